@@ -1,0 +1,1 @@
+"""From an LSL stream to timed samples in a ring buffer."""

@@ -1,0 +1,1 @@
+"""The PsychoPy window, in a process of its own."""

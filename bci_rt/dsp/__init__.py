@@ -1,0 +1,1 @@
+"""Causal, stateful stages. Arrays are (samples, channels); no result depends on the chunking."""

@@ -1,0 +1,1 @@
+"""What a paradigm is made of, and the parts that all paradigms share."""

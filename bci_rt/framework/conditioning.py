@@ -1,0 +1,85 @@
+"""The stages that every sample passes before any decoder, live or from a file."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_rt.core.channels import Signal, find
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import PAUSE, RESUME, Marker
+from bci_rt.dsp.eog import EogCanceller
+from bci_rt.dsp.guard import Guard
+from bci_rt.dsp.resample import Resampler
+
+
+def working_rate(rate: float) -> float:
+    """Fast streams are thinned by a whole factor to between 200 and 400 Hz: no decoder looks above 100."""
+    return rate / max(1, int(rate / 240 + 0.05))
+
+
+@dataclass(frozen=True)
+class Montage:
+    """Which channels a decoder sees, at what rate, and what is taken away from them first."""
+
+    channels: list[str]
+    rate: float
+    reference: list[str]
+    """The mean of these is subtracted."""
+    eog: list[str]
+    """What these explain is cancelled."""
+    max_step: float
+
+    @property
+    def needed(self) -> list[str]:
+        return list(dict.fromkeys(self.channels + self.reference + self.eog))
+
+
+class Conditioner:
+    """Picks channels by name, guards them, changes the rate, re-references, and cancels eye artefacts."""
+
+    def __init__(self, montage: Montage, signal: Signal) -> None:
+        needed = montage.needed
+        columns = [find(name, signal.labels) for name in needed]
+        if missing := [name for name, column in zip(needed, columns, strict=True) if column is None]:
+            raise BciError(
+                f"The calibration needs the channels {', '.join(missing)}, and this EEG has only "
+                f"{', '.join(signal.labels)}. Use the same cap and hardware profile, or calibrate again."
+            )
+        self._columns = np.array(columns)
+        self._count = len(montage.channels)
+        self._reference = [needed.index(name) for name in montage.reference]
+        self._eog = [needed.index(name) for name in montage.eog]
+        self._guard = Guard(len(needed), signal.rate, montage.max_step)
+        ratio = signal.rate / montage.rate
+        if abs(ratio - round(ratio)) < 0.005 * ratio:  # crystals differ by less; no decoder can tell
+            ratio = round(ratio)
+        self._resampler = Resampler(len(needed), ratio * montage.rate, montage.rate) if ratio != 1 else None
+        self._canceller = EogCanceller(self._count, len(self._eog), montage.rate) if self._eog else None
+        self._switches: deque[Marker] = deque()
+        self._paused = False
+
+    def mark(self, marker: Marker) -> None:
+        if marker.kind in (PAUSE, RESUME):
+            self._switches.append(marker)
+
+    def __call__(self, chunk: Chunk) -> Chunk:
+        data, bad = self._guard(chunk.data[:, self._columns], chunk.bad)
+        chunk = Chunk(data, chunk.times, bad)
+        if self._resampler:
+            chunk = self._resampler(chunk)
+        eeg = chunk.data[:, : self._count]
+        if self._reference:
+            eeg = eeg - np.ascontiguousarray(chunk.data[:, self._reference]).mean(axis=1, keepdims=True)
+        if self._canceller:
+            eeg = self._canceller(eeg, chunk.data[:, self._eog], chunk.bad)
+        return Chunk(eeg.astype(np.float32), chunk.times, chunk.bad | self._in_pause(chunk.times))
+
+    def _in_pause(self, times: np.ndarray) -> np.ndarray:
+        paused = np.full(len(times), self._paused)
+        while self._switches and len(times) and self._switches[0].time <= times[-1]:
+            marker = self._switches.popleft()
+            self._paused = marker.kind == PAUSE
+            paused[times >= marker.time] = self._paused
+        return paused

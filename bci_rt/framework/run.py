@@ -1,0 +1,53 @@
+"""A recording made ready for a paradigm."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Marker, relabel
+from bci_rt.framework.conditioning import Conditioner, Montage
+from bci_rt.recordings.recording import Recording
+
+_BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class Run:
+    """Conditioned EEG and its markers.
+
+    Attributes:
+        span: the times that belong to this run. A test fold cut from a longer recording has EEG
+            on both sides of it, for filters to settle and trials to end; nothing there is scored.
+    """
+
+    name: str
+    channels: list[str]
+    rate: float
+    eeg: Chunk
+    markers: list[Marker]
+    span: tuple[float, float]
+
+    def cut(self, start: float, end: float, margin: float = 0.0) -> "Run":
+        """The markers from `start` up to `end`, with `margin` more seconds of EEG on each side."""
+        first, last = np.searchsorted(self.eeg.times, (start - margin, end + margin))
+        markers = [marker for marker in self.markers if start <= marker.time < end]
+        span = (max(start, self.span[0]), min(end, self.span[1]))
+        return replace(self, eeg=self.eeg[int(first) : int(last)], markers=markers, span=span)
+
+
+def prepare(recording: Recording, montage: Montage, events: dict[str, str]) -> Run:
+    """Push a recording through the same conditioning as a live stream."""
+    if not len(recording.samples):
+        raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
+    markers = relabel(recording.markers, {} if recording.log else events)  # ours need no translation
+    try:
+        conditioner = Conditioner(montage, recording.signal)
+    except BciError as error:
+        raise BciError(f"{recording.path}: {error}") from error
+    for marker in markers:
+        conditioner.mark(marker)
+    eeg = Chunk.join([conditioner(block) for block in recording.samples.blocks(_BLOCK)])
+    span = (float(eeg.times[0]), float(eeg.times[-1]) + 1 / montage.rate)
+    return Run(recording.path.name, montage.channels, montage.rate, eeg, markers, span)

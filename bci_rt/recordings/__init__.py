@@ -1,0 +1,1 @@
+"""Files: XDF recordings, other programs' formats, calibrations."""

@@ -1,0 +1,1 @@
+"""Running a paradigm, live or on a virtual clock."""

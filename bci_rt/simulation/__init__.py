@@ -1,0 +1,1 @@
+"""Stand-ins for a person and an amplifier."""
