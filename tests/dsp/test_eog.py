@@ -14,7 +14,7 @@ def planted():
     """Brain activity; the same with blinks (one channel's late, one's saturating); and the EOG."""
     rng = np.random.default_rng(0)
     blinks = sum(
-        rng.uniform(150, 300) * np.exp(-(((TIMES - at) / 0.08) ** 2)) for at in np.arange(2, 60, 3.1)
+        rng.uniform(150, 300) * np.exp(-(((TIMES - at) / 0.08) ** 2)) for at in rng.uniform(2, 4, 20).cumsum()
     )
     brain = 10 * np.sin(2 * np.pi * 10 * TIMES[:, None] + np.arange(3)) + rng.normal(0, 2, (len(TIMES), 3))
     leak = np.column_stack([0.6 * blinks, 0.3 * np.roll(blinks, 3), 100 * np.tanh(blinks / 200)])
