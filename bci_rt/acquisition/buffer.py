@@ -1,0 +1,97 @@
+"""The ring buffer between the acquisition thread and its readers."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError
+from bci_rt.dsp.ring import Ring
+
+
+class Block(NamedTuple):
+    """Samples and stamps as they came, with the clock model's times and gaps."""
+
+    raw: np.ndarray
+    stamps: np.ndarray
+    times: np.ndarray
+    gaps: np.ndarray
+
+    def in_microvolts(self, scale: np.ndarray) -> Chunk:
+        """The one conversion, live and from a file, so that both give the same bits."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            data = np.multiply(self.raw, scale, dtype=np.float32, casting="unsafe")
+        return Chunk(data, self.times, self.gaps)
+
+
+class SampleBuffer:
+    """One writer, and a cursor for each reader. The writer never waits; a reader that falls behind fails."""
+
+    def __init__(self, capacity: int, channels: int, dtype: DTypeLike) -> None:
+        self._rings = (
+            Ring(capacity, (channels,), dtype),
+            Ring(capacity),
+            Ring(capacity),
+            Ring(capacity, (), bool),
+        )
+        self._lock = threading.Lock()
+        self._cursors: list[Cursor] = []
+
+    @property
+    def written(self) -> int:
+        return self._rings[0].end
+
+    def write(self, block: Block) -> None:
+        with self._lock:
+            for ring, rows in zip(self._rings, block, strict=True):
+                ring.write(rows)
+        for cursor in self._cursors:
+            cursor.wake()
+
+    def cursor(self, position: int | None = None) -> "Cursor":
+        """A reader that starts at sample number `position`, or with the next to come."""
+        self._cursors.append(Cursor(self, self.written if position is None else position))
+        return self._cursors[-1]
+
+    def since(self, position: int, until: int | None = None) -> Block:
+        """A copy of all from sample number `position` on."""
+        with self._lock:
+            if position < self._rings[0].start:
+                raise BciError(
+                    "This computer fell so far behind the amplifier that samples were lost. "
+                    "Close other programs, and record to a local disk."
+                )
+            end = self.written if until is None else until
+            return Block(*[ring.read(position, end).copy() for ring in self._rings])
+
+    def last(self, count: int) -> Block:
+        """A copy of the newest `count` samples, or of all that are held."""
+        with self._lock:
+            return Block(*[ring.last(count).copy() for ring in self._rings])
+
+
+class Cursor:
+    """Gives each sample once, in order."""
+
+    def __init__(self, buffer: SampleBuffer, position: int) -> None:
+        self.position = position
+        self._buffer = buffer
+        self._asleep = threading.Lock()  # a bare lock hands over several times faster than an Event
+
+    def read(self, until: int | None = None) -> Block:
+        block = self._buffer.since(self.position, until)
+        self.position += len(block.times)
+        return block
+
+    def wait(self) -> None:
+        """Sleep until something has been written, or `wake` called, since the last wait."""
+        self._asleep.acquire()
+
+    def wake(self) -> None:
+        if self._asleep.locked():
+            try:  # noqa: SIM105
+                self._asleep.release()
+            except RuntimeError:  # another thread woke it first
+                pass

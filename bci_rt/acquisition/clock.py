@@ -1,0 +1,214 @@
+"""When each sample really happened.
+
+Stamps arrive in bursts, with jitter, at another rate than declared, on a foreign clock, and they
+jump. `ClockModel` fits time against sample number; `Timebase` first brings stamps to our clock.
+"""
+
+import time
+
+import numpy as np
+from numba import njit
+
+_MEMORY = 30.0
+"""Seconds over which the fit forgets, so that it follows a drifting crystal."""
+_LEARNING = 1.5
+_SURE_GAP = 0.1
+"""A sample this much later than its burst explains is a gap at once; a smaller shift must persist."""
+_PERSISTENCE = 0.3
+_UNKNOWN = 1e4
+
+(
+    _TIME,
+    _PERIOD,
+    _P_TT,
+    _P_TP,
+    _P_PP,
+    _NOISE,
+    _STAMP,
+    _BURST,
+    _LONGEST,
+    _AGE,
+    _OFF_FOR,
+    _OFF_BY,
+    _SHIFT,
+    _OUT,
+) = range(14)
+
+
+@njit(cache=True, nogil=True)
+def _restart(s: np.ndarray, at: float) -> None:
+    s[_TIME], s[_P_TT], s[_P_TP], s[_OFF_FOR] = at, _UNKNOWN, 0.0, 0.0
+
+
+@njit(cache=True, nogil=True)
+def _learn(s: np.ndarray) -> bool:
+    """Recursive least squares on the last sample of a burst, the one delayed least. True at a lasting shift."""
+    span = (s[_BURST] + 1) * s[_PERIOD]
+    s[_LONGEST] = max(s[_BURST], s[_LONGEST] * np.exp(-span / _MEMORY))
+    s[_BURST] = 0.0
+    s[_AGE] += span
+    error = s[_STAMP] - s[_TIME]
+    limit = max(3 * np.sqrt(s[_NOISE] * (1 + s[_P_TT])), 0.6 * s[_PERIOD])
+    if s[_P_TT] < _UNKNOWN / 2:
+        weight = min(0.3, span / min(4.0, 0.3 + s[_AGE] / 4))
+        s[_NOISE] += weight * (min(abs(error), limit) ** 2 - s[_NOISE])
+        if abs(error) > limit and s[_AGE] > _LEARNING:
+            if s[_OFF_FOR] == 0 or error * s[_OFF_BY] < 0:
+                s[_OFF_FOR], s[_OFF_BY] = 0.0, error
+            s[_OFF_FOR] += min(span, _PERSISTENCE / 2.5)
+            s[_OFF_BY] = min(s[_OFF_BY], error)
+            if s[_OFF_FOR] < _PERSISTENCE:
+                return False
+            _restart(s, s[_TIME] + s[_OFF_BY])
+            return True
+    s[_OFF_FOR] = 0.0
+    gain_time, gain_period = s[_P_TT] / (s[_P_TT] + 1), s[_P_TP] / (s[_P_TT] + 1)
+    s[_TIME] += gain_time * error
+    s[_PERIOD] = min(max(s[_PERIOD] + gain_period * error, s[_PERIOD] / 2), s[_PERIOD] * 2)
+    forget = np.exp(span / _MEMORY)
+    s[_P_PP] = (s[_P_PP] - gain_period * s[_P_TP]) * forget
+    s[_P_TT], s[_P_TP] = gain_time * forget, gain_period * forget
+    return False
+
+
+@njit(cache=True, nogil=True)
+def _fit(stamps: np.ndarray, s: np.ndarray, times: np.ndarray, gaps: np.ndarray) -> None:
+    for n in range(len(stamps)):
+        stamp = stamps[n] + s[_SHIFT]
+        if np.isnan(s[_STAMP]):
+            stamp = stamp if np.isfinite(stamp) else 0.0
+            _restart(s, stamp)
+        else:
+            if not np.isfinite(stamp):
+                stamp = s[_TIME] + s[_PERIOD]
+            if abs(stamp - s[_STAMP]) > 0.25 * s[_PERIOD]:
+                gaps[n] = _learn(s)
+            else:
+                s[_BURST] += 1
+            s[_TIME] += s[_PERIOD]
+            s[_P_TT] += 2 * s[_P_TP] + s[_P_PP]
+            s[_P_TP] += s[_P_PP]
+
+            error, jitter = stamp - s[_TIME], np.sqrt(s[_NOISE])
+            if s[_AGE] < _LEARNING:
+                limit = 0.75
+            elif jitter < 0.03 * s[_PERIOD] and s[_LONGEST] < 0.5:  # exact stamps show a single lost sample
+                limit = 0.6 * s[_PERIOD] if error > 0 else _SURE_GAP
+            else:
+                limit = _SURE_GAP + 6 * jitter
+            if error < -2.0:  # time does not run backwards: carry on from where it was
+                s[_SHIFT] -= error
+                stamp -= error
+                gaps[n] = True
+                _restart(s, stamp)
+            elif s[_P_TT] >= _UNKNOWN / 2 and error < 0:  # still within the first burst of a fit
+                s[_TIME] = stamp
+            elif error > limit + 1.5 * s[_LONGEST] * s[_PERIOD] or error < -limit:
+                gaps[n] = True
+                _restart(s, stamp)
+        s[_STAMP] = stamp
+        if s[_TIME] < s[_OUT] - s[_PERIOD]:
+            gaps[n] = True
+        s[_OUT] = max(s[_TIME], s[_OUT])
+        times[n] = s[_OUT]
+
+
+class ClockModel:
+    """Raw stamps to smooth times that never decrease, and flags on the samples after a gap or jump.
+
+    Causal and independent of the chunking. Starts a new fit at each gap, keeping the period.
+    """
+
+    def __init__(self, rate: float) -> None:
+        self._state = s = np.zeros(14)
+        s[_PERIOD], s[_P_PP], s[_NOISE] = 1 / rate, (100 / rate) ** 2, 0.01**2
+        s[_STAMP], s[_OUT] = np.nan, -np.inf
+
+    def __call__(self, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        times, gaps = np.empty(len(stamps)), np.zeros(len(stamps), dtype=bool)
+        _fit(np.array(stamps, dtype=float), self._state, times, gaps)
+        return times, gaps
+
+    @property
+    def rate(self) -> float:
+        return float(1 / self._state[_PERIOD])
+
+    @property
+    def jitter(self) -> float:
+        """Standard deviation of the stamps around the fit, in seconds."""
+        return float(np.sqrt(self._state[_NOISE]))
+
+
+def true_rate(stamps: np.ndarray, nominal: float) -> float:
+    """The declared rate, unless the stamps show it to be wrong by over a tenth."""
+    steps = np.diff(stamps)
+    if len(steps) and nominal > 0:
+        steps = steps[np.argmax(steps > 0.25 / nominal) :]  # from the end of the first burst
+    steps = steps[np.abs(steps) < 0.75]
+    if steps.sum() < 0.75:
+        return nominal
+    measured = len(steps) / float(steps.sum())
+    return nominal if abs(measured - nominal) < 0.1 * nominal else float(max(round(measured), 1))
+
+
+class Timebase:
+    """A live stream's stamps to times on this computer's LSL clock, less a known `delay`.
+
+    A chunk's arrival tells whether its stamps can be believed. Those on a foreign clock, or after
+    a jump, are moved so that they lag behind their arrival as little as they did before.
+    """
+
+    _FOREIGN = 5.0
+    _JUMP = 0.2
+    _REFINING = 2.0
+
+    def __init__(self, rate: float, delay: float) -> None:
+        self.model = ClockModel(rate)
+        self.offset = 0.0
+        """What is added to the stamps at present."""
+        self._delay = delay
+        self._shift = 0.0
+        self._least_lag = np.inf
+        self._last: float | None = None
+        self._refine_until = -np.inf
+
+    def reconnected(self) -> None:
+        """The next stamps come from a new outlet, perhaps on a new clock."""
+        self._last, self._shift = None, 0.0
+
+    def __call__(
+        self, stamps: np.ndarray, arrival: float, correction: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """`correction` is LSL's own estimate of our clock less the sender's."""
+        newest = float(stamps[-1]) + correction
+        lag = arrival - newest - self._shift
+        usual = self._least_lag if np.isfinite(self._least_lag) else 0.0
+        before, first = self._shift, self._last is None
+        steps = stamps - (stamps[0] if self._last is None else self._last)
+        jumped = False
+        if first and abs(lag) > self._FOREIGN:
+            self._shift = arrival - time.time()
+            if abs(arrival - newest - self._shift) > self._FOREIGN:  # not Unix time either
+                self._shift, self._refine_until = arrival - newest, arrival + self._REFINING
+        elif steps[-1] < -self._JUMP or (lag < usual - self._JUMP and _longest_step(steps) > 0.75):
+            self._shift, self._refine_until = arrival - newest - usual, arrival + self._REFINING
+            jumped = True
+        elif arrival < self._refine_until:
+            self._shift = min(self._shift, arrival - newest - usual)
+        elif lag > -self._JUMP:
+            self._least_lag = min(self._least_lag, lag)
+        self._last = float(stamps[-1])
+        self.offset = correction + self._shift
+
+        moved = stamps + (self.offset - self._delay)
+        if jumped:
+            at = int(np.argmax(np.abs(np.diff(steps, prepend=0.0))))
+            moved[:at] += before - self._shift
+        times, gaps = self.model(moved)
+        if first or jumped:
+            gaps[at if jumped else 0] = True
+        return times, gaps
+
+
+def _longest_step(since_last: np.ndarray) -> float:
+    return float(np.diff(since_last, prepend=0.0).max())

@@ -1,0 +1,142 @@
+"""The one home of pylsl. Nothing here waits for ever."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pylsl
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeout
+
+from bci_rt.acquisition.network import Network
+from bci_rt.core.errors import BciError
+
+MARKERS = "bci-rt-markers"
+DECISIONS = "bci-rt-decisions"
+EVIDENCE = "bci-rt-evidence"
+
+_PATIENCE = 3.0
+_network: Network | None = None
+
+
+class StreamLostError(Exception):
+    """The outlet has gone, or does not answer."""
+
+
+def configure(network: Network | None = None) -> None:
+    """Fix how far this process looks; without `network`, keep that or stay local. liblsl reads it once."""
+    global _network
+    if _network is None:
+        pylsl.set_config_content((network or Network()).config())
+        _network = network or Network()
+    elif network not in (None, _network):
+        raise BciError(
+            "LSL reads its network settings once in a process. Start again with the new `lan` or `peers`."
+        )
+
+
+def local_clock() -> float:
+    """Seconds on the clock that all processes of this computer share."""
+    return float(pylsl.local_clock())
+
+
+def library_version() -> str:
+    return "{}.{}".format(*divmod(pylsl.library_version(), 100))
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A stream that answered a search. Its `xml` has no channel labels; an inlet's has."""
+
+    name: str
+    uid: str
+    xml: str
+    info: Any = field(compare=False, repr=False)
+
+
+def search(seconds: float = 1.2) -> list[Listing]:
+    """All streams that answer in time; local ones take 0.5 s."""
+    configure()
+    found = [Listing(info.name(), info.uid(), info.as_xml(), info) for info in pylsl.resolve_streams(seconds)]
+    return sorted(found, key=lambda listing: (listing.name, listing.uid))
+
+
+class Inlet:
+    """Raw samples with raw stamps. liblsl's own recovery is off: it would accept a changed stream."""
+
+    def __init__(self, listing: Listing) -> None:
+        self.uid = listing.uid
+        self._inlet = pylsl.StreamInlet(listing.info, max_buflen=120, recover=False)
+        self._most = max(64, min(4096, int(listing.info.nominal_srate())))
+        try:
+            self.xml: str = self._inlet.info(_PATIENCE).as_xml()
+            self._inlet.open_stream(_PATIENCE)
+        except (LostError, LslTimeout) as error:
+            raise StreamLostError(listing.name) from error
+
+    def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
+        """Values and stamps, as soon as there are any; empty after `timeout`. Text comes as bytes."""
+        try:
+            return self._inlet.pull_chunk(timeout, self._most, min_samples=1, as_numpy=True)
+        except LostError as error:
+            raise StreamLostError from error
+
+    def pull_texts(self, timeout: float) -> list[tuple[float, str]]:
+        """The stamps and first channel of a marker stream."""
+        values, stamps = self.pull(timeout)
+        texts = (v.decode(errors="replace") if isinstance(v, bytes) else f"{v:g}" for v in values[:, 0])
+        return list(zip(stamps.tolist(), texts, strict=True))
+
+    def correction(self, timeout: float = 0.0) -> float | None:
+        """Our clock less the sender's, or None while liblsl has no estimate."""
+        try:
+            return float(self._inlet.time_correction(timeout))
+        except (LostError, LslTimeout):
+            return None
+
+    def close(self) -> None:
+        self._inlet.close_stream()
+
+
+def stream_info(
+    name: str,
+    kind: str,
+    count: int,
+    rate: float,
+    value_format: str,
+    source_id: str = "",
+    channels: Sequence[dict[str, str]] = (),
+    wrapped: bool = True,
+) -> Any:
+    """What an outlet says of itself. `channels` go under desc/channels, or straight under desc."""
+    configure()
+    info = pylsl.StreamInfo(name, kind, count, rate, value_format, source_id or name)
+    parent = info.desc().append_child("channels") if wrapped and channels else info.desc()
+    for channel in channels:
+        element = parent.append_child("channel")
+        for key, value in channel.items():
+            element.append_child_value(key, value)
+    return info
+
+
+class Outlet:
+    def __init__(self, info: Any) -> None:
+        self._outlet = pylsl.StreamOutlet(info, max_buffered=60)
+
+    def push(self, values: Sequence[Any], stamp: float) -> None:
+        if self._outlet is not None:
+            self._outlet.push_sample(values, stamp)
+
+    def push_chunk(self, values: np.ndarray, stamps: np.ndarray) -> None:
+        self._outlet.push_chunk(values, stamps.tolist())
+
+    def has_listener(self) -> bool:
+        return bool(self._outlet.have_consumers())
+
+    def close(self) -> None:
+        self._outlet = None
+
+
+def text_outlet(name: str, kind: str = "Markers") -> Outlet:
+    return Outlet(stream_info(name, kind, 1, 0.0, "string"))

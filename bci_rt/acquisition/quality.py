@@ -1,0 +1,81 @@
+"""Whether each channel carries EEG."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import welch
+
+NOISY = 60.0
+"""µV RMS between 2 and 40 Hz."""
+MAINS = 30.0
+"""µV RMS within 2 Hz of the mains frequency."""
+FLAT = 0.2
+FAULTS = ("flat", "railed")
+"""States in which a channel carries no EEG at all."""
+
+REMEDIES = {
+    "flat": "no signal: check that the lead is plugged in and the link is good",
+    "railed": "at the amplifier's limit: the electrode has come off",
+    "mains": "mains hum: add gel, check the ground, move power cables away",
+    "noisy": "large noise: add gel, and ask the participant to relax jaw and neck",
+    "good": "",
+}
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`state` is flat, railed, mains, noisy or good; amplitudes are µV RMS."""
+
+    label: str
+    state: str
+    amplitude: float
+    hum: float
+
+
+def lifeless(data: np.ndarray) -> np.ndarray:
+    """For each channel of (samples, channels), whether most of it is missing or never changes."""
+    with np.errstate(invalid="ignore"):
+        alive = np.abs(np.diff(data, axis=0)) > 0
+    return alive.mean(axis=0) < 0.2 if len(alive) else np.zeros(data.shape[1], dtype=bool)
+
+
+def spectrum(data: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies and µV²/Hz, (frequencies, channels). Missing samples take their channel's mean."""
+    finite = np.isfinite(data)
+    mean = np.where(finite, data, 0).sum(axis=0, dtype=float) / np.maximum(finite.sum(axis=0), 1)
+    mended = np.where(finite, data, mean) - mean
+    return welch(
+        mended, rate, nperseg=min(len(data), round(rate)), detrend="linear", average="median", axis=0
+    )
+
+
+def band_amplitude(frequencies: np.ndarray, power: np.ndarray, low: float, high: float) -> np.ndarray:
+    inside = (frequencies >= low) & (frequencies <= high)
+    return np.sqrt(power[inside].sum(axis=0) * frequencies[1])
+
+
+def assess(
+    data: np.ndarray, labels: list[str], rate: float, mains: float | None = None, rail: float | None = None
+) -> list[Quality]:
+    """The state of each channel over a few seconds of unfiltered µV. Unknown mains may be 50 or 60 Hz."""
+    frequencies, power = spectrum(data, rate)
+    amplitude = band_amplitude(frequencies, power, 2, 40)
+    hum = np.max(
+        [band_amplitude(frequencies, power, f - 2, f + 2) for f in ([mains] if mains else [50, 60])], axis=0
+    )
+    size = np.abs(np.nan_to_num(data))
+    dead = lifeless(data) | (amplitude < FLAT)
+    railed = dead & (np.median(size, axis=0) > 1000)
+    if rail:
+        railed |= (size >= 0.98 * rail).mean(axis=0) > 0.1
+    states = np.select(
+        [railed, dead, amplitude > NOISY, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good"
+    )
+    return [
+        Quality(*row) for row in zip(labels, states.tolist(), amplitude.tolist(), hum.tolist(), strict=True)
+    ]
+
+
+def typical_amplitude(data: np.ndarray, rate: float) -> float:
+    """Median over channels of the 8 to 30 Hz amplitude, which blinks and drift leave alone: a stream's scale."""
+    return float(np.median(band_amplitude(*spectrum(data, rate), 8, 30)))

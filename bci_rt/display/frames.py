@@ -1,0 +1,86 @@
+"""The monitor's refresh: measured, kept to, and accounted for."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+_UNSYNCED_RATE = 60.0
+"""Frames a second where neither a measurement nor the system gives a rate."""
+_BIN = 0.00002
+_BINS = 10_000
+
+
+def whole_frames(seconds: float, refresh: float) -> int:
+    return max(1, round(seconds * refresh))
+
+
+def measure_refresh(
+    flip: Callable[[], None], clock: Callable[[], float], sleep: Callable[[float], None] = time.sleep
+) -> float | None:
+    """Frames a second, or None if flips do not wait for the monitor.
+
+    A slow software renderer can be as steady as a monitor. Only a monitor keeps its pace when
+    part of each frame is slept away.
+    """
+
+    def intervals(count: int, pause: float) -> np.ndarray:
+        times = []
+        for _ in range(count):
+            sleep(pause)
+            flip()
+            times.append(clock())
+        return np.diff(times)[count // 5 :]
+
+    free = intervals(60, 0.0)
+    period = float(np.median(free))
+    steady = free[np.abs(free - period) < 0.15 * period]
+    if period < 1 / 600 or len(steady) < 0.7 * len(free):
+        return None
+    kept_pace = abs(float(np.median(intervals(25, 0.4 * period))) - period) < 0.1 * period
+    return 1 / float(steady.mean()) if kept_pace else None
+
+
+class Pacer:
+    """Flips once a frame, by the monitor if it can and by the clock if not, and counts the late ones."""
+
+    def __init__(self, flip: Callable[[], None], clock: Callable[[], float], declared: float | None) -> None:
+        self._flip, self._clock = flip, clock
+        measured = measure_refresh(flip, clock)
+        self.synced = measured is not None
+        self.refresh = measured or declared or _UNSYNCED_RATE
+        self.late = 0
+        self._intervals = np.zeros(_BINS, dtype=int)  # histograms: memory stays flat however long it runs
+        self._draws = np.zeros(_BINS, dtype=int)
+        self._last: float | None = None
+        self._due = 0.0
+
+    def flip(self, draw_seconds: float) -> float:
+        """Show the frame, and give the time at which it appeared."""
+        if not self.synced:
+            time.sleep(max(0.0, self._due - self._clock()))
+        self._flip()
+        now, period = self._clock(), 1 / self.refresh
+        self._due = self._due + period if now < self._due + period else now + period / 2
+        if self._last is not None:
+            self.late += now - self._last > 1.5 * period
+            self._intervals[min(int((now - self._last) / _BIN), _BINS - 1)] += 1
+            self._draws[min(int(draw_seconds / _BIN), _BINS - 1)] += 1
+        self._last = now
+        return now
+
+    def timing(self) -> dict[str, Any]:
+        def milliseconds(counts: np.ndarray, share: float) -> float:
+            return round(1000 * _BIN * (int(np.searchsorted(counts.cumsum(), share * counts.sum())) + 0.5), 2)
+
+        return {
+            "refresh": round(self.refresh, 3),
+            "synced": self.synced,
+            "frames": int(self._intervals.sum()),
+            "late_frames": self.late,
+            "frame_ms_median": milliseconds(self._intervals, 0.5),
+            "frame_ms_p99": milliseconds(self._intervals, 0.99),
+            "draw_ms_median": milliseconds(self._draws, 0.5),
+            "draw_ms_p99": milliseconds(self._draws, 0.99),
+        }

@@ -1,0 +1,43 @@
+"""Pictures of what a participant sees."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+_MOST = 40
+_REPEAT_SECONDS = 15.0
+
+
+class Screenshots:
+    """Saves each kind of screen once, and any screen now and then; or `every` step."""
+
+    def __init__(self, prefix: Path, every: bool) -> None:
+        prefix.parent.mkdir(parents=True, exist_ok=True)
+        self._prefix, self._every = prefix, every
+        self._seen: set[tuple[Any, ...]] = set()
+        self._taken = 0
+        self._last = 0.0
+        self._saver = ThreadPoolExecutor(1)
+
+    def wants(self, step: dict[str, Any], now: float) -> bool:
+        view = step["view"]
+        kind = (self._name(step), view.get("notice"), view.get("phase"), *sorted(k for k in view if view[k]))
+        new = kind not in self._seen or now - self._last > _REPEAT_SECONDS
+        self._seen.add(kind)
+        return self._every or (new and self._taken < _MOST)
+
+    def save(self, step: dict[str, Any], image: Image.Image, now: float) -> None:
+        self._taken, self._last = self._taken + 1, now
+        path = f"{self._prefix}-{step['number']:04d}-{self._name(step)}.png"
+        self._saver.submit(lambda: image.convert("RGB").save(path, compress_level=1))
+
+    def close(self) -> None:
+        self._saver.shutdown()
+
+    @staticmethod
+    def _name(step: dict[str, Any]) -> str:
+        if "notice" in step["view"]:
+            return "notice"
+        return str(step["markers"][0].partition(":")[0]) if step["markers"] else "screen"

@@ -1,0 +1,150 @@
+"""The one home of PsychoPy: a window that is a Canvas."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import pyglet
+from PIL import Image
+
+from bci_rt.core.errors import BciError
+from bci_rt.display.scene import BACKGROUND, HEIGHT, TEXT, WIDTH, Colour
+from bci_rt.display.text import paint_text
+
+_TEXTURES = 600
+_SIDES = {"left": 0.5, "centre": 0.0, "right": -0.5}
+
+
+class Window:
+    """Scales the page to the window. With `visible` off, drawing only prepares the textures."""
+
+    def __init__(self, size: tuple[int, int], fullscreen: bool, monitor: int) -> None:
+        pyglet.options["debug_gl"] = False  # or every call asks the driver for errors
+        from psychopy import logging, visual
+        from pyglet import gl
+
+        logging.console.setLevel(logging.CRITICAL)
+        screens = pyglet.canvas.get_display().get_screens()
+        if monitor >= len(screens):
+            raise BciError(f"There is no monitor {monitor}. Set 'monitor' to one of 0 to {len(screens) - 1}.")
+        self._screen = screens[monitor]
+        self._visual, self._gl = visual, gl
+        self._window = visual.Window(
+            size=(self._screen.width, self._screen.height) if fullscreen else size,
+            fullscr=fullscreen,
+            screen=monitor,
+            units="pix",
+            color=BACKGROUND,
+            colorSpace="rgb255",
+            title="bci-rt",
+            allowGUI=not fullscreen,
+            checkTiming=False,
+            autoLog=False,
+        )
+        self._window.mouseVisible = not fullscreen
+        self.size = (int(self._window.frameBufferSize[0]), int(self._window.frameBufferSize[1]))
+        self.renderer = str(gl.gl_info.get_renderer())
+        self.visible = True
+        self.keys: list[str] = []
+        """Pressed since the list was last cleared; `close` for the window's own button."""
+        self._scale = min(self.size[0] / WIDTH, self.size[1] / HEIGHT)
+        self._stimuli: OrderedDict[Hashable, Any] = OrderedDict()
+        self._window.winHandle.push_handlers(on_key_press=self._pressed, on_close=self._closed)
+
+    def _pressed(self, symbol: int, modifiers: int) -> bool:
+        self.keys.append(pyglet.window.key.symbol_string(symbol).lower())
+        return True
+
+    def _closed(self) -> bool:
+        self.keys.append("close")
+        return True
+
+    def declared_refresh(self) -> float | None:
+        """What the system says of the monitor, where it says anything."""
+        try:
+            rate = float(self._screen.get_mode().rate)
+        except Exception:  # each platform's backend fails in its own way
+            return None
+        return rate if 20 <= rate <= 600 else None
+
+    def box(self, left: float, top: float, width: float, height: float, colour: Colour) -> None:
+        if not self.visible or width <= 0 or height <= 0:
+            return
+        gl, scale = self._gl, self._scale
+        x, y = self._pixels(left, top + height)
+        gl.glEnable(gl.GL_SCISSOR_TEST)  # a clipped clear: a PsychoPy shape costs 50 times as much to resize
+        gl.glScissor(
+            x + self.size[0] // 2,
+            y + self.size[1] // 2,
+            max(1, round(width * scale)),
+            max(1, round(height * scale)),
+        )
+        gl.glClearColor(colour[0] / 255, colour[1] / 255, colour[2] / 255, 1.0)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT)
+        gl.glClearColor(BACKGROUND[0] / 255, BACKGROUND[1] / 255, BACKGROUND[2] / 255, 1.0)
+        gl.glScissor(0, 0, *self.size)
+
+    def text(
+        self, text: str, x: float, y: float, size: float, colour: Colour = TEXT, align: str = "centre"
+    ) -> None:
+        if text:
+            key = (text, x, y, size, tuple(colour), align)
+            self._show(key, lambda: paint_text(text, round(size * self._scale), colour), x, y, _SIDES[align])
+
+    def picture(
+        self,
+        key: Hashable,
+        paint: Callable[[int, int], Image.Image],
+        x: float,
+        y: float,
+        width: float,
+        height: float,
+    ) -> None:
+        def image() -> Image.Image:
+            return paint(
+                2 * max(1, round(width * self._scale / 2)), 2 * max(1, round(height * self._scale / 2))
+            )
+
+        self._show((key, x, y, width, height), image, x, y, 0.0)
+
+    def _pixels(self, x: float, y: float) -> tuple[int, int]:
+        return round((x - WIDTH / 2) * self._scale), round((HEIGHT / 2 - y) * self._scale)
+
+    def _show(self, key: Hashable, paint: Callable[[], Image.Image], x: float, y: float, side: float) -> None:
+        stimulus = self._stimuli.get(key)
+        if stimulus is None:
+            image = paint().convert("RGBA")
+            across, up = self._pixels(x, y)
+            dots = self.size[0] / self._window.clientSize[0]  # 2 on a Retina screen
+            stimulus = self._stimuli[key] = self._visual.ImageStim(
+                self._window,
+                image,
+                units="pix",
+                pos=((across + round(side * image.width)) / dots, up / dots),
+                size=(image.width / dots, image.height / dots),
+                autoLog=False,
+            )
+            if len(self._stimuli) > _TEXTURES:
+                self._stimuli.popitem(last=False)
+        self._stimuli.move_to_end(key)
+        if self.visible:
+            stimulus.draw()
+
+    def flip(self) -> None:
+        """Returns once the frame is on its way to the screen."""
+        self._window.flip()
+
+    def clear(self) -> None:
+        self._window.clearBuffer()
+
+    def grab(self) -> Image.Image:
+        """What the next flip will show."""
+        gl = self._gl
+        pixels = (gl.GLubyte * (4 * self.size[0] * self.size[1]))()
+        gl.glReadBuffer(gl.GL_BACK)
+        gl.glReadPixels(0, 0, *self.size, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
+        return Image.frombuffer("RGBX", self.size, bytes(pixels), "raw", "RGBX", 0, -1)
+
+    def close(self) -> None:
+        self._stimuli.clear()
+        self._window.close()
