@@ -3,7 +3,11 @@
 import codecs
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from bci_rt.core.errors import BciError
 
@@ -25,13 +29,20 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, with plain newlines."""
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    """A file to read bytes from. An OSError in the block becomes a message."""
     try:
         with path.open("rb") as file:
-            raw = file.read(limit + 1)
+            yield file
     except OSError as error:
-        raise BciError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise BciError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from error
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with plain newlines."""
+    with opened(path) as file:
+        raw = file.read(min(limit, os.fstat(file.fileno()).st_size or limit) + 1)
     if len(raw) > limit:
         raise BciError(f"{path} is larger than the limit of {limit:,} bytes. Is it the right file?")
     try:
@@ -44,16 +55,52 @@ def read_text(path: Path, limit: int) -> str:
 
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replace `path` in one step, so that a crash leaves the old content or the new."""
+    with _draft(path, content) as draft:
+        draft.replace(path)
+
+
+def write_new(path: Path, content: str | bytes) -> Path:
+    """Like `write_whole`, but nothing is replaced: the file gets the first free one of `numbered(path)`."""
+    with _draft(path, content) as draft:
+        return next(name for name in numbered(path) if _claim(draft, name))
+
+
+def numbered(path: Path) -> Iterator[Path]:
+    """`name.ext`, `name-2.ext`, `name-3.ext` and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+
+
+def _claim(draft: Path, path: Path) -> bool:
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        return False
+    except OSError:  # memory sticks and some network drives have no links
+        if path.exists():
+            return False
+        draft.rename(path)
+    return True
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """A temporary folder on the same disk as `path`. An OSError in the block becomes a message."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            draft = Path(folder) / "draft"
-            with draft.open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+            yield Path(folder)
     except OSError as error:
         raise BciError(
-            f"Cannot write {path}: {error.strerror}. Free some space or choose another folder."
+            f"Cannot write {path}: {error.strerror or error}. Free some space or choose another folder."
         ) from error
+
+
+@contextmanager
+def _draft(path: Path, content: str | bytes) -> Iterator[Path]:
+    with scratch_beside(path) as folder:
+        with (folder / "draft").open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        yield folder / "draft"

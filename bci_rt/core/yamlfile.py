@@ -49,9 +49,13 @@ def yaml_names(folders: list[Path]) -> dict[str, Path]:
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    content = parse_yaml(read_text(path, MAX_BYTES), str(path))
+    return parse_mapping(read_text(path, MAX_BYTES), str(path))
+
+
+def parse_mapping(text: str, source: str) -> dict[str, Any]:
+    content = parse_yaml(text, source)
     if not isinstance(content, dict):
-        raise BciError(f"{path} must hold lines of the form 'key: value'.")
+        raise BciError(f"{source} must hold lines of the form 'key: value'.")
     return content
 
 

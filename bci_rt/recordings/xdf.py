@@ -1,0 +1,9 @@
+"""XDF, the format of LabRecorder: a writer that only appends, and a reader of whatever is whole.
+
+A file is `XDF:` and then chunks, each a length, a tag and a body; see github.com/sccn/xdf.
+"""
+
+from bci_rt.recordings.xdf_reader import XdfFile, XdfStream, read_xdf
+from bci_rt.recordings.xdf_writer import XdfWriter, header_xml
+
+__all__ = ["XdfFile", "XdfStream", "XdfWriter", "header_xml", "read_xdf"]

@@ -1,0 +1,14 @@
+# Written from the connector's source or documents, and not tried on hardware.
+# To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
+version: 1
+title: Brain Products BrainAmp
+start: >-
+  Close BrainVision Recorder. In the BrainAmpSeries LSL connector, enter the channel labels and
+  press Link. A raw stream of integers is scaled by the factor that it declares.
+match:
+  - {name: "BrainAmp*"}
+triggers: [triggerStream]
+reference: none
+mains: 50  # Hz; 60 in most of the Americas
+latency: 0  # seconds by which the stamps are late
+display_delay: null  # seconds; `bci-rt timing` measures it
