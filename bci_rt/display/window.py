@@ -11,7 +11,8 @@ from bci_rt.core.errors import BciError
 from bci_rt.display.scene import BACKGROUND, HEIGHT, TEXT, WIDTH, Colour
 from bci_rt.display.text import paint_text
 
-_TEXTURES = 600
+_TEXTURE_PIXELS = 30_000_000
+"""Beyond this, the textures unused for longest are dropped."""
 _SIDES = {"left": 0.5, "centre": 0.0, "right": -0.5}
 
 
@@ -49,6 +50,7 @@ class Window:
         """Pressed since the list was last cleared; `close` for the window's own button."""
         self._scale = min(self.size[0] / WIDTH, self.size[1] / HEIGHT)
         self._stimuli: OrderedDict[Hashable, Any] = OrderedDict()
+        self._areas: dict[Hashable, int] = {}
         self._window.winHandle.push_handlers(on_key_press=self._pressed, on_close=self._closed)
 
     def _pressed(self, symbol: int, modifiers: int) -> bool:
@@ -124,8 +126,9 @@ class Window:
                 size=(image.width / dots, image.height / dots),
                 autoLog=False,
             )
-            if len(self._stimuli) > _TEXTURES:
-                self._stimuli.popitem(last=False)
+            self._areas[key] = max(image.width * image.height, 20_000)
+            while sum(self._areas.values()) > _TEXTURE_PIXELS and len(self._areas) > 100:
+                del self._areas[self._stimuli.popitem(last=False)[0]]
         self._stimuli.move_to_end(key)
         if self.visible:
             stimulus.draw()

@@ -52,3 +52,7 @@ class Settings(Checked):
     def purpose(self) -> str:
         """What a calibration is good for. It serves any protocol that gives the same words."""
         return self.paradigm
+
+    def companion(self) -> str | None:
+        """The purpose of a calibration to decode beside this one online, if the participant has one."""
+        return None

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,10 @@ class Context:
     evidence: dict[str, float] = field(default_factory=dict)
     decisions: deque[Decision] = field(default_factory=lambda: deque(maxlen=256))
     """Those that the task has not taken yet."""
+    pressed: bool = False
+    """Set by the space bar; cleared by whoever waits for it."""
+    deaf_until: float = 0.0
+    """Until then the window ignores its keyboard: the task may be sending keystrokes itself."""
     publish: Callable[[Decision], None] = lambda decision: None
     """Records a decision of the task's own, and sends it to LSL and the callback."""
     warn: Callable[[str], None] = lambda message: None
@@ -71,6 +76,8 @@ class Task(ABC):
     instructions: list[str]
     """Short paragraphs for the participant."""
     warning: str = ""
+    wording: Mapping[str, str] = MappingProxyType({})
+    """The participant's language for the session's own screens, by their English text."""
 
     def __init__(self, context: Context, total: int | None) -> None:
         self.context = context
@@ -96,6 +103,10 @@ class Task(ABC):
     def break_due(self) -> bool:
         """Asked once after each completed trial but the last."""
         return False
+
+    def farewell(self) -> list[str]:
+        """Lines for the last screen."""
+        return []
 
     def shown(self, marker: Marker) -> None:  # noqa: B027
         """Told of each marker, with its true time, once it has appeared."""

@@ -1,0 +1,85 @@
+"""The keys and where they are."""
+
+import re
+import unicodedata
+from collections import Counter
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from bci_rt.core.yamlfile import Checked
+
+LAYOUT_VERSION = 1
+_SPELLED_OUT = {"Space": " ", "_": " ", "HalfSpace": "\u200c", "Enter": "\n"}
+
+Key = Annotated[str, Field(pattern=r"^\S+$", max_length=24)]
+
+
+def character(key: str) -> str:
+    """What a key types by itself; nothing, for a command."""
+    return _SPELLED_OUT.get(key, key if len(key) == 1 else "")
+
+
+class Layout(Checked):
+    version: int = Field(default=LAYOUT_VERSION, ge=1, le=LAYOUT_VERSION)
+    rows: list[Annotated[list[Key], Field(max_length=16)]] = Field(min_length=2, max_length=16)
+    language: str = Field(default="en", pattern=r"^[a-z]{2,3}$")
+    right_to_left: bool = False
+    widths: list[Annotated[float, Field(gt=0.2, le=10)]] = []
+    labels: dict[str, str] = {}
+    phrases: list[str] = []
+
+    @field_validator("rows", mode="before")
+    @classmethod
+    def _split(cls, rows: Any) -> Any:
+        """Rows may be one block of text, a line of text each, or lists."""
+        if isinstance(rows, str):
+            rows = [line for line in rows.splitlines() if line.strip()]
+        if not isinstance(rows, list):
+            return rows
+        return [unicodedata.normalize("NFC", row).split() if isinstance(row, str) else row for row in rows]
+
+    @model_validator(mode="after")
+    def _is_a_grid(self) -> Self:
+        columns = max(map(len, self.rows))
+        for number, row in enumerate(self.rows, 1):
+            if len(row) < max(columns, 2):
+                raise ValueError(
+                    f"row {number} has {len(row)} keys, but needs {max(columns, 2)}. A bare # begins a comment in "
+                    "YAML: put it in quotes, or write the rows as a block after 'rows: |'"
+                )
+        if twice := [key for key, count in Counter(self.keys).items() if count > 1]:
+            raise ValueError(f"the key {twice[0]} stands twice. Remove one")
+        if self.widths and len(self.widths) != columns:
+            raise ValueError(
+                f"'widths' has {len(self.widths)} numbers for {columns} columns. Give one for each"
+            )
+        return self
+
+    @property
+    def keys(self) -> list[str]:
+        return [key for row in self.rows for key in row]
+
+    def slots(self, kind: str) -> list[str]:
+        """The keys Word1, Word2, … or Phrase1, Phrase2, …"""
+        return [key for key in self.keys if re.fullmatch(rf"{kind}\d+", key)]
+
+    def typing(self) -> dict[str, str]:
+        """The key for each character that can be typed."""
+        return {character(key): key for key in self.keys if character(key)}
+
+    def as_typed(self, text: str) -> str:
+        """`text` in the case, and with the form of yeh and kaf, that the keys have."""
+        known = self.typing()
+        twins = {"ي": "ی", "ك": "ک", "’": "'", "_": " "}
+        return "".join(
+            next((form for form in (c, c.upper(), c.lower(), twins.get(c)) if form in known), c) for c in text
+        )
+
+    def neighbours(self) -> dict[str, set[str]]:
+        """The keys that share an edge with each key."""
+        at = {(r, c): key for r, row in enumerate(self.rows) for c, key in enumerate(row)}
+        return {
+            key: {at[place] for place in ((r - 1, c), (r + 1, c), (r, c - 1), (r, c + 1)) if place in at}
+            for (r, c), key in at.items()
+        }

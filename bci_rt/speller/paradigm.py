@@ -1,0 +1,23 @@
+"""The speller, as the session and the evaluation see it."""
+
+from bci_rt.framework.paradigm import Paradigm
+from bci_rt.speller import metrics, training
+from bci_rt.speller.decoder import SpellerDecoder
+from bci_rt.speller.scorer import SHAPES
+from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.spelling import SpellingTask
+from bci_rt.speller.task import CalibrationTask
+
+PARADIGM = Paradigm(
+    settings=SpellerSettings,
+    scene="bci_rt.speller.scene:SpellerScene",
+    decoders=list(SHAPES),
+    channels=training.choose_channels,
+    train=training.train,
+    decoder=SpellerDecoder,
+    test=metrics.test,
+    score=metrics.score,
+    columns=("auc", "accuracy"),
+    calibration_task=CalibrationTask,
+    online_task=SpellingTask,
+)

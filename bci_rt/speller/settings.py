@@ -1,0 +1,101 @@
+"""The speller's settings."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from bci_rt.core.paths import bundled
+from bci_rt.core.yamlfile import check, find_yaml, read_yaml
+from bci_rt.framework.settings import Seconds, Settings
+from bci_rt.speller.layout import Layout
+
+
+class SpellerSettings(Settings):
+    paradigm: Literal["speller"] = "speller"
+    decoder: Literal["default", "fld"] = "default"
+
+    layout: Layout = Field(default="everyday", validate_default=True)  # type: ignore[assignment]
+    """Given by name or path, and kept whole, so that a recording does not depend on the file."""
+    stimulus: Literal["emoji", "flash"] = "emoji"
+    image: str | None = None
+    flashing: Literal["adaptive", "checkerboard", "rowcolumn"] = "adaptive"
+    flash_seconds: float = Field(default=0.0625, ge=0.01, le=2)
+    gap_seconds: float = Field(default=0.0625, ge=0.01, le=2)
+
+    stopping: Literal["dynamic", "fixed"] = "dynamic"
+    sequences: int = Field(default=5, ge=1, le=50)
+    confidence: float = Field(default=0.95, ge=0.5, lt=1)
+    idle_odds: float = Field(default=100, ge=1)
+    max_seconds: float = Field(default=40, ge=2, le=600)
+    pause_seconds: float = Field(default=2, ge=0.5, le=60)
+    reading_seconds: float = Field(default=3, ge=0.5, le=60)
+    language_prior: bool = True
+    completions: bool = True
+    phrases: list[str] | None = None
+    sleep_seconds: Seconds = 60
+    switch: bool = True
+    keystrokes: bool = False
+
+    text: str = Field(default="", max_length=10_000)
+    corrections: bool = True
+    attempts: int = Field(default=3, ge=1)
+
+    calibration_words: list[str] = Field(default=["GREAT", "QUICK", "ZEBRA", "JUMPS", "WORLD"], min_length=1)
+    enough_auc: float = Field(default=0.88, gt=0.5, le=1)
+
+    @field_validator("layout", mode="before")
+    @classmethod
+    def _read_layout(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, str):
+            return given
+        folders = [*_folders(info), bundled("paradigms")]
+        path = find_yaml(
+            given, [f / "layouts" for f in folders] + (folders if "." in given else []), "layout"
+        )
+        return check(Layout, read_yaml(path), str(path))
+
+    @field_validator("text", mode="before")
+    @classmethod
+    def _nothing_is_empty(cls, given: Any) -> Any:
+        return "" if given is None else given
+
+    @field_validator("image")
+    @classmethod
+    def _find_image(cls, given: str | None, info: ValidationInfo) -> str | None:
+        if given is None or not _folders(info):  # saved settings: the file may have gone since
+            return given
+        from PIL import Image
+
+        path = next((f / given for f in _folders(info) if (f / given).is_file()), None)
+        try:
+            with Image.open(path or given) as image:
+                image.load()
+        except (OSError, ValueError, Image.DecompressionBombError) as error:
+            raise ValueError("It must be the path of a picture, such as a PNG or JPEG file") from error
+        return str(Path(path or given).resolve())
+
+    @model_validator(mode="after")
+    def _can_be_typed(self) -> Self:
+        self.typeable(self.text, "text")
+        return self
+
+    def typeable(self, text: str, setting: str) -> str:
+        """`text` as the layout writes it."""
+        text = self.layout.as_typed(text)
+        if missing := sorted(set(text) - set(self.layout.typing())):
+            raise ValueError(
+                f"'{setting}' needs {', '.join(map(repr, missing))}, which the layout lacks. Change one of them"
+            )
+        return text
+
+    def stored_phrases(self) -> dict[str, str]:
+        phrases = self.layout.phrases if self.phrases is None else self.phrases
+        return dict(zip(self.layout.slots("Phrase"), map(self.layout.as_typed, phrases), strict=False))
+
+    def companion(self) -> str | None:
+        return "switch" if self.switch else None
+
+
+def _folders(info: ValidationInfo) -> list[Path]:
+    return list((info.context or {}).get("folders", ()))

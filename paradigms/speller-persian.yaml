@@ -1,0 +1,8 @@
+# The everyday speller in Persian.
+extends: speller
+layout: persian
+calibration_words: [باران, خوشگل, پرچمی, صندوق, حافظه]
+
+demo:
+  calibration_words: [باد, شیر, گرم]
+  text: سلام دوست
