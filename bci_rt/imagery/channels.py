@@ -1,0 +1,108 @@
+"""Which channels each decoder takes, and how it combines them before anything else."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bci_rt.core.channels import canonical, find, is_site, present
+from bci_rt.core.errors import BciError
+from bci_rt.dsp.guard import Hold
+from bci_rt.framework.run import Run
+from bci_rt.imagery.methods import band_pass, family_of
+from bci_rt.imagery.own import make_own
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.learning.covariance import principal_axes
+
+_SENSORIMOTOR = re.compile(r"(FC|C|CP|FCC|CFC|CCP)(z|[1-6]h?)", re.IGNORECASE)
+_SURROUNDING = ["F3", "Fz", "F4", "T7", "T8", "P3", "Pz", "P4"]
+"""On a sparse cap these let a spatial filter take away what is not sensorimotor."""
+_DENSE = 12
+_ICA_SITES = ["F3", "F4", "Fz", "Pz", "C3", "Cz", "P7"]
+_MAX_SOURCES = 24
+"""The default decoder reduces more channels to this many: its cost is cubic in their number."""
+
+
+def _named(channels: Sequence[str]) -> bool:
+    """Whether the labels are places on the scalp. A cap labelled A1 to D32 has a C3 that is not."""
+    return 2 * sum(is_site(name) or bool(_SENSORIMOTOR.fullmatch(name)) for name in channels) >= len(channels)
+
+
+def _derivation(site: str, channels: Sequence[str]) -> list[str]:
+    """The two channels in front of and behind a central site; failing those, the site itself."""
+    place = canonical(site)[1:]
+    pair = present([f"FC{place}", f"CP{place}"], channels) if canonical(site).startswith("C") else []
+    return pair if len(pair) == 2 else present([site], channels)
+
+
+def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
+    family = family_of(settings.decoder)
+    if family == "own":
+        make_own(settings.decoder)  # a wrong name must show before a calibration is recorded
+    if settings.channels:
+        if chosen := present(settings.channels, available):
+            return chosen
+        raise BciError(
+            f"None of the 'channels' {', '.join(settings.channels)} is in this EEG, which has "
+            f"{', '.join(available)}. Name some of those, or use --set 'channels=[]'."
+        )
+    if not _named(available):
+        return available
+    central = [name for name in available if _SENSORIMOTOR.fullmatch(name)]
+    if not central:
+        raise BciError(
+            f"Motor imagery needs channels over the sensorimotor cortex, and this EEG lacks "
+            f"{', '.join(dict.fromkeys([*settings.sites, 'C3', 'Cz', 'C4']))} and their neighbours: "
+            f"it has {', '.join(available)}. Move electrodes there, or try these anyway with "
+            f"--set 'channels=[{','.join(available)}]'."
+        )
+    if family == "tangent":
+        return central + (present(_SURROUNDING, available) if len(central) < _DENSE else [])
+    if family in ("csp", "own"):
+        return available
+    derivations = [_derivation(site, available) for site in settings.sites]
+    if not derivations or not all(derivations):
+        return central
+    if family == "perceptron":
+        motor = present(settings.sites, available)
+        return present([*_ICA_SITES, *settings.sites], available) if motor else central
+        )
+    return list(dict.fromkeys(name for names in derivations for name in names))
+
+
+def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[str], None]) -> np.ndarray:
+    """(sources, channels): bipolar derivations, principal components, or the channels as they are."""
+    channels, family = runs[0].channels, family_of(settings.decoder)
+    identity = np.eye(len(channels))
+    if missing := [name for name in settings.channels if find(name, channels) is None]:
+        note(f"Going on without {', '.join(missing)}: absent, or without a signal.")
+    if not settings.channels and not _named(channels):
+        note(
+            f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "
+            "the sensorimotor cortex. Choose among them with --set 'channels=[...]'."
+        )
+    elif family == "running" and not settings.channels:
+        derivations = [
+            [channels.index(name) for name in _derivation(site, channels)] for site in settings.sites
+        ]
+        if derivations and all(derivations):
+            return np.array(
+                [identity[first] - identity[second].sum(axis=0) for first, *second in derivations]
+            )
+        note(f"Not all the 'sites' are in this EEG; using {', '.join(channels)} instead.")
+    if family == "tangent" and len(channels) > _MAX_SOURCES:
+        return _principal_components(runs)
+    return identity
+
+
+def _principal_components(runs: Sequence[Run]) -> np.ndarray:
+    """Of the mu and beta bands, with every channel at the same power so that a noisy one takes no more."""
+    size, rate = len(runs[0].channels), runs[0].rate
+    scatter = 1e-12 * np.eye(size)
+    for run in runs:
+        passed, settling = band_pass((8, 30), size, rate), Hold(round(rate / 2))
+        for block in run.eeg.blocks(4096):
+            x = passed(block.data)[~settling(block.bad)]
+            scatter += x.T @ x
+    scale = np.sqrt(np.maximum(np.diag(scatter), 1e-3 * np.median(np.diag(scatter))))
+    return principal_axes(scatter / np.outer(scale, scale))[:_MAX_SOURCES] * np.median(scale) / scale

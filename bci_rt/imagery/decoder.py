@@ -1,0 +1,92 @@
+"""The online decoder: a decision for each cue, and the classes' probabilities all the time."""
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Decision, Marker
+from bci_rt.core.yamlfile import check
+from bci_rt.framework.decoder import Model
+from bci_rt.imagery.methods import Recipe, method_of, restore
+from bci_rt.imagery.own import is_own
+from bci_rt.imagery.settings import ANY, ImagerySettings
+from bci_rt.imagery.trials import Trial, Windows
+from bci_rt.learning.tangent import RecentredTangentSpace
+
+KIND = "class"
+
+
+def recipe_of(model: Model) -> Recipe:
+    return check(Recipe, model.parameters, "The calibration")
+
+
+def judge(estimators: Pipeline, view: np.ndarray) -> np.ndarray:
+    """One trial's probabilities. An estimator that adapts does so afterwards, and never sees a label."""
+    if isinstance(estimators[0], RecentredTangentSpace):
+        return estimators[0].predict_and_adapt(view)
+    return estimators.predict_proba(view[None])[0]
+
+
+class ImageryDecoder:
+    """Evidence comes from a window that ends now; while that holds bad EEG, all classes are level."""
+
+    def __init__(self, model: Model, settings: ImagerySettings) -> None:
+        self.recipe = recipe_of(model)
+        if is_own(self.recipe.decoder) and settings.decoder != self.recipe.decoder:
+            raise BciError(
+                f"This calibration was made with the estimator {self.recipe.decoder}, and a calibration "
+                f"never runs code by itself. If you trust that estimator, add --decoder {self.recipe.decoder}."
+            )
+        self._method = method_of(self.recipe, model.rate, settings.adaptation)
+        restore(self._method.estimators, model.arrays)
+        self._level = dict.fromkeys(self.recipe.classes, 1 / len(self.recipe.classes))
+        self.evidence = self._level
+        self._evidence_end = 0
+        cues = {*self.recipe.meanings, ANY}
+        try:
+            mixing = model.arrays["mixing"].reshape(-1, len(model.channels))
+            self._windows = Windows(self._method.stage, mixing, model.rate, self.recipe.window, cues)
+            self._evidence_of(self._windows.blank)  # whatever is slow the first time happens now
+        except (KeyError, AttributeError, ValueError, IndexError, TypeError) as error:
+            raise BciError(
+                f"The calibration's arrays do not fit its decoder, {self.recipe.decoder} ({error}). "
+                "Train it again from its recordings."
+            ) from error
+
+    def mark(self, marker: Marker) -> None:
+        self._windows.mark(marker)
+
+    def push(self, chunk: Chunk) -> list[Decision]:
+        decisions = []
+        for trial in self._windows.push(chunk):
+            self._update_evidence(trial.end)
+            decisions.append(self._decide(trial))
+        self._update_evidence(self._windows.end)
+        return decisions
+
+    def finish(self) -> list[Decision]:
+        return [self._decide(trial) for trial in self._windows.due()]
+
+    def _decide(self, trial: Trial) -> Decision:
+        if trial.rows is None:
+            return Decision(trial.time, KIND, "", 0.0)
+        chances = self._judge(trial.rows)
+        return Decision(trial.time, KIND, self.recipe.classes[chances.argmax()], float(chances.max()))
+
+    def _judge(self, rows: np.ndarray) -> np.ndarray:
+        return judge(self._method.estimators, self._method.view(rows))
+
+    def _continuous(self, windows: list[np.ndarray]) -> np.ndarray:
+        view = self._method.glance or self._method.view
+        return self._method.estimators.predict_proba(np.array([view(rows) for rows in windows]))
+
+    def _update_evidence(self, samples: int) -> None:
+        end = samples - samples % self._method.hop
+        if end > self._evidence_end:
+            rows = self._windows.ending(end)
+            self.evidence = self._level if rows is None else self._evidence_of(rows)
+            self._evidence_end = end
+
+    def _evidence_of(self, rows: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.recipe.classes, self._continuous([rows])[0].tolist(), strict=True))

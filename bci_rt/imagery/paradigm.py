@@ -1,0 +1,24 @@
+"""Cued motor imagery, put together."""
+
+from bci_rt.framework.paradigm import Paradigm
+from bci_rt.imagery.channels import choose
+from bci_rt.imagery.decoder import ImageryDecoder
+from bci_rt.imagery.methods import FAMILIES
+from bci_rt.imagery.scoring import held_out, score
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.task import CalibrationTask, OnlineTask
+from bci_rt.imagery.training import train
+
+PARADIGM = Paradigm(
+    settings=ImagerySettings,
+    scene="bci_rt.imagery.scene:ImageryScene",
+    decoders=list(FAMILIES),
+    channels=choose,
+    train=train,
+    decoder=ImageryDecoder,
+    test=held_out,
+    score=score,
+    columns=("accuracy", "kappa", "auc", "bits_continuous", "stmi"),
+    calibration_task=CalibrationTask,
+    online_task=OnlineTask,
+)

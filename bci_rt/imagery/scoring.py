@@ -1,0 +1,125 @@
+"""Runs a model over held-out EEG, and turns what it decided into figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Decision
+from bci_rt.framework.decoder import Model, decode
+from bci_rt.framework.run import Run
+from bci_rt.imagery import metrics
+from bci_rt.imagery.decoder import ImageryDecoder
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.trials import Trial
+
+_CURVE_STEP = 0.25
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """
+    Attributes:
+        times: seconds after the cue; the last is the moment of decision.
+        truth: the index of each trial's class.
+        chances: for each trial, the (classes,) probabilities that decided it; NaN where the EEG was bad.
+        curves: for each trial, the continuous output, (times, classes); likewise.
+    """
+
+    classes: list[str]
+    times: np.ndarray
+    truth: list[int]
+    chances: list[np.ndarray]
+    curves: list[np.ndarray]
+
+
+class _Tracer(ImageryDecoder):
+    """The online decoder, which also notes how its continuous output ran up to each decision."""
+
+    def __init__(self, model: Model, settings: ImagerySettings) -> None:
+        super().__init__(model, settings)
+        earlier = np.arange(0, self.recipe.window[1] + 1e-9, _CURVE_STEP)[::-1]
+        self._earlier = np.round(earlier * model.rate).astype(int)
+        self.outcome = Outcome(self.recipe.classes, self.recipe.window[1] - earlier, [], [], [])
+
+    def _decide(self, trial: Trial) -> Decision:
+        curve = np.full((len(self._earlier), len(self.recipe.classes)), np.nan)
+        windows = (self._windows.ending(trial.end - back) for back in self._earlier)
+        if good := {i: rows for i, rows in enumerate(windows) if rows is not None}:
+            curve[list(good)] = self._continuous(list(good.values()))
+        self._chances = np.full(len(self.recipe.classes), np.nan)
+        decision = super()._decide(trial)
+        if trial.cue in self.recipe.meanings:
+            self.outcome.truth.append(self.recipe.classes.index(self.recipe.meanings[trial.cue]))
+            self.outcome.chances.append(self._chances)
+            self.outcome.curves.append(curve)
+        return decision
+
+    def _judge(self, rows: np.ndarray) -> np.ndarray:
+        self._chances = super()._judge(rows)
+        return self._chances
+
+
+def held_out(model: Model, settings: ImagerySettings, run: Run) -> Outcome:
+    tracer = _Tracer(model, settings)
+    decode(tracer, run.eeg, run.markers)
+    return tracer.outcome
+
+
+def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> dict[str, Any]:
+    """JSON figures of decided trials. Chance is the share of the commonest class."""
+    decided = metrics.decided_classes(chances)
+    chance = float(np.bincount(truth).max() / len(truth))
+    figures: dict[str, Any] = metrics.measure(truth, chances)
+    limit = metrics.chance_limit(len(truth), chance)
+    return figures | {
+        "trials": len(truth),
+        "undecided": int((decided < 0).sum()),
+        "chance": chance,
+        "chance_limit": limit,
+        "above_chance": figures["accuracy"] > limit,
+        "classes": classes,
+        "confusion": metrics.confusion(truth, decided, len(classes))[:, :-1].tolist(),
+        "by_trial": [
+            {
+                "cue": classes[k],
+                "decided": classes[d] if d >= 0 else "",
+                "chances": p.tolist() if d >= 0 else [],
+            }
+            for k, d, p in zip(truth, decided, chances, strict=True)
+        ],
+    }
+
+
+def in_words(figures: dict[str, Any]) -> str:
+    return (
+        f"{figures['accuracy']:.0%} of {figures['trials']} trials right "
+        f"(95% interval {figures['accuracy_low']:.0%} to {figures['accuracy_high']:.0%}; "
+        f"guessing gives {figures['chance']:.0%}, and with luck up to {figures['chance_limit']:.0%}), "
+        f"kappa {figures['kappa']:.2f}"
+    )
+
+
+def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> dict[str, Any]:
+    truth = np.array([k for outcome in outcomes for k in outcome.truth], int)
+    if not len(truth):
+        raise BciError(
+            f"The EEG to test on has no whole trial of {' or '.join(settings.classes)}. "
+            "Check its labels with 'bci-rt inspect', and name them with --events."
+        )
+    chances = np.array([trial for outcome in outcomes for trial in outcome.chances])
+    outputs = np.array([trial for outcome in outcomes for trial in outcome.curves])
+    times = outcomes[0].times
+    moments = [metrics.measure(truth, outputs[:, i]) for i in range(len(times))]
+    curves = {name: [moment[name] for moment in moments] for name in moments[0]}
+    figures = figures_of(outcomes[0].classes, truth, chances)
+    summary = in_words(figures) + ("." if figures["above_chance"] else ": not above chance.")
+    if figures["undecided"]:
+        summary += f" {figures['undecided']} with bad EEG were left undecided and count as wrong."
+    return figures | {
+        "stmi": metrics.stmi(times, np.array(curves["bits_continuous"], float)),
+        "over_time": {"seconds": times.round(3).tolist(), **curves},
+        "summary": summary,
+    }
