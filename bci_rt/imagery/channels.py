@@ -60,13 +60,11 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
         return central + (present(_SURROUNDING, available) if len(central) < _DENSE else [])
     if family in ("csp", "own"):
         return available
+    if family == "perceptron":
+        return present(_ICA_SITES + (present(settings.sites, available) or central), available)
     derivations = [_derivation(site, available) for site in settings.sites]
     if not derivations or not all(derivations):
         return central
-    if family == "perceptron":
-        motor = present(settings.sites, available)
-        return present([*_ICA_SITES, *settings.sites], available) if motor else central
-        )
     return list(dict.fromkeys(name for names in derivations for name in names))
 
 

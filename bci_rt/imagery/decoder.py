@@ -36,7 +36,7 @@ class ImageryDecoder:
         if is_own(self.recipe.decoder) and settings.decoder != self.recipe.decoder:
             raise BciError(
                 f"This calibration was made with the estimator {self.recipe.decoder}, and a calibration "
-                f"never runs code by itself. If you trust that estimator, add --decoder {self.recipe.decoder}."
+                f"never runs code by itself. If you trust it, add --decoder {self.recipe.decoder}."
             )
         self._method = method_of(self.recipe, model.rate, settings.adaptation)
         restore(self._method.estimators, model.arrays)
