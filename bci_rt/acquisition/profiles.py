@@ -186,7 +186,8 @@ def interpret(description: Description, profile: Profile, sample: np.ndarray | N
         )
     if not 1 <= description.count <= MAX_CHANNELS:
         raise BciError(
-            f"{source} has {description.count:,} channels; the limits are 1 and {MAX_CHANNELS:,}. Choose another."
+            f"{source} has {description.count:,} channels; the limits are 1 and {MAX_CHANNELS:,}. "
+            "Choose another."
         )
     notes: list[str] = []
     labels, kinds = _name_columns(description, profile, notes)
@@ -220,6 +221,7 @@ def _name_columns(stream: Description, profile: Profile, notes: list[str]) -> tu
     eeg = [i for i, kind in enumerate(kinds) if kind == "eeg"]
     advice = "List your own under 'labels' in a hardware profile."
     names: dict[int, str] = {}
+    cap = next((cap for cap in profile.default_labels if len(cap) == len(eeg)), None)
     if profile.labels:
         if len(profile.labels) not in (len(eeg), stream.count):
             raise BciError(
@@ -227,10 +229,9 @@ def _name_columns(stream: Description, profile: Profile, notes: list[str]) -> tu
                 f"of which {len(eeg)} are EEG. Give one label for each channel, or for each EEG channel."
             )
         names = dict(zip(eeg if len(profile.labels) == len(eeg) else range(stream.count), profile.labels))  # noqa: B905
-    elif not any(is_site(labels[i]) for i in eeg):
-        if cap := next((cap for cap in profile.default_labels if len(cap) == len(eeg)), None):
-            names = dict(zip(eeg, cap, strict=True))
-            notes.append(f"The sites are assumed from the vendor's usual cap: {' '.join(cap)}. {advice}")
+    elif cap and not any(is_site(labels[i]) for i in eeg):
+        names = dict(zip(eeg, cap, strict=True))
+        notes.append(f"The sites are assumed from the vendor's usual cap: {' '.join(cap)}. {advice}")
     for old, new in profile.rename.items():
         if (column := find(old, given)) is not None:
             names[column] = new

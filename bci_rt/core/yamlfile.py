@@ -119,7 +119,7 @@ def check(
     origins: Mapping[str, str] | None = None,
     context: Any = None,
 ) -> M:
-    """`values` as a `model`. A message blames `source`, or `origins[key]` for a key that came from elsewhere."""
+    """`values` as a `model`. A message blames `source`, or `origins[key]` for a key from elsewhere."""
     try:
         return model.model_validate(values, context=context)
     except ValidationError as error:

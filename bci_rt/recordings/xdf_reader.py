@@ -30,6 +30,8 @@ class XdfStream:
         stamps: (samples,), on the stream's own clock; one left out is its predecessor plus a period.
         values: (samples, channels) in the stream's own format; for text, a list of lists of str.
         offsets: (n, 2): when a clock offset was measured, and the offset.
+        offset_positions: (n,): where each of those is in the file.
+        chunks: (m, 2): where each chunk of samples is in the file, and how many samples came up to its end.
     """
 
     xml: str
@@ -37,6 +39,8 @@ class XdfStream:
     stamps: np.ndarray
     values: Any
     offsets: np.ndarray
+    offset_positions: np.ndarray
+    chunks: np.ndarray
 
     @property
     def name(self) -> str:
@@ -91,8 +95,12 @@ def read_xdf(path: Path) -> XdfFile:
             stamps, values = (_texts if index.description.format == "string" else _numbers)(file, index)
             torn |= len(stamps) < sum(count for _, _, count in index.chunks)
             _fill_stamps(stamps, index.description.rate)
-            offsets = np.reshape(index.offsets, (-1, 2))
-            streams.append(XdfStream(index.xml, index.description, stamps, values, offsets))
+            offsets = np.reshape(index.offsets, (-1, 3))
+            chunks = np.array(index.chunks, dtype=np.int64).reshape(-1, 3)[:, ::2]
+            chunks[:, 1] = np.cumsum(chunks[:, 1])
+            streams.append(
+                XdfStream(index.xml, index.description, stamps, values, offsets[:, :2], offsets[:, 2], chunks)
+            )
     return XdfFile(streams, torn)
 
 
@@ -141,7 +149,7 @@ def _scan_chunk(file: BinaryIO, position: int, size: int, indexes: dict[bytes, _
     elif tag == layout.CLOCK_OFFSET:
         if index is None or length != 22:
             raise _Damage
-        index.offsets.append(struct.unpack_from("<dd", head, body))
+        index.offsets.append((*struct.unpack_from("<dd", head, body), position))
     elif tag == layout.STREAM_HEADER:
         if index is not None or length < 6:
             raise _Damage
