@@ -1,0 +1,77 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Marker
+from bci_rt.framework.decoder import Model, decode
+from bci_rt.framework.paradigm import Job
+from bci_rt.imagery.paradigm import PARADIGM
+
+
+@pytest.fixture
+def model(settings, make_run):
+    return PARADIGM.train([make_run()], settings(), Job(assess=False))
+
+
+def test_the_decoder_never_reads_a_cues_label_nor_changes_the_model(model, settings, make_run):
+    run = make_run(1)
+    cued = decode(PARADIGM.decoder(model, settings()), run.eeg, run.markers)
+    free = [Marker(marker.time, "cue:any") for marker in run.markers]
+    assert decode(PARADIGM.decoder(model, settings()), run.eeg, free) == cued
+    assert decode(PARADIGM.decoder(model, settings(adaptation=0)), run.eeg, free)[1:] != cued[1:]
+
+
+def test_a_decision_uses_no_eeg_after_its_window_whatever_later_settings_say(model, settings, make_run):
+    run, later = make_run(1), settings(window=(1, 2), decoder="bp")
+    first = decode(PARADIGM.decoder(model, settings()), run.eeg, run.markers)[0]
+    assert first.time == pytest.approx(4.49)
+    assert decode(PARADIGM.decoder(model, later), run.eeg[:450], run.markers) == [first]
+    assert decode(PARADIGM.decoder(model, later), run.eeg[:449], run.markers) == []
+
+
+def test_evidence_follows_the_class_and_is_level_while_the_eeg_is_bad(model, settings, make_run):
+    run, decoder = make_run(1), PARADIGM.decoder(model, settings())
+    run.eeg.bad[460] = True
+    decoder.push(run.eeg[:450])
+    assert decoder.evidence[run.markers[0].details] > 0.8
+    decoder.push(run.eeg[450:700])
+    assert decoder.evidence == {"left": 0.5, "right": 0.5}
+
+
+def test_a_paused_trial_is_void_and_a_bad_one_counts_as_wrong(model, settings, make_run):
+    run = make_run(1, trials=6)
+    run.eeg.bad[900] = True
+    run.markers[1:1] = [Marker(3, "pause"), Marker(3.5, "resume")]
+    figures = PARADIGM.score([PARADIGM.test(model, settings(), run)], settings())
+    assert (figures["trials"], figures["undecided"], figures["accuracy"]) == (5, 1, 0.8)
+    assert json.loads(json.dumps(figures, allow_nan=False))["by_trial"][1]["decided"] == ""
+
+
+def test_the_curves_rise_from_chance_at_the_cue(model, settings, make_run):
+    figures = PARADIGM.score([PARADIGM.test(model, settings(), make_run(1, trials=60))], settings())
+    curves = figures["over_time"]
+    assert (curves["seconds"][0], curves["seconds"][-1]) == (0, 2.5)
+    assert curves["accuracy"][0] < 0.7
+    assert curves["accuracy"][-1] == figures["accuracy"] == 1
+    assert figures["stmi"] >= curves["bits_continuous"][-1] / 2.5 > 0.5
+
+
+def test_missing_arrays_are_explained(model, settings):
+    with pytest.raises(BciError, match="Train it again"):
+        PARADIGM.decoder(replace(model, arrays={"mixing": model.arrays["mixing"]}), settings())
+
+
+@pytest.mark.parametrize("saved", json.loads(Path(__file__).with_name("models-v1.json").read_text()))
+def test_models_of_version_1_decide_as_they_did(saved, settings, make_run):
+    arrays = {name: np.array(values) for name, values in saved["arrays"].items()}
+    run = make_run(1, trials=2, channels=["C3", "C4"])
+    t = run.eeg.times[:, None]
+    run.eeg.data[:] = np.sin(t * t * [7, 9]) * [9, 6] + 3 * np.sin(t * [61, 130]) + np.sin(t * t * [33, 41])
+    decoder = PARADIGM.decoder(Model(run.channels, run.rate, saved["parameters"], arrays), settings())
+    decisions = decode(decoder, run.eeg, run.markers)
+    assert [d.value for d in decisions] == saved["values"]
+    assert [d.confidence for d in decisions] == pytest.approx(saved["confidences"], abs=1e-4)
