@@ -18,6 +18,7 @@ from bci_rt.imagery.trials import gather
 from bci_rt.learning.covariance import covariances, mean_power
 from bci_rt.learning.csp import Borrowed, class_sums
 from bci_rt.recordings.calibration import is_calibration, load_calibration
+from bci_rt.recordings.read import read_recording
 
 _Loan = tuple[list[str], dict[str, np.ndarray]]
 """Channels, and what `to_lend` gave for them."""
@@ -104,8 +105,6 @@ def _from_calibration(path: Path, recipe: Recipe) -> _Loan:
 
 
 def _from_recording(path: Path, settings: ImagerySettings, recipe: Recipe, ours: list[str]) -> _Loan:
-    from bci_rt.recordings.read import read_recording
-
     recording = read_recording(path)
     eeg = recording.signal.of_kind("eeg")
     channels = present(_shared(path, ours, eeg), eeg)

@@ -7,7 +7,7 @@ import numpy as np
 
 def covariances(epochs: np.ndarray) -> np.ndarray:
     """Of band-passed, so zero-mean, (..., channels, samples): (..., channels, channels)."""
-    epochs = np.ascontiguousarray(epochs, dtype=float)
+    epochs = np.asarray(epochs, dtype=float)
     return epochs @ epochs.swapaxes(-1, -2) / epochs.shape[-1]
 
 

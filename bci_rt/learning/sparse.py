@@ -55,7 +55,8 @@ def _descend(rows: np.ndarray, target: np.ndarray, floor: float) -> np.ndarray:
     last = floor * sigma
     while sigma > last:
         for _ in range(3):
-            s -= 2 * s * np.exp(-((s / sigma) ** 2))
+            for i in range(len(s)):
+                s[i] -= 2 * s[i] * np.exp(-min((s[i] / sigma) ** 2, 50.0))  # underflow is slow
             s -= (rows @ s - target) @ rows
         sigma /= 2
     return s
