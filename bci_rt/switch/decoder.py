@@ -1,0 +1,110 @@
+"""The switch in use: a probability for every sample, then dwell and refractory time."""
+
+from bisect import insort
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Decision, Marker
+from bci_rt.dsp.dwell import Dwell
+from bci_rt.framework.decoder import Model
+from bci_rt.learning.pcvm import KernelSum
+from bci_rt.switch.features import BLOCK, BandPower, Design, History, NoisePower, Screen
+from bci_rt.switch.settings import SwitchSettings
+
+VERSION = 1
+"""Of a model's parameters and arrays."""
+
+
+def scorer(arrays: Mapping[str, np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
+    """The stored classifier, linear or kernel: features (rows, features) to scores (rows,)."""
+    weights, bias = arrays["weights"], float(arrays["bias"])
+    if "vectors" in arrays:
+        return KernelSum(arrays["vectors"], weights, bias, float(arrays["width"]))
+    return lambda features: features @ weights + bias
+
+
+def probability(scores: np.ndarray, sigmoid: list[float] | None) -> np.ndarray:
+    """By a fitted slope and offset; without them the scores are a PCVM's, which are probits."""
+    return ndtr(scores) if sigmoid is None else expit(sigmoid[0] * scores + sigmoid[1])
+
+
+def operating_point(model: Model, settings: SwitchSettings) -> tuple[float, float]:
+    """Threshold and dwell: as trained, unless the settings give them."""
+    return (
+        model.parameters["threshold"] if settings.threshold is None else settings.threshold,
+        model.parameters["dwell"] if settings.dwell is None else settings.dwell,
+    )
+
+
+class Detector:
+    """1 to `BLOCK` samples to the probability of a rebound, and whether it was blocked and so 0."""
+
+    def __init__(self, model: Model, settings: SwitchSettings) -> None:
+        parameters, arrays, rate = model.parameters, model.arrays, model.rate
+        if parameters["version"] > VERSION:
+            raise BciError("This switch was calibrated by a newer bci-rt. Upgrade, or train it again.")
+        design = Design(**parameters["design"])
+        self._power = BandPower(design, arrays["spatial"], rate)
+        self._noise = NoisePower(arrays["laplacian"], rate)
+        self._screen = Screen(
+            arrays["noise"], design.drift, settings.muscle_limit, design.settling(rate), rate
+        )
+        self._history = History(design, arrays["usual"], rate)
+        self._score = scorer(arrays)
+        self._sigmoid = parameters["sigmoid"]
+
+    def __call__(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray]:
+        blocked = self._screen(self._noise(chunk.data), chunk.bad)
+        scores = self._score(self._history(self._power(chunk.data), chunk.bad, blocked))
+        return np.where(blocked, 0.0, probability(scores, self._sigmoid)), blocked
+
+
+class SwitchDecoder:
+    """Listens to no cue. A marker `threshold:0.8` moves the threshold from its time on."""
+
+    def __init__(self, model: Model, settings: SwitchSettings) -> None:
+        self._detector = Detector(model, settings)
+        self._threshold, dwell = operating_point(model, settings)
+        self._dwell = Dwell(dwell, settings.refractory, model.rate)
+        self._dwell(np.zeros(0, bool))  # compiles now, not on the first samples
+        self._changes: list[tuple[float, float]] = []
+        self._report(0.0, blocked=True)
+
+    def mark(self, marker: Marker) -> None:
+        if marker.kind == "threshold":
+            with suppress(ValueError):  # another program's marker must not end a session
+                if 0 <= (value := float(marker.details)) <= 1:
+                    insort(self._changes, (marker.time, value), key=lambda change: change[0])
+
+    def push(self, chunk: Chunk) -> list[Decision]:
+        decisions = []
+        for block in chunk.blocks(BLOCK):
+            chances, blocked = self._detector(block)
+            for i in self._dwell(chances > self._thresholds(block.times)):
+                decisions.append(Decision(float(block.times[i]), "activation", "move", float(chances[i])))
+            self._report(chances[-1], blocked[-1])
+        return decisions
+
+    def finish(self) -> list[Decision]:
+        return []
+
+    def _thresholds(self, times: np.ndarray) -> np.ndarray:
+        thresholds = np.full(len(times), self._threshold, dtype=float)
+        while self._changes and self._changes[0][0] <= times[-1]:
+            time, self._threshold = self._changes.pop(0)
+            thresholds[times >= time] = self._threshold
+        return thresholds
+
+    def _report(self, chance: float, blocked: bool) -> None:
+        self.evidence = {
+            "probability": float(chance),
+            "threshold": float(self._threshold),
+            "dwell": self._dwell.filled,
+            "refractory": self._dwell.resting,
+            "blocked": float(blocked),
+        }

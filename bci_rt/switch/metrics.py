@@ -1,0 +1,191 @@
+"""Scoring by event: which activations were meant, and which were not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bci_rt.core.events import PAUSE
+from bci_rt.dsp.dwell import Dwell
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.run import Run
+from bci_rt.switch.decoder import Detector, operating_point
+from bci_rt.switch.features import BLOCK
+from bci_rt.switch.settings import SwitchSettings
+
+MOVE, IDLE, FREE = "cue:move", "cue:idle", "free"
+ROC_THRESHOLDS = np.arange(21) / 20
+_AFTERMATH = 1.0
+"""Seconds past its hit window for which a void trial's rebound may last."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts, which add up over runs.
+
+    Attributes:
+        latencies: from the cue to the first activation in its hit window, for each intent; None for a miss.
+        seconds: scored. `idle_seconds` are those outside every hit window.
+        slots: how many activations would fit in `seconds`.
+    """
+
+    latencies: tuple[float | None, ...] = ()
+    false: int = 0
+    seconds: float = 0.0
+    idle_seconds: float = 0.0
+    slots: float = 0.0
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+
+    @property
+    def hits(self) -> int:
+        return len(self.latencies) - self.latencies.count(None)
+
+    @property
+    def tpr(self) -> float:
+        return _ratio(self.hits, len(self.latencies))
+
+    @property
+    def fpr(self) -> float:
+        return min(1.0, _ratio(self.false, self.slots))
+
+    @property
+    def false_per_idle_minute(self) -> float:
+        return _ratio(60 * self.false, self.idle_seconds)
+
+    def rates(self) -> dict[str, float]:
+        return {"tpr": self.tpr, "fpr": self.fpr, "false_per_minute": _ratio(60 * self.false, self.seconds)}
+
+    def figures(self) -> dict[str, Any]:
+        timely = [latency for latency in self.latencies if latency is not None]
+        hits = f"{self.hits} of {len(self.latencies)} intents hit" if self.latencies else "No intents"
+        return {
+            "hits": self.hits,
+            "intents": len(self.latencies),
+            **self.rates(),
+            "false_activations": self.false,
+            "false_per_idle_minute": self.false_per_idle_minute,
+            "minutes": self.seconds / 60,
+            "idle_minutes": self.idle_seconds / 60,
+            "latency": float(np.median(timely)) if timely else None,
+            "latencies": list(self.latencies),
+            "summary": f"{hits}; {self.false} false activation{'s' * (self.false != 1)} in "
+            f"{self.seconds / 60:.1f} minutes ({self.rates()['false_per_minute']:.2f} a minute).",
+        }
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else 0.0
+
+
+def match(
+    activations: np.ndarray, cues: np.ndarray, window: tuple[float, float]
+) -> tuple[tuple[float | None, ...], np.ndarray]:
+    """Each cue's latency, and which activations are left over. One activation serves one cue."""
+    spare = np.ones(len(activations), bool)
+    latencies: list[float | None] = []
+    unused = 0
+    for cue, first in zip(cues, np.searchsorted(activations, cues + window[0]), strict=True):
+        first = max(first, unused)
+        if first < len(activations) and activations[first] <= cue + window[1]:
+            spare[first], unused = False, first + 1
+            latencies.append(float(activations[first] - cue))
+        else:
+            latencies.append(None)
+    return tuple(latencies), spare
+
+
+class Timeline:
+    """What the participant was asked to do at each of a run's `times`.
+
+    Attributes:
+        cues: of the intents, without those cut by a pause or whose hit window was never recorded.
+        scored: where it is known: not in free use, a void trial, bad EEG or outside the run's span.
+        idle: scored, and outside every hit window.
+    """
+
+    def __init__(
+        self, run: Run, times: np.ndarray, bad: np.ndarray, rate: float, settings: SwitchSettings
+    ) -> None:
+        self.times, self.rate, self._settings = times, rate, settings
+        start, end = settings.hit_window
+        pauses = np.array([m.time for m in run.markers if m.kind == PAUSE])
+        moves = np.array([m.time for m in run.markers if m.text == MOVE])
+        cut = np.searchsorted(pauses, moves) < np.searchsorted(pauses, moves + end)
+        void = cut | (moves + start > times.max(initial=-np.inf)) | (moves + end < times.min(initial=np.inf))
+        self.cues = moves[~void]
+
+        asked = [m for m in run.markers if m.kind in ("cue", FREE)]
+        is_free = np.array([m.kind == FREE for m in asked[:1] + asked] or [False])  # the first reaches back
+        free = is_free[np.searchsorted([m.time for m in asked], times, "right")]
+        inside = (times >= run.span[0]) & (times < run.span[1])
+        self.scored = inside & ~bad & ~free & ~self.within(moves[void], 0, end + _AFTERMATH)
+        self.idle = self.scored & ~self.within(self.cues, start, end)
+        self._seconds = float(self.scored.sum() / rate), float(self.idle.sum() / rate)
+
+    def within(self, cues: np.ndarray, start: float, end: float) -> np.ndarray:
+        """Which times lie from `start` to `end` seconds after any of `cues`."""
+        return np.searchsorted(cues + start, self.times, "right") > np.searchsorted(cues + end, self.times)
+
+    def tally(self, chances: np.ndarray, threshold: float, dwell: float) -> Tally:
+        """What a switch so set would have done, given its probability at each time."""
+        refractory = self._settings.refractory
+        fired = Dwell(dwell, refractory, self.rate)(chances > threshold)
+        latencies, spare = match(self.times[fired], self.cues, self._settings.hit_window)
+        slots = self._seconds[0] / max(dwell + refractory, 1 / self.rate)
+        return Tally(latencies, int(self.scored[fired[spare]].sum()), *self._seconds, slots)
+
+
+def roc(tallies: Sequence[Tally]) -> list[dict[str, float]]:
+    """One tally for each of `ROC_THRESHOLDS`, as JSON."""
+    return [
+        {"threshold": float(t), **tally.rates()} for t, tally in zip(ROC_THRESHOLDS, tallies, strict=True)
+    ]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: str
+    tally: Tally
+    curve: list[Tally]
+    blocked_seconds: float
+    threshold: float
+    dwell: float
+
+
+def test(model: Model, settings: SwitchSettings, run: Run) -> Outcome:
+    detector = Detector(model, settings)
+    outputs = [detector(block) for block in run.eeg.blocks(BLOCK)] or [(np.zeros(0), np.zeros(0, bool))]
+    chances, blocked = (np.concatenate(parts) for parts in zip(*outputs, strict=True))
+    timeline = Timeline(run, run.eeg.times, run.eeg.bad, run.rate, settings)
+    threshold, dwell = operating_point(model, settings)
+    curve = [timeline.tally(chances, level, dwell) for level in ROC_THRESHOLDS]
+    blocked_seconds = float((blocked & timeline.scored).sum() / run.rate)
+    return Outcome(
+        run.name, timeline.tally(chances, threshold, dwell), curve, blocked_seconds, threshold, dwell
+    )
+
+
+def score(outcomes: Sequence[Outcome], settings: SwitchSettings) -> dict[str, Any]:
+    total = sum((outcome.tally for outcome in outcomes), Tally())
+    figures = total.figures()
+    if not total.seconds:
+        figures["summary"] = "Nothing could be scored: in free use nobody knows which activations were meant."
+    return figures | {
+        "blocked": _ratio(sum(outcome.blocked_seconds for outcome in outcomes), total.seconds),
+        "hit_window": list(settings.hit_window),
+        "roc": roc([sum((o.curve[i] for o in outcomes), Tally()) for i in range(len(ROC_THRESHOLDS))]),
+        "by_run": [
+            {
+                "run": o.run,
+                "hits": o.tally.hits,
+                "intents": len(o.tally.latencies),
+                "false_activations": o.tally.false,
+                "threshold": o.threshold,
+                "dwell": o.dwell,
+            }
+            for o in outcomes
+        ],
+    }

@@ -1,0 +1,21 @@
+"""The foot switch, as the session and the evaluation see it."""
+
+from bci_rt.framework.paradigm import Paradigm
+from bci_rt.switch import metrics, training
+from bci_rt.switch.decoder import SwitchDecoder
+from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.task import CalibrationTask, online_task
+
+PARADIGM = Paradigm(
+    settings=SwitchSettings,
+    scene="bci_rt.switch.scene:SwitchScene",
+    decoders=training.DECODERS,
+    channels=training.channels,
+    train=training.train,
+    decoder=SwitchDecoder,
+    test=metrics.test,
+    score=metrics.score,
+    columns=("hits", "intents", "tpr", "fpr", "false_per_minute", "latency"),
+    calibration_task=CalibrationTask,
+    online_task=online_task,
+)

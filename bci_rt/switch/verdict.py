@@ -1,0 +1,82 @@
+"""Whether a calibration is good enough, in plain words."""
+
+import numpy as np
+from scipy import stats
+
+from bci_rt.framework.decoder import Verdict
+from bci_rt.switch import tuning
+from bci_rt.switch.examples import Examples
+from bci_rt.switch.metrics import ROC_THRESHOLDS, roc
+from bci_rt.switch.settings import SwitchSettings
+
+_GOOD_TPR = 0.7
+_SIGNIFICANCE = 0.001
+"""Strict, because the timing and a kernel's parameters are picked with all the folds in view."""
+
+
+def judge(
+    examples: Examples, chances: np.ndarray, threshold: float, dwell: float, settings: SwitchSettings
+) -> Verdict:
+    """`chances` are cross-validated, one for each row."""
+    result = tuning.tally(examples, chances, threshold, dwell)
+    peaks, idle = chances[examples.peaks], chances[examples.negative][:: round(examples.rate)]
+    ranks = stats.mannwhitneyu(peaks, idle, alternative="greater", method="asymptotic")
+    above_chance = bool(ranks.pvalue < _SIGNIFICANCE)
+    minutes = result.idle_seconds / 60
+    ceiling = float(stats.chi2.ppf(0.95, 2 * result.false + 2) / 2 / minutes)
+    allowed = tuning.budget(settings)
+    too_eager = allowed is not None and result.false_per_idle_minute > allowed
+    good = above_chance and result.tpr >= _GOOD_TPR and not too_eager
+    left_out = examples.intents - len(examples.peaks)
+
+    found = (
+        f"In cross-validation {result.hits} of {examples.intents} movements were detected, with "
+        f"{result.false_per_idle_minute:.2f} false activations a minute of idling (threshold {threshold:g}, "
+        f"dwell {dwell:g} s, rebound {examples.latency:.1f} s after the cue). That rests on only "
+        f"{minutes:.1f} minutes of idling: the true rate may be as high as {ceiling:.1f} a minute."
+    )
+    if not above_chance:
+        text = (
+            "The switch is not above chance: do not use it. Check that Cz and its neighbours make good "
+            "contact, that the participant moves both feet briskly at the cue and then keeps still, and that "
+            f"hit_window ({settings.hit_window[0]:g} to {settings.hit_window[1]:g} s) covers the two seconds "
+            "after the movement ends."
+        )
+    elif too_eager:
+        text = (
+            f"Over the budget of {allowed:g} a minute. {found} Leave the threshold to training, or raise it."
+        )
+    elif not good:
+        text = f"Too many misses. {found} Record more trials, try real movements, or raise false_budget."
+    else:
+        text = f"Good enough to use. {found}"
+    if left_out:
+        text += (
+            f" Left out of training for bad EEG or muscle noise: {left_out} of {examples.intents} movements."
+        )
+
+    figures = result.figures() | {
+        "auc": float(ranks.statistic / len(peaks) / len(idle)),
+        "above_chance": above_chance,
+        "false_per_idle_minute_at_most": ceiling,
+        "false_budget": allowed,
+        "threshold": threshold,
+        "dwell": dwell,
+        "rebound_seconds": examples.latency,
+        "left_out": left_out,
+        "roc": roc([tuning.tally(examples, chances, level, dwell) for level in ROC_THRESHOLDS]),
+        "response": _response(examples),
+    }
+    return Verdict(good, text, figures)
+
+
+def _response(examples: Examples) -> dict[str, list]:
+    """The Laplacian's mean power around the cue in dB over idling, (bands, seconds), for a report to draw."""
+    offsets = np.arange(-round((examples.latency + 1) * examples.rate), round(2 * examples.rate), 2)
+    rows = np.clip(examples.peaks[:, None] + offsets, 0, len(examples.power) - 1)
+    change = np.median(examples.power[rows], axis=0) - np.median(examples.power[examples.negative], axis=0)
+    return {
+        "seconds": (examples.latency + offsets / examples.rate).round(2).tolist(),
+        "bands": [list(band) for band in examples.design.bands],
+        "decibels": (change.T * 10 / np.log(10)).round(2).tolist(),
+    }

@@ -1,0 +1,28 @@
+# A switch that the participant presses at will, by moving both feet or imagining it.
+# docs/switch.md explains every setting.
+version: 1
+paradigm: switch
+
+trials: 60              # cued movements in a calibration
+trials_per_run: 30      # then a break
+idle_every: 10          # movements between two stretches of rest
+idle_seconds: 30        # more rest gives a better estimate of false activations
+ready_seconds: 2        # the cross, before the cue
+trial_seconds: 5.5      # after the cue
+beep: true
+
+hit_window: [1, 3.5]    # seconds after a cue in which an activation is a hit
+false_budget:           # false activations a minute that training may allow; empty is 0.5
+threshold:              # empty: as trained
+dwell:                  # seconds over the threshold; empty: as trained
+refractory: 3           # seconds of silence after an activation
+prompts: 0              # cued movements in a scored online test; 0 is free use
+
+demo:
+  trials: 16
+  idle_every: 8
+  idle_seconds: 10
+  ready_seconds: 1
+  trial_seconds: 4.25
+  gap_seconds: [0.2, 0.8]
+  prompts: 8

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.events import Marker
+from bci_rt.framework.paradigm import Job
+from bci_rt.framework.run import Run
+from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.training import train
+
+
+def _make_run(seed, moves=20, rest=20, rebound=3.0, channels=("Cz", "FCz", "C1", "C2", "CPz"), rate=200.0):
+    """Cues about 8 s apart. Beta at Cz drops for 1.3 s and is `rebound` times as large from 1.7 to 3.3 s."""
+    rng = np.random.default_rng(seed)
+    cues = 4 + 8 * np.arange(moves) + rng.uniform(0, 1, moves)
+    times = np.arange(round((8 * moves + 4 + rest) * rate)) / rate
+    white = rng.normal(size=(len(times), len(channels) + 1))
+    data = signal.lfilter([2], [1, -0.8], white[:, 1:] + white[:, :1], axis=0)
+    gain = np.ones(len(times))
+    for cue in cues:
+        gain[(times > cue) & (times < cue + 1.3)] = rebound**-0.5
+        gain[(times > cue + 1.7) & (times < cue + 3.3)] = rebound
+    beta = signal.sosfilt(
+        signal.butter(4, (18, 26), "bandpass", fs=rate, output="sos"), rng.normal(size=len(times))
+    )
+    data[:, 0] += 10 * gain * beta
+    eeg = Chunk(data.astype(np.float32), times, np.zeros(len(times), bool))
+    markers = [Marker(float(cue), "cue:move") for cue in cues]
+    return Run(f"run {seed}", list(channels), rate, eeg, markers, (0.0, len(times) / rate))
+
+
+@pytest.fixture(scope="session")
+def make_run():
+    return _make_run
+
+
+@pytest.fixture(scope="session")
+def model():
+    return train([_make_run(0, moves=30, rest=60)], SwitchSettings(), Job())
