@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bci_rt.core.channels import canonical, find, is_site, present
+from bci_rt.core.channels import canonical, is_site, present
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.guard import Hold
 from bci_rt.framework.run import Run
@@ -72,8 +72,6 @@ def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[st
     """(sources, channels): bipolar derivations, principal components, or the channels as they are."""
     channels, family = runs[0].channels, family_of(settings.decoder)
     identity = np.eye(len(channels))
-    if missing := [name for name in settings.channels if find(name, channels) is None]:
-        note(f"Going on without {', '.join(missing)}: absent, or without a signal.")
     if not settings.channels and not _named(channels):
         note(
             f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "

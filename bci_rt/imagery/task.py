@@ -103,6 +103,9 @@ class OnlineTask(_Cued):
         yield Step(view, self._settings.result_seconds, (f"result:{decision.value}".rstrip(":"),))
         yield self._gap()
 
+    def farewell(self) -> list[str]:
+        return [self.summary()["summary"]]
+
     def _count(self, cue: str, decision: Decision) -> None:
         self._trials += 1
         self._right += decision.value == self._settings.meanings.get(cue)

@@ -47,6 +47,7 @@ class Windows:
         cues: Collection[str],
     ) -> None:
         self._mixing = None if np.array_equal(mixing, np.eye(len(mixing))) else np.array(mixing, order="C")
+        self._offset = np.zeros(mixing.shape[1])
         self._stage = stage(len(mixing))
         self._rate, self._window, self._cues = rate, window, cues
         self._length = round((window[1] - window[0]) * rate)
@@ -72,7 +73,9 @@ class Windows:
     def push(self, chunk: Chunk) -> Iterator[Trial]:
         yield from self.due()
         for block in chunk.blocks(_BLOCK):
-            x = np.array(block.data, float, order="C")
+            if not self.end:  # a run cut from a longer one begins with a step, which would ring
+                self._offset = block.data[0].astype(float)
+            x = np.subtract(block.data, self._offset, order="C")
             if self._mixing is not None:  # unlike BLAS, einsum rounds alike for any number of samples
                 x = np.einsum("sc,kc->sk", x, self._mixing)
             self._rows.write(self._stage(x))

@@ -1,0 +1,48 @@
+"""Whole sessions with the simulated participant, and the public recordings."""
+
+from dataclasses import replace
+
+import pytest
+
+from bci_rt.evaluation.scoring import evaluate
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
+from bci_rt.session.virtual import VirtualLab
+
+
+def test_the_base_protocol_states_the_defaults(tmp_path):
+    assert load_protocol("imagery", tmp_path).settings == ImagerySettings()
+
+
+@pytest.mark.parametrize("name", ["imagery", "imagery-hand-foot", "imagery-grasp"])
+def test_each_demo_protocol_closes_the_loop(name, tmp_path):
+    lab, decisions, evidence = VirtualLab(tmp_path), [], []
+    assert lab.calibrate(name, demo=True)["good"]
+    lab.options = replace(lab.options, on_decision=decisions.append, on_evidence=evidence.append)
+    result = lab.run(name, demo=True)
+    assert result["accuracy"] >= 0.75
+    assert len(decisions) == result["trials"]
+    assert set(evidence[-1]) == set(load_protocol(name, tmp_path).settings.classes)
+
+
+def test_a_participant_without_a_response_is_told_so(tmp_path):
+    result = VirtualLab(tmp_path, skill=0).calibrate("imagery", demo=True)
+    assert not result["good"]
+    assert "not above chance" in result["verdict"]
+
+
+def test_the_default_on_four_people(real_data, tmp_path):
+    options = Options(
+        workspace=tmp_path, settings={"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
+    )
+    people = [[real_data / f"eegmmidb/S00{n}R{run:02}.edf" for run in (4, 8, 12)] for n in (1, 2, 3, 4)]
+    assert sum(evaluate("imagery", files, [], [], options)["accuracy"] for files in people) / 4 >= 0.75
+
+
+def test_two_channel_features_on_unnamed_channels(real_data, tmp_path):
+    options = Options(workspace=tmp_path, settings={"events": {"769": "left", "770": "right"}})
+    result = evaluate("imagery", [real_data / "formats/graz-imagery.gdf"], [], ["bp+tdp"], options)
+    assert result["trials"] == 40
+    assert result["accuracy"] >= 0.85
+    assert any("all 4 are taken" in note for note in result["notes"])
