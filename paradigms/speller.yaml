@@ -29,3 +29,4 @@ demo:
   attempts: 1
   max_seconds: 10
   sleep_seconds: 0
+  switch: false

@@ -47,7 +47,7 @@ def library_version() -> str:
 
 @dataclass(frozen=True)
 class Listing:
-    """A stream that answered a search. Its `xml` has no channel labels; an inlet's has."""
+    """A stream that answered a search. Its `xml` has no channel labels; its `header` has."""
 
     name: str
     uid: str
@@ -60,6 +60,14 @@ def search(seconds: float = 1.2) -> list[Listing]:
     configure()
     found = [Listing(info.name(), info.uid(), info.as_xml(), info) for info in pylsl.resolve_streams(seconds)]
     return sorted(found, key=lambda listing: (listing.name, listing.uid))
+
+
+def header(listing: Listing) -> str:
+    """The whole XML, without becoming a listener; the short one if the stream does not answer."""
+    try:
+        return str(pylsl.StreamInlet(listing.info, max_buflen=1, recover=False).info(1.0).as_xml())
+    except (LostError, LslTimeout):
+        return listing.xml
 
 
 class Inlet:
@@ -88,12 +96,16 @@ class Inlet:
         texts = (v.decode(errors="replace") if isinstance(v, bytes) else f"{v:g}" for v in values[:, 0])
         return list(zip(stamps.tolist(), texts, strict=True))
 
+    def waiting(self) -> bool:
+        return bool(self._inlet.samples_available())
+
     def correction(self, timeout: float = 0.0) -> float | None:
         """Our clock less the sender's, or None while liblsl has no estimate."""
         try:
-            return float(self._inlet.time_correction(timeout))
+            measured = float(self._inlet.time_correction(timeout))
         except (LostError, LslTimeout):
             return None
+        return measured if abs(measured) > 0.002 else 0.0  # the same clock: the rest is measurement noise
 
     def close(self) -> None:
         self._inlet.close_stream()

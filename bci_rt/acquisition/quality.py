@@ -8,10 +8,8 @@ from scipy.signal import welch
 NOISY = 60.0
 """µV RMS between 2 and 40 Hz."""
 MAINS = 30.0
-"""µV RMS within 2 Hz of the mains frequency."""
+"""µV RMS within 2 Hz of 50 or 60 Hz: both are tried, so that a wrong profile hides no hum."""
 FLAT = 0.2
-FAULTS = ("flat", "railed")
-"""States in which a channel carries no EEG at all."""
 
 REMEDIES = {
     "flat": "no signal: check that the lead is plugged in and the link is good",
@@ -30,6 +28,11 @@ class Quality:
     state: str
     amplitude: float
     hum: float
+
+    @property
+    def faulty(self) -> bool:
+        """Whether it carries no EEG at all."""
+        return self.state in ("flat", "railed")
 
 
 def lifeless(data: np.ndarray) -> np.ndarray:
@@ -54,15 +57,11 @@ def band_amplitude(frequencies: np.ndarray, power: np.ndarray, low: float, high:
     return np.sqrt(power[inside].sum(axis=0) * frequencies[1])
 
 
-def assess(
-    data: np.ndarray, labels: list[str], rate: float, mains: float | None = None, rail: float | None = None
-) -> list[Quality]:
-    """The state of each channel over a few seconds of unfiltered µV. Unknown mains may be 50 or 60 Hz."""
+def assess(data: np.ndarray, labels: list[str], rate: float, rail: float | None = None) -> list[Quality]:
+    """The state of each channel over a few seconds of unfiltered µV."""
     frequencies, power = spectrum(data, rate)
     amplitude = band_amplitude(frequencies, power, 2, 40)
-    hum = np.max(
-        [band_amplitude(frequencies, power, f - 2, f + 2) for f in ([mains] if mains else [50, 60])], axis=0
-    )
+    hum = np.max([band_amplitude(frequencies, power, f - 2, f + 2) for f in (50, 60)], axis=0)
     size = np.abs(np.nan_to_num(data))
     dead = lifeless(data) | (amplitude < FLAT)
     railed = dead & (np.median(size, axis=0) > 1000)

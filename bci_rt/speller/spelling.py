@@ -70,8 +70,9 @@ class SpellingTask(GridTask):
     def _spell(self) -> Iterator[Step]:
         settings, desk = self.settings, self._desk
         self._cue = self._copy.wanted(desk.composer, desk.offers) if self._copy else None
-        view = self._view()
-        markers = [f"cue:{self._cue}" if self._cue else "select"] + [prior_marker(desk.prior)] * self._dynamic
+        view, line = self._view(), desk.composer.text.rpartition("\n")[2]
+        markers = [f"cue:{self._cue}"] if self._cue else [f"typed:{line[-80:]}", "select"]
+        markers += [prior_marker(desk.prior)] * self._dynamic
         pause = max(settings.pause_seconds, settings.reading_seconds if desk.words else 0)
         self._opened = self.context.now
         feedback = {
@@ -100,7 +101,7 @@ class SpellingTask(GridTask):
             yield Step(view, self.settings.pause_seconds, ("sleep", prior_marker(_WAKE_PRIOR)))
             yield from self._select(view, self._adaptive(_WAKE_PRIOR))
             return
-        yield Step(view, GLANCE, ("sleep",))
+        yield Step(view, GLANCE, ("sleep:switch" if context.has_switch else "sleep",))
         while not self._toggled():
             yield Step(view, GLANCE)
         self._set_asleep(False)

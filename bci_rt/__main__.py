@@ -1,0 +1,6 @@
+"""`python -m bci_rt` is the `bci-rt` command."""
+
+from bci_rt.cli.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,207 @@
+"""Each command: import what it needs, and call it."""
+
+import threading
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bci_rt.cli import show
+from bci_rt.cli.arguments import options_of
+from bci_rt.cli.terminal import Terminal
+from bci_rt.options import Options
+
+if TYPE_CHECKING:
+    from bci_rt.protocols import Protocol
+    from bci_rt.simulation.serve import Simulation
+
+Result = dict[str, Any]
+
+
+def dispatch(args: Namespace, terminal: Terminal) -> Result:
+    from bci_rt.session.control import controlled
+
+    options = options_of(args, terminal)
+    if args.command == "check":
+        return _check(options, terminal, once=args.json or not terminal.console.is_terminal)
+    folder = getattr(args, "control", None)
+    with controlled(folder, options) if folder else nullcontext(options) as options:
+        return _COMMANDS[args.command](args, options)
+
+
+def _protocol(args: Namespace, options: Options) -> "Protocol":
+    from bci_rt.protocols import load_protocol
+
+    return load_protocol(args.paradigm, options.workspace, options.settings)
+
+
+def _simulation(args: Namespace, **more: Any) -> "Simulation":
+    from bci_rt.simulation.participant import Person
+    from bci_rt.simulation.serve import Simulation
+
+    person = Person(args.skill, getattr(args, "text", ""), args.seed)
+    return Simulation(person, args.hardware or "simulator", args.fault, **more)
+
+
+def _reported(result: Result, key: str, args: Namespace, options: Options) -> Result:
+    """With a report on the file under `key`. The data is safe by now, so a report that fails is only a warning."""
+    if args.no_report:
+        return result
+    try:
+        from bci_rt.reports.report import write_report
+
+        options.progress("Writing the report", 0.0)
+        quiet = replace(options, note=lambda message: None)
+        return result | {"report": str(write_report(Path(result[key]), quiet))}
+    except Exception as error:
+        options.note(f"Warning: there is no report ({error}). `bci-rt report {result[key]}` tries again.")
+        return result
+
+
+def _demo(args: Namespace, options: Options) -> Result:
+    from bci_rt.session.demo import demo
+
+    result = demo(args.paradigm, _simulation(args), options)
+    result["training"] = _reported(result["training"], "calibration", args, replace(options, hardware=None))
+    return _reported(result, "recording", args, options)
+
+
+def _calibrate(args: Namespace, options: Options) -> Result:
+    from bci_rt.session.commands import calibrate
+
+    return _reported(
+        calibrate(_protocol(args, options), args.participant, options, args.resume),
+        "calibration",
+        args,
+        options,
+    )
+
+
+def _run(args: Namespace, options: Options) -> Result:
+    from bci_rt.session.commands import run
+
+    result = run(_protocol(args, options), args.participant, options, args.calibration, args.markers)
+    return _reported(result, "recording", args, options)
+
+
+def _train(args: Namespace, options: Options) -> Result:
+    from bci_rt.evaluation.training import train
+
+    return _reported(
+        train(_protocol(args, options), args.files, args.participant, options), "calibration", args, options
+    )
+
+
+def _evaluate(args: Namespace, options: Options) -> Result:
+    from bci_rt.evaluation.scoring import evaluate
+
+    decoders = [name.strip() for name in (args.decoder or "").split(",") if name.strip()]
+    return evaluate(args.paradigm, args.files, args.test, decoders, options)
+
+
+def _inspect(args: Namespace, options: Options) -> Result:
+    from bci_rt.evaluation.inspection import inspect
+
+    return inspect(args.file, options)
+
+
+def _report(args: Namespace, options: Options) -> Result:
+    from bci_rt.reports.report import write_report
+
+    return {"report": str(write_report(args.file, options, args.output, args.paradigm, args.calibration))}
+
+
+def _export(args: Namespace, options: Options) -> Result:
+    from bci_rt.core.events import relabel
+    from bci_rt.evaluation.training import read_all
+    from bci_rt.recordings.export import export_recording
+
+    (recording,) = read_all([args.file], options)
+    recording.markers = relabel(recording.markers, options.settings.get("events", {}))
+    kind = args.format or ("fif" if args.output and ".fif" in args.output.suffixes else "bids")
+    beside = args.file.with_name(f"{args.file.stem}_raw.fif") if kind == "fif" else options.workspace / "bids"
+    return {
+        "output": str(export_recording(recording, args.output or beside, kind, args.participant)),
+        "format": kind,
+    }
+
+
+def _simulate(args: Namespace, options: Options) -> Result:
+    from bci_rt.acquisition import lsl
+    from bci_rt.simulation.serve import serve
+
+    lsl.configure(options.network)
+    delay = None if args.photodiode is None else args.photodiode / 1000
+    simulation = _simulation(args, photodiode=delay, name=args.stream)
+    name = simulation.device(0.0).connector.name
+    options.note(f"A simulated participant streams as '{name}'. Ctrl-C stops it.")
+    with suppress(KeyboardInterrupt):
+        serve(simulation, threading.Event(), args.seconds)
+    return {"stream": name, "summary": "The simulator has stopped."}
+
+
+def _replay(args: Namespace, options: Options) -> Result:
+    from bci_rt.acquisition import lsl
+    from bci_rt.evaluation.training import read_all
+    from bci_rt.simulation.replay import NAME, replay
+
+    lsl.configure(options.network)
+    (recording,) = read_all([args.file], options)
+    options.note(
+        f"Replaying as '{NAME}'. To decode it: bci-rt run PARADIGM --participant ID --markers {NAME}-markers"
+    )
+    replay(recording, options.settings.get("events", {}), args.speed, not args.no_wait, options.progress)
+    return {"stream": NAME, "samples": len(recording.samples), "summary": "The recording has ended."}
+
+
+def _streams(args: Namespace, options: Options) -> Result:
+    from bci_rt.diagnostics.signal import list_streams
+
+    return {"streams": list_streams(options)}
+
+
+def _check(options: Options, terminal: Terminal, once: bool) -> Result:
+    from bci_rt.diagnostics.signal import check_signal
+
+    if once and options.seconds is None:
+        options = replace(options, seconds=0)
+    return check_signal(options, lambda result: terminal.display(show.quality_table(result)))
+
+
+def _timing(args: Namespace, options: Options) -> Result:
+    from bci_rt.diagnostics.timing import measure_timing
+
+    return measure_timing(args.channel, int(args.flashes), options)
+
+
+def _doctor(args: Namespace, options: Options) -> Result:
+    from bci_rt.diagnostics.doctor import diagnose
+
+    return diagnose(options)
+
+
+def _console(args: Namespace, options: Options) -> Result:
+    from bci_rt.console.app import run_console
+
+    run_console(options)
+    return {}
+
+
+_COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
+    "demo": _demo,
+    "console": _console,
+    "calibrate": _calibrate,
+    "run": _run,
+    "train": _train,
+    "evaluate": _evaluate,
+    "inspect": _inspect,
+    "report": _report,
+    "export": _export,
+    "simulate": _simulate,
+    "replay": _replay,
+    "streams": _streams,
+    "timing": _timing,
+    "doctor": _doctor,
+}

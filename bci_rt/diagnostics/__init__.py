@@ -1,0 +1,1 @@
+"""Checks of the signal, the timing and the installation."""

@@ -1,0 +1,150 @@
+"""Whether this installation can run a session, and what to do where it cannot."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from bci_rt.core.errors import BciError
+from bci_rt.core.text import scratch_beside
+from bci_rt.options import Options
+
+Check = tuple[str, str, str, str]
+"""What was checked; `ok`, `warning` or `failed`; the finding; the remedy."""
+
+_REINSTALL = "Run `python3 scripts/run.py setup`, or install bci-rt again."
+_GRAPHICS = "Use a desktop with a graphics driver. On Debian or Ubuntu: apt-get install libgl1 libglu1-mesa libgl1-mesa-dri."
+_QT = "On Debian or Ubuntu `python3 scripts/run.py setup` installs Qt's libraries."
+_ROOMY = 2e9
+_NEEDED = 1e8
+
+
+def _python(options: Options) -> Iterator[Check]:
+    fits = (3, 11) <= sys.version_info[:2] <= (3, 12)
+    yield (
+        "Python",
+        "ok" if fits else "failed",
+        platform.python_version(),
+        "Use Python 3.11 or 3.12: PsychoPy runs on no later one.",
+    )
+
+
+def _liblsl(options: Options) -> Iterator[Check]:
+    from bci_rt.acquisition import lsl
+
+    lsl.configure(options.network)
+    name = f"bci-rt-doctor-{os.getpid()}"
+    outlet = lsl.text_outlet(name)
+    found = [listing for listing in lsl.search() if listing.name == name]
+    heard = []
+    if found:
+        inlet = lsl.Inlet(found[0])
+        outlet.push(["ping"], lsl.local_clock())
+        heard = inlet.pull_texts(2.0)
+    finding = f"{lsl.library_version()}; a test stream {'arrived' if heard else 'did not arrive'}"
+    yield (
+        "liblsl",
+        "ok" if heard else "failed",
+        finding,
+        "Let this computer reach itself on TCP and UDP ports 16571 to 16604.",
+    )
+
+
+def _display(options: Options) -> Iterator[Check]:
+    from bci_rt.diagnostics.frames import frames_problem, measure_frames
+    from bci_rt.diagnostics.timing import display_settings
+
+    try:
+        timing = measure_frames(display_settings(options), 4)
+    except BciError as error:
+        yield "OpenGL", "failed", str(error).replace("; `bci-rt doctor` names what is missing", ""), _GRAPHICS
+        return
+    software = any(word in timing["renderer"].lower() for word in ("llvmpipe", "software", "gdi generic"))
+    yield (
+        "OpenGL",
+        "warning" if software else "ok",
+        timing["renderer"],
+        "That is software rendering. Install the graphics card's driver.",
+    )
+    problem, sync = frames_problem(timing), "synchronised" if timing["synced"] else "paced by the clock"
+    finding = f"{timing['refresh']:.1f} Hz, {sync}; {timing['late_frames']} late frames of {timing['frames']}"
+    yield "Refresh and sync", "warning" if problem else "ok", finding, problem
+
+
+def _console(options: Options) -> Iterator[Check]:
+    """In a process of its own: Qt aborts where a library is missing."""
+    code = "from PyQt6.QtWidgets import QApplication; QApplication([])"
+    opens = (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60, check=False).returncode
+        == 0
+    )
+    yield (
+        "Console",
+        "ok" if opens else "warning",
+        "Qt starts" if opens else "Qt does not start",
+        f"It needs a screen. {_QT}",
+    )
+
+
+def _sound(options: Options) -> Iterator[Check]:
+    from bci_rt.display.beep import sound_problem
+    from bci_rt.speller.speech import speech_command
+
+    problem = sound_problem()
+    remedy = "Connect speakers; on Debian or Ubuntu install libportaudio2. Sessions run without the beep."
+    yield "Sound", "warning" if problem else "ok", problem or "an output device works", remedy
+    voice = speech_command("en")
+    yield (
+        "Speech",
+        "ok" if voice else "warning",
+        os.path.basename(voice[0]) if voice else "no synthesiser",
+        "Install espeak-ng.",
+    )
+
+
+def _disk(options: Options) -> Iterator[Check]:
+    with scratch_beside(options.workspace / "probe") as folder, (folder / "probe").open("wb") as file:
+        began = time.perf_counter()
+        file.write(bytes(4_000_000))
+        os.fsync(file.fileno())
+        speed, free = 4 / (time.perf_counter() - began), shutil.disk_usage(folder).free
+    state = "failed" if free < _NEEDED else "warning" if free < _ROOMY or speed < 2 else "ok"
+    remedy = "An hour of 64 channels at 1,000 Hz takes 1 GB. Free some space, or use a --workspace on a local disk."
+    yield "Disk", state, f"{free / 1e9:.1f} GB free, {speed:.0f} MB/s", remedy
+
+
+_CHECKS: dict[str, Callable[[Options], Iterator[Check]]] = {
+    "Python": _python,
+    "liblsl": _liblsl,
+    "OpenGL": _display,
+    "Console": _console,
+    "Sound": _sound,
+    "Disk": _disk,
+}
+
+
+def diagnose(options: Options) -> dict[str, Any]:
+    found: list[Check] = []
+    for done, (name, check) in enumerate(_CHECKS.items()):
+        options.progress(f"Checking {name}", done / len(_CHECKS))
+        try:
+            found += check(options)
+        except BciError as error:
+            found.append((name, "failed", "cannot be used", str(error)))
+        except Exception as error:  # a broken library may raise anything, and that is the finding
+            found.append((name, "failed", f"{type(error).__name__}: {error}", _REINSTALL))
+    checks = [
+        {"check": name, "state": state, "finding": finding, "remedy": "" if state == "ok" else remedy}
+        for name, state, finding, remedy in found
+    ]
+    failed = [check["check"] for check in checks if check["state"] == "failed"]
+    summary = (
+        f"Sessions cannot run until these are mended: {', '.join(failed)}."
+        if failed
+        else "Sessions can run here."
+    )
+    return {"checks": checks, "passed": not failed, "summary": summary}

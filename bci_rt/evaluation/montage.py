@@ -1,0 +1,99 @@
+"""Choosing the channels that a decoder will see."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bci_rt.acquisition.quality import lifeless, typical_amplitude
+from bci_rt.core.channels import Signal, find, present
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.errors import BciError, choices
+from bci_rt.framework.conditioning import Montage, working_rate
+from bci_rt.protocols import Protocol
+from bci_rt.recordings.recording import Recording
+
+_DEAD_SHARE = 0.25
+"""A channel that is dead for longer is dropped; for less, the stretches are."""
+
+
+def _seconds(samples: Chunk, rate: float, count: int, length: float) -> list[np.ndarray]:
+    """Up to `count` stretches, spread evenly."""
+    size = min(len(samples), round(length * rate))
+    starts = np.linspace(0, len(samples) - size, min(count, len(samples) // max(size, 1))).astype(int)
+    return [samples.data[start : start + size] for start in starts]
+
+
+def dead_channels(recording: Recording) -> list[str]:
+    """Stretches in which all the EEG is dead are the link's fault, and count against no channel."""
+    signal = recording.signal
+    eeg = np.array(signal.kinds) == "eeg"
+    states = [
+        dead
+        for dead in map(lifeless, _seconds(recording.samples, signal.rate, 200, 0.5))
+        if not dead[eeg].all()
+    ]
+    share = np.mean(states, axis=0) if states else np.zeros(len(eeg))
+    return [label for label, its in zip(signal.labels, share, strict=True) if its > _DEAD_SHARE]
+
+
+def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
+    """The scale by which a stream is compared with its calibration."""
+    columns = [find(name, signal.labels) for name in channels]
+    return float(
+        np.median(
+            [typical_amplitude(x[:, columns], signal.rate) for x in _seconds(samples, signal.rate, 15, 2)]
+        )
+    )
+
+
+def choose_montage(
+    protocol: Protocol, signals: Sequence[Signal], dead: Sequence[str], note: Callable[[str], None]
+) -> Montage:
+    """From the working channels that all `signals` share, at the slowest one's rate."""
+    settings, first = protocol.settings, signals[0]
+    shared = [
+        name for name in first.labels if all(find(name, signal.labels) is not None for signal in signals)
+    ]
+    working = [name for name in shared if find(name, dead) is None]
+    eeg = present(first.of_kind("eeg"), working)
+    if dropped := present(dead, first.of_kind("eeg")):
+        note(f"Left out as flat or railed: {', '.join(dropped)}.")
+    if not eeg:
+        raise BciError(
+            "There is no working EEG channel"
+            + " that all the files share" * (len(signals) > 1)
+            + ". See `bci-rt inspect` or `bci-rt check`."
+        )
+
+    wanted = first.reference if settings.reference == "auto" else settings.reference
+    reference = {"none": [], "average": eeg}.get(wanted, present([wanted], working))
+    if not reference and wanted != "none":
+        raise BciError(
+            f"The reference '{wanted}' is no working channel. {choices(wanted, ['none', 'average', *working])}"
+        )
+    eog = present(settings.eog_channels or first.of_kind("eog"), working) if settings.eog == "cancel" else []
+    if settings.eog == "cancel" and not eog:
+        note(
+            "There is no EOG channel, so eye artefacts are not cancelled. 'eog_channels' can name one, such as Fp1."
+        )
+
+    channels = protocol.paradigm.channels(
+        settings, [name for name in eeg if [name] != reference and name not in eog]
+    )
+    lacking = [name for name in settings.channels if find(name, channels) is None]
+    without = f" The protocol also prefers {', '.join(lacking)}, which are not available." if lacking else ""
+    rates = sorted({signal.rate for signal in signals})
+    rate = working_rate(rates[0])
+    resampled = f", resampled from {' and '.join(f'{r:g}' for r in rates)} Hz" if rates != [rate] else ""
+    note(
+        f"Using {len(channels)} of {len(first.of_kind('eeg'))} channels ({' '.join(channels)}) at {rate:g} Hz{resampled}.{without}"
+    )
+    return Montage(channels, rate, reference, eog, settings.max_step)
+
+
+def montage_for(protocol: Protocol, recordings: Sequence[Recording], note: Callable[[str], None]) -> Montage:
+    for recording in recordings:
+        if not len(recording.samples):
+            raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
+    dead = [name for recording in recordings for name in dead_channels(recording)]
+    return choose_montage(protocol, [recording.signal for recording in recordings], dead, note)

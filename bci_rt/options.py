@@ -1,0 +1,34 @@
+"""What the commands and the public functions share: their options, and where they report."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
+
+from bci_rt.acquisition.network import Network
+from bci_rt.core.events import Decision
+
+
+@dataclass(frozen=True)
+class Options:
+    """`settings` go over the protocol's. `skip_check` goes on although the signal check fails."""
+
+    workspace: Path = Path()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    stream: str | None = None
+    hardware: str | None = None
+    network: Network | None = None
+    skip_check: bool = False
+    screenshots: Path | None = None
+    seconds: float | None = None
+    stream_wait: float = 3.0
+
+    note: Callable[[str], None] = lambda message: None
+    progress: Callable[[str, float], None] = lambda what, share: None
+    status: Callable[[dict[str, Any]], None] | None = None
+    """Told of a live session's state ten times a second."""
+    commands: SimpleQueue[str] = field(default_factory=SimpleQueue)
+    """For a live session: `continue`, `pause`, `resume`, `stop`, `threshold:0.8`."""
+    on_decision: Callable[[Decision], object] | None = None
+    on_evidence: Callable[[dict[str, float]], object] | None = None

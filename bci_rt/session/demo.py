@@ -1,0 +1,48 @@
+"""The whole loop with a simulated participant."""
+
+import os
+import secrets
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from bci_rt.acquisition.network import SESSION_VARIABLE
+from bci_rt.display.screen import has_screen, virtual_screen
+from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
+from bci_rt.session import commands
+from bci_rt.simulation.serve import Simulation, simulator_process
+
+_PARTICIPANT = "demo"
+_UNATTENDED = {
+    "fullscreen": False,
+    "wait_for_key": False,
+    "instruction_seconds": 3,
+    "break_seconds": 2,
+    "countdown": 2,
+}
+
+
+def demo(name: str, simulation: Simulation, options: Options) -> dict[str, Any]:
+    """The online session's result, with the calibration's under `training`."""
+    protocol = load_protocol(name, options.workspace, _UNATTENDED | dict(options.settings), demo=True)
+    os.environ[SESSION_VARIABLE] = secrets.token_hex(
+        8
+    )  # no real amplifier is seen, and nobody hears our decisions
+    options = replace(options, stream=None, hardware=None, stream_wait=60)
+    with ExitStack() as stack:
+        if not has_screen():
+            stack.enter_context(virtual_screen())
+            options = replace(options, screenshots=options.screenshots or options.workspace / "screenshots")
+            options.note(
+                f"There is no screen, so a virtual one is used. Screenshots go to {options.screenshots}."
+            )
+        stack.enter_context(simulator_process(simulation))
+        training = commands.calibrate(protocol, _PARTICIPANT, options)
+        options.note(training["verdict"])
+        result = commands.run(protocol, _PARTICIPANT, options)
+    return result | {
+        "simulated": True,
+        "training": training,
+        "summary": f"Simulated participant. {result['summary']}",
+    }

@@ -1,0 +1,131 @@
+"""The checks before a session: is this EEG fit for it?"""
+
+from dataclasses import dataclass
+
+from bci_rt.acquisition.amplifier import Amplifier
+from bci_rt.acquisition.quality import REMEDIES
+from bci_rt.core.channels import present
+from bci_rt.core.errors import BciError
+from bci_rt.evaluation.montage import amplitude, choose_montage
+from bci_rt.evaluation.training import unpack
+from bci_rt.framework.conditioning import Conditioner, Montage
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.settings import Settings
+from bci_rt.options import Options
+from bci_rt.protocols import Protocol, saved_protocol
+from bci_rt.session.plan import CALIBRATION, Plan, Saved
+
+_SCALE_RATIO = 3.0
+_RATE_SHARE = 0.05
+_OVERRIDE = " --skip-check goes on regardless."
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """All that is needed to make a conditioner and a decoder."""
+
+    protocol: Protocol
+    montage: Montage
+    model: Model
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """The `decodings` that fit, the paradigm's own first; the channels to `watch`; the delay to apply."""
+
+    decodings: list[Decoding]
+    watch: list[str]
+    display_delay: float | None
+
+
+def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
+    d, profile = amplifier.description, amplifier.profile
+    options.note(
+        f"Stream: {d.name}, {len(amplifier.signal.of_kind('eeg'))} EEG channels at {amplifier.signal.rate:g} Hz, profile '{profile.name}'."
+    )
+    for note in amplifier.notes:
+        options.note(note)
+    quality = amplifier.quality(amplifier.sample())
+    for state, remedy in REMEDIES.items():
+        if remedy and (labels := [channel.label for channel in quality if channel.state == state]):
+            options.note(f"Warning: {', '.join(labels)}: {remedy}.")
+    dead = [] if options.skip_check else [channel.label for channel in quality if channel.faulty]
+
+    if plan.calibration is None:
+        if plan.mode != CALIBRATION:
+            return Cleared([], [], None)
+        if 2 * len(dead) > len(quality):
+            raise BciError(
+                f"{len(dead)} of {len(quality)} channels are flat or railed. Mend them with the help of `bci-rt check`.{_OVERRIDE}"
+            )
+        return Cleared(
+            [],
+            choose_montage(plan.protocol, [amplifier.signal], dead, lambda note: None).needed,
+            profile.display_delay,
+        )
+
+    decodings = [_fit(plan.calibration, plan.protocol.settings, amplifier, dead, options)]
+    if plan.companion:
+        try:
+            decodings.append(_fit(plan.companion, None, amplifier, dead, options))
+            options.note(f"Also decoding {plan.companion.path.name}.")
+        except BciError as error:
+            options.note(f"Going without {plan.companion.path.name}. {error}")
+    delay = profile.display_delay
+    if delay is not None and plan.calibration.calibration.source.get("display_delay") is None:
+        options.note(
+            "The calibration was made without a measured display delay and has learned it, so the profile's is not applied."
+        )
+        delay = None
+    elif delay is None and plan.calibration.calibration.source.get("hardware") == profile.name:
+        delay = plan.calibration.calibration.source.get("display_delay")
+    return Cleared(decodings, decodings[0].montage.needed, delay)
+
+
+def _fit(
+    saved: Saved, settings: Settings | None, amplifier: Amplifier, dead: list[str], options: Options
+) -> Decoding:
+    """With no `settings`, those of the calibration."""
+    calibration, signal = saved.calibration, amplifier.signal
+    protocol = (
+        Protocol(calibration.protocol, settings)
+        if settings
+        else saved_protocol(calibration.protocol, calibration.settings, str(saved.path))
+    )
+    try:
+        decoding = Decoding(protocol, *unpack(calibration))
+        _rehearse(decoding, amplifier)
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise BciError(
+            f"{saved.path} is damaged ({error!r}). Make it again from its recordings with `bci-rt train`."
+        ) from error
+    if options.skip_check:
+        return decoding
+    if abs(signal.rate / calibration.signal.rate - 1) > _RATE_SHARE:
+        raise BciError(
+            f"The calibration was made at {calibration.signal.rate:g} Hz, and the stream runs at {signal.rate:g} Hz. "
+            f"Set the amplifier to the calibration's rate, or calibrate again.{_OVERRIDE}"
+        )
+    if lost := present(dead, decoding.montage.needed):
+        raise BciError(
+            f"The calibration needs {', '.join(lost)}, now flat or railed. Mend that with the help of `bci-rt check`.{_OVERRIDE}"
+        )
+    now, then = (
+        amplitude(amplifier.sample(), signal, decoding.montage.channels),
+        calibration.source.get("amplitude"),
+    )
+    if then and not 1 / _SCALE_RATIO < now / then < _SCALE_RATIO:
+        raise BciError(
+            f"The EEG is {now / then:.2g} times as large as in the calibration ({now:.2g} against {then:.2g} µV). If the "
+            f"participant was still, the amplifier's gain or unit has changed: put it back, or calibrate again.{_OVERRIDE}"
+        )
+    return decoding
+
+
+def _rehearse(decoding: Decoding, amplifier: Amplifier) -> None:
+    """Decode the probe once and discard it, so that nothing is compiled or imported after the first stimulus."""
+    conditioner = Conditioner(decoding.montage, amplifier.signal)
+    decoder = decoding.protocol.paradigm.decoder(decoding.model, decoding.protocol.settings)
+    sample = amplifier.sample()
+    for block in (sample[:1], sample[1:11], sample[11:]):
+        decoder.push(conditioner(block))

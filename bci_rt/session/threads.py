@@ -1,0 +1,82 @@
+"""The threads of a live session, and the signals that end it."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import threadpool_limits
+
+from bci_rt.acquisition.connection import Connection
+from bci_rt.core.errors import BciError
+from bci_rt.core.worker import start_worker
+from bci_rt.session.engine import Engine
+
+_WRITE_SECONDS = 0.2
+_WRITES_TO_A_SYNC = 10
+
+
+@contextmanager
+def running(engine: Engine, connection: Connection, failed: Callable[[Exception], None]) -> Iterator[None]:
+    """Acquisition, processing and recording, each on its thread, for as long as the block lasts."""
+    stop, cursor = threading.Event(), engine.processor.cursor
+
+    def process() -> None:
+        while not stop.is_set():
+            engine.process()
+            cursor.wait()
+
+    def record() -> None:
+        writes = 0
+        while not stop.wait(_WRITE_SECONDS):
+            writes += 1
+            engine.record(sync=writes % _WRITES_TO_A_SYNC == 0)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)  # the longest that another thread keeps the processor waiting
+    gc.collect()
+    gc.freeze()  # a full collection over the libraries' objects would take tens of milliseconds
+    with threadpool_limits(1):  # BLAS threads would fight the display
+        threads = [start_worker("processor", process, failed), start_worker("recorder", record, failed)]
+        connection.start(engine.feed, failed)
+        try:
+            yield
+        finally:
+            stop.set()
+            cursor.wake()
+            for thread in threads:
+                thread.join(10)
+            connection.close()
+            gc.unfreeze()
+            sys.setswitchinterval(interval)
+
+
+@contextmanager
+def catching_signals(caught: Callable[[str], None]) -> Iterator[None]:
+    """Ctrl-C, SIGTERM and a closed terminal become a request to stop. Only the main thread can do this."""
+    names = {
+        "SIGINT": "Ctrl-C",
+        "SIGTERM": "SIGTERM",
+        "SIGHUP": "a closed terminal",
+        "SIGBREAK": "Ctrl-Break",
+    }
+    reasons = {getattr(signal, name): reason for name, reason in names.items() if hasattr(signal, name)}
+    if threading.current_thread() is not threading.main_thread():
+        reasons = {}
+    before = {
+        number: signal.signal(number, lambda number, frame: caught(reasons[number])) for number in reasons
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def failure(error: Exception, engine: Engine) -> BciError:
+    cause = (
+        str(error) if isinstance(error, BciError) else f"The session failed: {type(error).__name__}: {error}."
+    )
+    return BciError(f"{cause} What was recorded until then is kept in {engine.path}.")

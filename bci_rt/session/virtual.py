@@ -1,0 +1,144 @@
+"""Whole sessions in seconds: the real task, engine and simulator on a virtual clock, without LSL or a window."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bci_rt.acquisition.amplifier import PROBE_SECONDS, Arrival, examine
+from bci_rt.display.frames import whole_frames
+from bci_rt.framework.task import Step
+from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
+from bci_rt.session import commands
+from bci_rt.session.engine import Engine
+from bci_rt.session.outputs import Outputs
+from bci_rt.session.plan import Plan
+from bci_rt.session.stage import Stage
+from bci_rt.simulation.device import Device
+from bci_rt.simulation.participant import Person
+from bci_rt.simulation.serve import Simulation
+
+_TICK = 0.125
+_START = 1000.0
+
+
+class _AtOnce(Executor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future.set_result(fn(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+class VirtualLab:
+    """A simulated participant in a workspace. Each session gets a fresh amplifier and new noise.
+
+        lab = VirtualLab(folder, skill=0.9, seed=1)
+        lab.calibrate("speller", demo=True)                    # as `bci-rt calibrate --json`
+        lab.faults = ["lead-off:Pz@20+5"]                      # seconds into each session
+        lab.run("speller", text="HI", seconds=120)             # keywords are settings
+
+    Attributes:
+        hardware, faults, person, photodiode: the simulation of the next session.
+        options: for the next session; `notes` collects what it tells the user.
+        on_tick: called with the stage and the device eight times a virtual second, to play the
+            operator through `options.commands`, or to look on. `step` is on screen at that time.
+    """
+
+    def __init__(
+        self,
+        workspace: Path,
+        skill: float = 0.9,
+        seed: int = 0,
+        hardware: str = "simulator",
+        refresh: float = 60.0,
+    ) -> None:
+        self.person, self.hardware, self.refresh = Person(skill=skill, seed=seed), hardware, refresh
+        self.faults: list[str] = []
+        self.photodiode: float | None = None
+        self.notes: list[str] = []
+        self.options = Options(workspace=workspace, note=self.notes.append)
+        self.on_tick: Callable[[Stage, Device], None] = lambda stage, device: None
+        self.participant = "virtual"
+        self.step: Step | None = None
+        self.now = _START
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since this session's amplifier began, as faults count them."""
+        return self.now - _START
+
+    def calibrate(
+        self,
+        name: str,
+        *,
+        demo: bool = False,
+        resume: bool = False,
+        seconds: float | None = None,
+        **settings: Any,
+    ) -> dict[str, Any]:
+        options = self._options(seconds, settings)
+        protocol = load_protocol(name, options.workspace, options.settings, demo)
+        return commands.calibrate(protocol, self.participant, options, resume, self.perform)
+
+    def run(self, name: str, *, demo: bool = False, seconds: float = 3600, **settings: Any) -> dict[str, Any]:
+        options = self._options(seconds, settings)
+        protocol = load_protocol(name, options.workspace, options.settings, demo)
+        return commands.run(protocol, self.participant, options, driver=self.perform)
+
+    def _options(self, seconds: float | None, settings: dict[str, Any]) -> Options:
+        brisk = {
+            "wait_for_key": False,
+            "instruction_seconds": 1,
+            "break_seconds": 1,
+            "seed": self.person.seed,
+        }
+        return replace(self.options, seconds=seconds, settings=brisk | settings)
+
+    def perform(self, plan: Plan, options: Options) -> dict[str, Any]:
+        self.person = replace(self.person, seed=(self.person.seed or 0) + 100)
+        device = Simulation(self.person, self.hardware, self.faults, self.photodiode).device(_START)
+        self.now = _START + PROBE_SECONDS + 0.1
+        probe = [Arrival(each.values, each.stamps, each.sent) for each in device.advance(self.now)]
+        amplifier = examine(device.info().as_xml(), probe, options.hardware, options.workspace)
+        stage = Stage(Engine(plan, amplifier, options, Outputs(options), lambda: self.now), _AtOnce())
+        stage.engine.watchers.append(device.see)
+        stage.open()
+        ended = "error"
+        try:
+            ended = self._show(stage, device, options)
+        finally:
+            result = stage.close(ended)
+        return result
+
+    def _show(self, stage: Stage, device: Device, options: Options) -> str:
+        """As the display does, it asks for each step when the one before appears."""
+        engine, began = stage.engine, self.now
+        upcoming = stage.next()
+        while (step := upcoming) is not None:
+            self.step = step
+            stage.shown(step, self.now)
+            upcoming = stage.next()
+            end = self.now + whole_frames(step.seconds, self.refresh) / self.refresh
+            while self.now < end:
+                self.now = min(end, self.now + _TICK)
+                for delivery in device.advance(self.now):
+                    engine.feed.take(Arrival(delivery.values, delivery.stamps, delivery.sent))
+                engine.process()
+                engine.record()
+                self.on_tick(stage, device)
+                cut = stage.watch()
+                while not options.commands.empty():
+                    if (command := options.commands.get()) == "stop":
+                        return "the operator"
+                    cut |= stage.obey(command)
+                if options.seconds is not None and self.now > began + options.seconds:
+                    return "the time limit"
+                if cut:
+                    upcoming = stage.next()
+                    break
+        return "finished"

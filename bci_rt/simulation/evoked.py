@@ -1,0 +1,54 @@
+"""Responses to the speller's flashes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bci_rt.core.events import Marker
+from bci_rt.simulation.head import field
+
+_LAPSES = 0.05
+"""Share of target flashes that pass unnoticed."""
+
+
+class Evoked:
+    """Attends the cued key. With no cue it spells `text`, corrects its errors, and then looks away."""
+
+    def __init__(self, sites: Sequence[str], skill: float, text: str, rng: np.random.Generator) -> None:
+        self._skill, self._text, self._rng = skill, text.upper(), rng
+        self._visual = field(sites, (-2.8, -3), 2.2) + field(sites, (2.8, -3), 2.2)
+        self._p300 = field(sites, (0, -1.3), 3.2)
+        self._attended: set[str] = set()
+        self._waves: list[tuple[float, float, np.ndarray]] = []
+        self.wants_to_type = bool(text)
+
+    def see(self, marker: Marker) -> None:
+        if marker.kind == "cue":
+            self._attended = {marker.details}
+        elif marker.kind == "typed":
+            self._attended = self._next_key(marker.details)
+            self.wants_to_type = bool(self._attended)
+        elif marker.kind == "sleep":
+            self._attended = {"Sleep"} if self.wants_to_type else set()
+        elif marker.kind == "flash":
+            self._waves.append((marker.time + 0.11, 0.02, 0.5 * self._visual))
+            if not self._attended.isdisjoint(marker.details.split()) and self._rng.random() > _LAPSES:
+                size = self._skill * self._rng.lognormal(0, 0.2)
+                self._waves.append(
+                    (marker.time + self._rng.normal(0.2, 0.008), 0.03, -6 * size * self._visual)
+                )
+                self._waves.append((marker.time + self._rng.normal(0.35, 0.025), 0.06, 9 * size * self._p300))
+
+    def _next_key(self, typed: str) -> set[str]:
+        if typed.rstrip().endswith(self._text):
+            return set()
+        if not self._text.startswith(typed):
+            return {"Backspace"}
+        letter = self._text[len(typed)]
+        return {"Space", "_"} if letter == " " else {letter}
+
+    def add_to(self, eeg: np.ndarray, times: np.ndarray) -> None:
+        self._waves = [wave for wave in self._waves if wave[0] + 4 * wave[1] > times[0]]
+        for peak, width, pattern in self._waves:
+            if peak - 4 * width < times[-1]:
+                eeg += np.exp(-0.5 * ((times - peak) / width) ** 2)[:, None] * pattern

@@ -1,0 +1,101 @@
+"""The simulator on real LSL."""
+
+import json
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from queue import SimpleQueue
+
+from bci_rt.acquisition import lsl
+from bci_rt.core.child import end_child, start_child
+from bci_rt.core.events import Marker
+from bci_rt.simulation.device import Device, connector_named
+from bci_rt.simulation.faults import parse_fault
+from bci_rt.simulation.participant import Person
+
+
+@dataclass(frozen=True)
+class Simulation:
+    person: Person = field(default_factory=Person)
+    hardware: str = "simulator"
+    faults: Sequence[str] = ()
+    photodiode: float | None = None
+    name: str | None = None
+    """Of the stream, in place of the connector's own."""
+
+    def device(self, start: float) -> Device:
+        connector = connector_named(self.hardware)
+        connector = replace(connector, name=self.name or connector.name)
+        return Device(
+            connector, self.person, start, [parse_fault(fault) for fault in self.faults], self.photodiode
+        )
+
+
+def serve(simulation: Simulation, stop: threading.Event, seconds: float | None = None) -> None:
+    """Stream until `stop` is set or `seconds` have passed, watching the markers of whichever session runs."""
+    simulation.device(0.0)  # compiles, so that the first chunk is not late
+    began = lsl.local_clock()
+    device = simulation.device(began)
+    seen: SimpleQueue[Marker] = SimpleQueue()
+    threading.Thread(target=_watch, args=(seen, stop), daemon=True).start()
+    connector = device.connector
+    idle = [
+        lsl.stream_info(name, kind, count, rate, "float32", connector.source_id)
+        for name, kind, count, rate in connector.siblings
+    ]
+    others = [lsl.Outlet(info) for info in idle + [device.info()] * device.has("twin")]
+    outlet: lsl.Outlet | None = None
+    while not stop.wait(max(0.0, device.due - lsl.local_clock())):
+        while not seen.empty():
+            device.see(seen.get())
+        now = lsl.local_clock()
+        if seconds is not None and now > began + seconds:
+            stop.set()
+        outlet = None if device.has("die", now) else outlet or lsl.Outlet(device.info())
+        for delivery in device.advance(now):
+            if outlet:
+                outlet.push_chunk(delivery.values, delivery.stamps)
+    for other in others:
+        other.close()
+
+
+def _watch(seen: SimpleQueue[Marker], stop: threading.Event) -> None:
+    while not stop.is_set():
+        try:
+            for listing in lsl.search(0.7):
+                if listing.name == lsl.MARKERS:
+                    inlet = lsl.Inlet(listing)
+                    offset = inlet.correction(1.0) or 0.0
+                    while not stop.is_set():
+                        for stamp, text in inlet.pull_texts(0.2):
+                            seen.put(Marker(stamp + offset, text))
+        except lsl.StreamLostError:
+            seen.put(Marker(lsl.local_clock(), "cue:idle"))  # the screen has gone dark
+
+
+@contextmanager
+def simulator_process(simulation: Simulation) -> Iterator[None]:
+    """A simulator in a process of its own, for as long as the block lasts."""
+    simulation.device(0.0)  # a wrong name is reported here, and not by the child
+    child = start_child(__name__, json.dumps(asdict(simulation)))
+    try:
+        yield
+    finally:
+        end_child(child)
+
+
+def _main() -> None:
+    values, stop = json.loads(sys.argv[1]), threading.Event()
+
+    def until_orphaned() -> None:
+        sys.stdin.read()
+        stop.set()
+
+    threading.Thread(target=until_orphaned, daemon=True).start()
+    serve(Simulation(**values | {"person": Person(**values["person"])}), stop)
+
+
+if __name__ == "__main__":
+    _main()
