@@ -11,7 +11,8 @@ match:
   - {name: "*Enobio*"}
   - {name: "*Starstim*"}
   - {manufacturer: "Neuroelectrics*"}
-  - {name: "*-EEG", rate: 500}
+  - {name: "*-EEG", unit: "n*"}
+  - {name: "*-EEG", unit: "", rate: 500}
 unit: nV
 reference: none
 mains: 50  # Hz; 60 in most of the Americas

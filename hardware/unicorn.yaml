@@ -9,7 +9,7 @@ match:
   - {type: Data, channels: 17}
   - {name: "UN-*"}
   - {name: "*Unicorn*"}
-  - {name: "*_EEG", channels: 8, rate: 250}
+  - {name: "*_EEG", unit: "", channels: 8, rate: 250}
 channel_counts: [8, 17]
 default_labels:
   - [Fz, C3, Cz, C4, Pz, PO7, Oz, PO8]

@@ -19,6 +19,8 @@ UNITS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 """Microvolts in each."""
 PLAUSIBLE = (0.15, 1500.0)
 """µV RMS from 2 to 35 Hz. EEG has 2 to 100, so a unit that is wrong by 1,000 falls outside."""
+_LARGEST_OFFSET = 5e6
+"""µV. No amplifier takes in more."""
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|<\\?xml[^<>]{0,200}>")
 _BARE_AMPERSAND = re.compile(r"&(?!(amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});)")
@@ -154,15 +156,40 @@ def unit_of(text: str) -> str | None:
     return {"": "V", "m": "mV", "milli": "mV", "n": "nV", "nano": "nV"}.get(match[1], "uV")
 
 
-def amplitudes(sample: np.ndarray, rate: float) -> np.ndarray:
-    """Each column's RMS from 2 to 35 Hz in its median second, or 0: deaf to drift, mains and spikes."""
+def check_unit(
+    sample: np.ndarray, rate: float, eeg: np.ndarray, scale: np.ndarray, rail: float | None
+) -> tuple[float, str]:
+    """The power of 1,000 by which `scale` is wrong for the columns `eeg`, and what to tell the user.
+
+    Leads in the air are as large as EEG in nanovolts. Shrinking them would pass noise off as good EEG,
+    so what hums like them, or lies within the amplifier's known range, is reported and left alone.
+    """
+    sizes = amplitudes(sample, rate)[eeg] * scale[eeg]
+    if not (live := sizes > 0).any():
+        return 1.0, ""
+    low, middle, high = np.percentile(sizes[live], (25, 50, 75))
+    if high >= PLAUSIBLE[0] and low <= PLAUSIBLE[1]:
+        return 1.0, ""
+    steps = round(math.log(15 / middle, 1000))
+    hum = np.median((amplitudes(sample, rate, (48, 62))[eeg] * scale[eeg])[live])
+    loose = steps == -1 and (hum > 5 * middle or middle < (rail or 0))
+    with np.errstate(all="ignore"):
+        offset = np.median(np.abs(np.nan_to_num(sample[len(sample) // 2, eeg] * scale[eeg])))
+    seen = f"the EEG would measure {middle:.3g} µV"
+    if loose or abs(steps) > 3 or offset > _LARGEST_OFFSET / 1000.0**steps:
+        return 1.0, f"{seen}. Check that the electrodes are on, and 'unit' in the hardware profile."
+    return 1000.0**steps, f"{seen}, so the unit is wrong: the values are multiplied by {1000.0**steps:g}."
+
+
+def amplitudes(sample: np.ndarray, rate: float, hertz: tuple[float, float] = (2, 35)) -> np.ndarray:
+    """Each column's RMS within a band in its median second, or 0: deaf to drift and spikes."""
     size = min(len(sample), max(16, round(rate)))
     if size < 16:
         return np.zeros(sample.shape[1])
     starts = np.linspace(0, len(sample) - size, min(30, len(sample) // size)).astype(int)
     window = np.hanning(size)[:, None]
     frequencies = np.fft.rfftfreq(size, 1 / rate)
-    band = (frequencies >= 2) & (frequencies <= 35)
+    band = (frequencies >= hertz[0]) & (frequencies <= hertz[1])
     powers = []
     with np.errstate(all="ignore"):
         for start in starts:

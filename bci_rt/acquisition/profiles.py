@@ -1,6 +1,5 @@
 """Hardware profiles: what an amplifier's stream leaves unsaid, or says wrongly."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,10 +13,9 @@ import yaml
 from pydantic import Field, field_validator
 
 from bci_rt.acquisition.description import (
-    PLAUSIBLE,
     UNITS,
     Description,
-    amplitudes,
+    check_unit,
     hide_pins,
     kind_of,
     unit_of,
@@ -32,7 +30,7 @@ VERSION = 1
 MAX_CHANNELS = 2048
 MAX_RATE = 100_000
 _SLOWEST_EEG = 50
-_DERIVED = re.compile(r"band.?power|fft|psd|spectr|impedance|quality|marker", re.IGNORECASE)
+_DERIVED = re.compile(r"band.?power|fft|psd|spectr|impedance|quality", re.IGNORECASE)
 
 Label = Annotated[str, Field(min_length=1, max_length=100)]
 
@@ -44,6 +42,7 @@ class Match(Checked):
     type: str = "*"
     source_id: str = "*"
     manufacturer: str = "*"
+    unit: str = "*"
     channels: int | None = None
     rate: float | None = None
     labels: tuple[Label, ...] = ()
@@ -52,6 +51,7 @@ class Match(Checked):
         texts = ("name", "type", "source_id", "manufacturer")
         return (
             all(_like(getattr(stream, key), [getattr(self, key)]) for key in texts)
+            and _like(next(iter(stream.units), ""), [self.unit])
             and self.channels in (None, stream.count)
             and self.rate in (None, stream.rate)
             and all(any(_like(label, [wanted]) for label in stream.labels) for wanted in self.labels)
@@ -153,7 +153,7 @@ def recognise(description: Description, workspace: Path) -> Profile:
     """The profile whose `match` fits the stream, or `generic`."""
     found = _matching(description, workspace)
     if len(found) > 1:
-        names = ", ".join(profile.name for profile in found)
+        names = ", ".join(sorted(profile.name for profile in found))
         raise BciError(f"The profiles {names} all match '{description.name}'. Choose one with --hardware.")
     return found[0] if found else load_profile("generic", workspace)
 
@@ -204,7 +204,8 @@ def interpret(description: Description, profile: Profile, sample: np.ndarray | N
 
 
 def _like(text: str, patterns: Sequence[str]) -> bool:
-    return any(fnmatchcase(text.casefold(), pattern.casefold()) for pattern in patterns)
+    text = canonical(text).casefold()
+    return any(fnmatchcase(text, canonical(pattern).casefold()) for pattern in patterns)
 
 
 def _kind(label: str, declared: str, profile: Profile) -> str:
@@ -237,11 +238,15 @@ def _name_columns(stream: Description, profile: Profile, notes: list[str]) -> tu
             names[column] = new
     for column, name in names.items():
         labels[column] = canonical(name) or labels[column]
-        if (kind := _kind(labels[column], "", profile)) != "eeg" or is_site(labels[column]):
+        if (kind := _kind(labels[column], "", profile)) != "eeg" or _on_head(labels[column]):
             kinds[column] = kind
     if "eeg" in kinds and not any(map(is_site, labels)):
         notes.append(f"The channels' names are no sites on the scalp. {advice}")
     return _unique(labels, notes), kinds
+
+
+def _on_head(label: str) -> bool:
+    return is_site(label) or label.upper() in ("A1", "A2", "M1", "M2")
 
 
 def _unique(labels: list[str], notes: list[str]) -> list[str]:
@@ -264,17 +269,10 @@ def _scale(
     if stream.format.startswith("int"):
         scale *= np.clip(stream.factors, 1e-12, 1e12)
     eeg = np.flatnonzero(np.array(kinds) == "eeg")
-    sizes = amplitudes(sample, stream.rate)[eeg] * scale[eeg] if sample is not None else np.empty(0)
-    if len(sizes := sizes[sizes > 0]):
-        low, middle, high = np.percentile(sizes, (25, 50, 75))
-        seen = f"Read as {units[eeg[0]]}, the EEG would measure {middle:.3g} µV"
-        steps = round(math.log(15 / middle, 1000))
-        if high < PLAUSIBLE[0] or low > PLAUSIBLE[1]:
-            if abs(steps) > 3 or (profile.unit and profile.rail and 1 < middle < profile.rail):
-                notes.append(f"{seen}. Check that the electrodes are on, and the profile's 'unit'.")
-            else:
-                scale *= 1000.0**steps
-                notes.append(f"{seen}, so the unit is wrong: the values are multiplied by {1000.0**steps:g}.")
+    if sample is not None and len(eeg):
+        factor, problem = check_unit(sample, stream.rate, eeg, scale, profile.rail)
+        scale *= factor
+        notes += [f"Read as {units[eeg[0]]}, {problem}"] * bool(problem)
     return np.where(np.isin(kinds, ("eeg", "eog")), scale, 1.0)
 
 

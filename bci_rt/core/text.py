@@ -29,6 +29,14 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
+def decode_label(raw: bytes) -> str:
+    """Text inside a binary file, which nobody can save again: UTF-8, or else Windows' Western code page."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
     """A file to read bytes from. An OSError in the block becomes a message."""

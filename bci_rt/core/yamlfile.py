@@ -4,10 +4,11 @@ Every scalar is read as text, and the model that it is checked against decides w
 or a truth value. So a key named `NO`, `ON` or `0` stays what it is.
 """
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -34,7 +35,7 @@ def find_yaml(name: str, folders: list[Path], what: str) -> Path:
     """The file meant by a path, or by a name in the first of `folders` that has it."""
     if name.lower().endswith((".yaml", ".yml")):
         for path in (Path(name), *(folder / name for folder in folders)):
-            if path.is_file():
+            if os.path.isfile(path):  # which, unlike Path.is_file, takes any name
                 return path
         raise BciError(f"There is no {what} file {name}. Check the path.")
     known = yaml_names(folders)
@@ -45,7 +46,8 @@ def find_yaml(name: str, folders: list[Path], what: str) -> Path:
 
 def yaml_names(folders: list[Path]) -> dict[str, Path]:
     """The YAML files in `folders` by name; an earlier folder wins."""
-    return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.y*ml"))}
+    paths = (path for folder in reversed(folders) for path in sorted(folder.glob("[!.]*"), reverse=True))
+    return {path.stem: path for path in paths if path.suffix.lower() in (".yaml", ".yml")}
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -61,6 +63,7 @@ def parse_mapping(text: str, source: str) -> dict[str, Any]:
 
 def parse_yaml(text: str, source: str) -> Any:
     """Text, lists and dictionaries; None for an empty value or a plain `null`."""
+    text = text.replace("\xa0", " ")  # as pasted from a web page
     try:
         depth = 0
         for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
@@ -85,7 +88,7 @@ def parse_yaml(text: str, source: str) -> Any:
         values += 1
         _within_limits(depth, values, source)
         if isinstance(node, yaml.ScalarNode):
-            return None if node.style is None and node.value in ("", "null") else node.value
+            return None if node.style is None and node.value in ("", "null") else _text(node, source)
         if isinstance(node, yaml.SequenceNode):
             return [build(item, depth + 1) for item in node.value]
         mapping: dict[str, Any] = {}
@@ -99,10 +102,20 @@ def parse_yaml(text: str, source: str) -> Any:
             if key.value == "<<" and isinstance(value, yaml.MappingNode):
                 merged |= build(value, depth + 1)
             else:
-                mapping[key.value] = build(value, depth + 1)
+                mapping[_text(key, source)] = build(value, depth + 1)
         return merged | mapping
 
     return None if root is None else build(root, 0)
+
+
+def _text(node: yaml.ScalarNode, source: str) -> str:
+    where = f"{source}, line {node.start_mark.line + 1}"
+    if node.style is None and re.fullmatch("[“„‘].+[”“’]", node.value):
+        raise BciError(f"{where}: {node.value[:40]} has curly quotes. Type straight ones.")
+    try:
+        return node.value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins escaped pairs
+    except UnicodeDecodeError as error:
+        raise BciError(f"{where}: a backslash escape names no character. Use single quotes.") from error
 
 
 def _within_limits(depth: int, values: int, source: str) -> None:
@@ -127,6 +140,13 @@ def check(
         raise BciError("\n".join(dict.fromkeys(problems))) from error
 
 
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    """The model that a field holds: itself, or as the item of a list or an option."""
+    if hasattr(annotation, "model_fields"):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
 def _explain(
     model: type[BaseModel], problem: Mapping[str, Any], source: str, origins: Mapping[str, str]
 ) -> str:
@@ -138,8 +158,10 @@ def _explain(
     source = origins.get(top, source)
     given = str(problem["input"])[:80]
     if problem["type"] == "extra_forbidden":
-        nested = model.model_fields[top].annotation if top in model.model_fields else model
-        allowed = getattr(nested, "model_fields", model.model_fields)
+        for part in problem["loc"][:-1]:
+            if part in model.model_fields:
+                model = _model_in(model.model_fields[part].annotation) or model
+        allowed: Iterable[str] = model.model_fields
         return f"{source}: there is no setting '{key}'. {choices(str(problem['loc'][-1]), allowed)}"
     if problem["type"] == "missing":
         return f"{source}: '{key}' is missing or incomplete. Add it."

@@ -4,10 +4,10 @@ import io
 import json
 import math
 import zipfile
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, get_type_hints
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -55,13 +55,13 @@ class Calibration:
     source: dict[str, Any]
 
 
-_JSON_FIELDS = [field for field in fields(Calibration) if field.name != "arrays"]
+_JSON_FIELDS = {name: kind for name, kind in get_type_hints(Calibration).items() if name != "arrays"}
 
 
 def save_calibration(calibration: Calibration, folder: Path) -> Path:
     """Write `PROTOCOL-YYYYmmdd-HHMMSS.npz`, whole or not at all, and never over another file."""
     header = {"format": _FORMAT, "version": VERSION, "arrays": list(calibration.arrays)}
-    header |= {field.name: getattr(calibration, field.name) for field in _JSON_FIELDS}
+    header |= {name: getattr(calibration, name) for name in _JSON_FIELDS}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_HEADER, json.dumps(header, indent=1, default=_plain))
@@ -159,7 +159,7 @@ def _header(raw: bytes, source: str) -> dict[str, Any]:
         level = [item for group in groups for item in group if isinstance(item, dict | list)]
     if level:
         raise ValueError(f"it is nested deeper than the limit of {MAX_DEPTH} levels")
-    values = {f.name: TypeAdapter(f.type).validate_python(header[f.name]) for f in _JSON_FIELDS}
+    values = {name: TypeAdapter(kind).validate_python(header[name]) for name, kind in _JSON_FIELDS.items()}
     signal = values["signal"]
     if len(signal.labels) != len(signal.kinds):
         raise ValueError("its channels and their kinds differ in number")

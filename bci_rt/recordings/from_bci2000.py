@@ -6,7 +6,7 @@ from collections import deque
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from bci_rt.acquisition.description import UNITS, describe_file, unit_of
 from bci_rt.acquisition.profiles import MAX_CHANNELS, MAX_RATE
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
-from bci_rt.core.text import opened
+from bci_rt.core.text import decode_label, opened
 from bci_rt.recordings.foreign import Options, assemble, regular
 from bci_rt.recordings.recording import Recording
 
@@ -64,7 +64,7 @@ def _read(file: BinaryIO) -> tuple[Parameters, dict[str, np.ndarray], np.ndarray
     file.seek(0)
     parameters, places = {}, {}
     for line in file.read(length).split(b"\n")[1:]:
-        words = [word.decode("latin-1") for word in line.partition(b" //")[0].split()]
+        words = [decode_label(word) for word in line.partition(b" //")[0].split()]
         if len(words) > 2 and words[2].endswith("="):
             parameters[words[2][:-1]] = words[3:]
         elif len(words) == 5 and words[0] in _STATES:
@@ -95,7 +95,7 @@ def _dimension(words: deque[str]) -> int:
 
 
 def _text(word: str) -> str:
-    return "" if word in ("%", "%0", "%00") else unquote(word.replace("%%", "%25"), "latin-1")
+    return "" if word in ("%", "%0", "%00") else decode_label(unquote_to_bytes(word.replace("%%", "%25")))
 
 
 def _list(parameters: Parameters, name: str) -> list[str]:

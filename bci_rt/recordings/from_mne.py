@@ -1,5 +1,6 @@
 """FIF, EDF, BDF, GDF, BrainVision, EEGLAB, and whatever else MNE reads."""
 
+import html
 import re
 import warnings
 from pathlib import Path
@@ -38,7 +39,8 @@ def read_with_mne(path: Path, options: Options) -> Recording:
 
     rate, types = float(raw.info["sfreq"]), raw.get_channel_types()
     unknown = "misc" if "eeg" in types else ""  # some files type nothing; the labels then decide
-    description = describe_file(rate, raw.ch_names, [_TYPES.get(kind, unknown) for kind in types], "V")
+    labels = [_unescaped(name) for name in raw.ch_names]
+    description = describe_file(rate, labels, [_TYPES.get(kind, unknown) for kind in types], "V")
     if path.suffix.lower() == ".bdf" and "Status" in raw.ch_names:
         data[:, raw.ch_names.index("Status")] %= 1 << 16  # the higher bits tell of the amplifier's state
     samples = regular(data, rate)
@@ -50,6 +52,11 @@ def read_with_mne(path: Path, options: Options) -> Recording:
         )
     markers = _annotations(raw, samples)
     return assemble(path, description, options.file_profile(description), samples, markers, notes)
+
+
+def _unescaped(text: str) -> str:
+    """FIF holds Latin-1 only. MNE writes other letters as `&#1587;`, and does not turn them back."""
+    return re.sub(r"&#\d{3,7};", lambda match: html.unescape(match[0]), str(text))
 
 
 def _open(path: Path) -> Any:
@@ -83,7 +90,7 @@ def _annotations(raw: Any, samples: Chunk) -> list[Marker]:
         if not np.isfinite(onset + duration):
             continue
         if not _BAD.fullmatch(text):
-            markers.append(Marker(float(onset), str(text)))
+            markers.append(Marker(float(onset), _unescaped(text)))
             continue
         first = max(0, round(onset * rate))
         # The duration of EEGLAB's boundary is that of what was cut out.

@@ -81,15 +81,15 @@ class Table:
                     first or any(cell.strip(" \t\0\x1a") for cell in row)
                 ):
                     continue
-                if self.names and first == self.names[0] and first:  # files joined end to end
+                if first and [first] == self.names[:1]:  # files joined end to end
                     raise BciError(
                         f"{self.path}, line {line}: a second table begins. Give each its own file."
                     )
-                if len(row) < least and line == len(self._lines):
+                if line == len(self._lines) and (len(row) < least or row[-1] == "-"):
                     self.notes.append(f"The last line of {self.path.name} is cut short, and is left out.")
                 elif len(row) < least or (most and "".join(row[most:]).strip()):
                     raise BciError(
-                        f"{self.path}, line {line}: there are {len(row)} values where {most or least} belong. "
+                        f"{self.path}, line {line}: {len(row)} values where {most or least} belong. "
                         "Mend or remove the line; with decimal commas, separate the values by semicolons."
                     )
                 else:

@@ -12,7 +12,7 @@ import numpy as np
 
 from bci_rt.acquisition.description import Description, describe
 from bci_rt.core.errors import BciError
-from bci_rt.core.text import opened
+from bci_rt.core.text import decode_label, opened
 from bci_rt.recordings import xdf_layout as layout
 
 MAX_CHUNK = 1 << 30
@@ -154,7 +154,7 @@ def _scan_chunk(file: BinaryIO, position: int, size: int, indexes: dict[bytes, _
         if index is not None or length < 6:
             raise _Damage
         file.seek(position + body)
-        indexes[number] = _new_index(_decode(file.read(length - 6)))
+        indexes[number] = _new_index(decode_label(file.read(length - 6)))
         if len(indexes) > MAX_STREAMS or sum(i.description.count for i in indexes.values()) > MAX_COLUMNS:
             raise BciError(f"It is over the limit of {MAX_STREAMS:,} streams or {MAX_COLUMNS:,} channels.")
     return end
@@ -178,13 +178,6 @@ def _after_boundary(file: BinaryIO, position: int, size: int) -> int:
             return position + found + len(mark)
         position += 4096
     return size
-
-
-def _decode(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:  # Windows programs send their code page
-        return raw.decode("cp1252", errors="replace")
 
 
 def _batches(file: BinaryIO, index: _Index) -> Iterator[list[bytes]]:
@@ -254,7 +247,7 @@ def _text_samples(data: bytes, columns: int) -> Iterator[tuple[float, list[str]]
             size, start = _length(data, at)
             if (at := start + size) > len(data):
                 raise _Damage
-            row.append(_decode(data[start:at]))
+            row.append(decode_label(data[start:at]))
         yield stamp, row
 
 

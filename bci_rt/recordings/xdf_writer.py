@@ -3,7 +3,7 @@
 import os
 import struct
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -116,7 +116,7 @@ class XdfWriter:
         """Write the footers if there is room, which no reader needs, and close the file in any case."""
         if self._file.closed:
             return
-        with self._file:
+        with closing(self._file):
             with suppress(OSError):
                 for number, state in enumerate(self._streams, start=1):
                     tags = _tags(
