@@ -56,17 +56,18 @@ class Pacer:
         self._last: float | None = None
         self._due = 0.0
 
-    def flip(self, draw_seconds: float) -> float:
-        """Show the frame, and give the time at which it appeared."""
+    def flip(self, draw_seconds: float | None) -> float:
+        """Show the frame, and give the time at which it appeared. With nothing drawn, let one frame pass."""
         if not self.synced:
             time.sleep(max(0.0, self._due - self._clock()))
-        self._flip()
+        if draw_seconds is not None:
+            self._flip()
+            self._draws[min(int(draw_seconds / _BIN), _BINS - 1)] += 1
         now, period = self._clock(), 1 / self.refresh
         self._due = self._due + period if now < self._due + period else now + period / 2
         if self._last is not None:
             self.late += now - self._last > 1.5 * period
             self._intervals[min(int((now - self._last) / _BIN), _BINS - 1)] += 1
-            self._draws[min(int(draw_seconds / _BIN), _BINS - 1)] += 1
         self._last = now
         return now
 

@@ -73,6 +73,7 @@ class _Player:
         self._waiting: list[dict[str, Any]] = []
         self._step: dict[str, Any] | None = None
         self._left = 0
+        self._showing: object = None
 
     def _draw(self, view: dict[str, Any]) -> None:
         if "notice" in view:
@@ -103,12 +104,20 @@ class _Player:
             self._left = whole_frames(self._step["seconds"], self._pacer.refresh)
         elif self._left == 0 and self._step and "notice" not in self._step["view"]:
             self._pacer.late += 1  # the next step has not come, so this one stays too long
-        step, began = self._step, local_clock()
-        if step:
-            self._draw(step["view"])
-        drawn = local_clock() - began
-        if step and self._shots and self._left == 1 and self._shots.wants(step, began):
-            self._shots.save(step, self._window.grab(), began)
+        step, began, drawn = self._step, local_clock(), None
+        shoot = step and self._shots and self._left == 1 and self._shots.wants(step, began)
+        showing = (step and step["view"], self._link.evidence)
+        if (
+            self._pacer.synced or shoot or showing != self._showing
+        ):  # with no monitor to wait for, a still is left alone
+            self._showing = showing
+            if step:
+                self._draw(step["view"])
+            drawn = local_clock() - began
+            if step and self._shots and shoot:
+                self._shots.save(step, self._window.grab(), began)
+            if not self._pacer.synced:
+                self._window.finish()
         time = self._pacer.flip(drawn)
         self._left -= 1
         if step and new:
@@ -125,11 +134,11 @@ class _Player:
         report_at = 0.0
         while self._take_orders():
             self._frame()
-            while self._window.keys:
-                self._link.send(key=self._window.keys.pop(0))
+            for key in self._window.pressed():
+                self._link.send(key=key)
             if local_clock() > report_at:
                 self._link.send(timing=self._pacer.timing())
-                report_at = local_clock() + 1
+                report_at, self._showing = local_clock() + 1, None  # the window may have been uncovered
         self._link.send(timing=self._pacer.timing())
         if self._shots:
             self._shots.close()

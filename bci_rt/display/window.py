@@ -2,13 +2,13 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any
 
 import pyglet
 from PIL import Image
 
 from bci_rt.core.errors import BciError
 from bci_rt.display.scene import BACKGROUND, HEIGHT, TEXT, WIDTH, Colour
+from bci_rt.display.sprite import Sprite
 from bci_rt.display.text import paint_text
 
 _TEXTURE_PIXELS = 30_000_000
@@ -29,7 +29,7 @@ class Window:
         if monitor >= len(screens):
             raise BciError(f"There is no monitor {monitor}. Set 'monitor' to one of 0 to {len(screens) - 1}.")
         self._screen = screens[monitor]
-        self._visual, self._gl = visual, gl
+        self._gl = gl
         self._window = visual.Window(
             size=(self._screen.width, self._screen.height) if fullscreen else size,
             fullscr=fullscreen,
@@ -46,20 +46,24 @@ class Window:
         self.size = (int(self._window.frameBufferSize[0]), int(self._window.frameBufferSize[1]))
         self.renderer = str(gl.gl_info.get_renderer())
         self.visible = True
-        self.keys: list[str] = []
-        """Pressed since the list was last cleared; `close` for the window's own button."""
+        self._keys: list[str] = []
         self._scale = min(self.size[0] / WIDTH, self.size[1] / HEIGHT)
-        self._stimuli: OrderedDict[Hashable, Any] = OrderedDict()
-        self._areas: dict[Hashable, int] = {}
-        self._window.winHandle.push_handlers(on_key_press=self._pressed, on_close=self._closed)
+        self._sprites: OrderedDict[Hashable, Sprite] = OrderedDict()
+        self._window.winHandle.push_handlers(on_key_press=self._on_key, on_close=self._closed)
 
-    def _pressed(self, symbol: int, modifiers: int) -> bool:
-        self.keys.append(pyglet.window.key.symbol_string(symbol).lower())
+    def _on_key(self, symbol: int, modifiers: int) -> bool:
+        self._keys.append(pyglet.window.key.symbol_string(symbol).lower())
         return True
 
     def _closed(self) -> bool:
-        self.keys.append("close")
+        self._keys.append("close")
         return True
+
+    def pressed(self) -> list[str]:
+        """The keys since the last call; `close` for the window's own button."""
+        self._window.winHandle.dispatch_events()
+        keys, self._keys = self._keys, []
+        return keys
 
     def declared_refresh(self) -> float | None:
         """What the system says of the monitor, where it says anything."""
@@ -113,29 +117,25 @@ class Window:
         return round((x - WIDTH / 2) * self._scale), round((HEIGHT / 2 - y) * self._scale)
 
     def _show(self, key: Hashable, paint: Callable[[], Image.Image], x: float, y: float, side: float) -> None:
-        stimulus = self._stimuli.get(key)
-        if stimulus is None:
+        sprite = self._sprites.get(key)
+        if sprite is None:
             image = paint().convert("RGBA")
             across, up = self._pixels(x, y)
-            dots = self.size[0] / self._window.clientSize[0]  # 2 on a Retina screen
-            stimulus = self._stimuli[key] = self._visual.ImageStim(
-                self._window,
-                image,
-                units="pix",
-                pos=((across + round(side * image.width)) / dots, up / dots),
-                size=(image.width / dots, image.height / dots),
-                autoLog=False,
-            )
-            self._areas[key] = max(image.width * image.height, 20_000)
-            while sum(self._areas.values()) > _TEXTURE_PIXELS and len(self._areas) > 100:
-                del self._areas[self._stimuli.popitem(last=False)[0]]
-        self._stimuli.move_to_end(key)
+            corner = (across + round((side - 0.5) * image.width), up - image.height // 2)
+            sprite = self._sprites[key] = Sprite(self._gl, image, corner, self.size)
+            while len(self._sprites) > 100 and sum(s.area for s in self._sprites.values()) > _TEXTURE_PIXELS:
+                self._sprites.popitem(last=False)[1].delete()
+        self._sprites.move_to_end(key)
         if self.visible:
-            stimulus.draw()
+            sprite.draw()
 
     def flip(self) -> None:
         """Returns once the frame is on its way to the screen."""
         self._window.flip()
+
+    def finish(self) -> None:
+        """Render what has been drawn now, and not during the flip."""
+        self._gl.glFinish()
 
     def clear(self) -> None:
         self._window.clearBuffer()
@@ -149,5 +149,4 @@ class Window:
         return Image.frombuffer("RGBX", self.size, bytes(pixels), "raw", "RGBX", 0, -1)
 
     def close(self) -> None:
-        self._stimuli.clear()
         self._window.close()

@@ -96,7 +96,7 @@ class SpellerScene:
         typed = view.get("typed", "") + "_"
         while width(typed, 46) > GRID_WIDTH - 30:
             typed = "…" + typed[2:]
-        canvas.text(typed, start[0], 102, 46, TEXT, start[1])
+        canvas.text(typed, start[0], 100, 46, TEXT, start[1])
 
     def _paint_grid(self, across: int, down: int) -> Image.Image:
         holes, scale = Image.new("L", (2 * across, 2 * down), 255), 2 * across / GRID_WIDTH
@@ -118,7 +118,7 @@ class SpellerScene:
         for key, label in labels:
             left, top, wide, high = self._cells[key]
             label = label if len(label) <= 24 else label[:23] + "…"
-            size = high * (0.5 if len(label) == 1 else 0.32)
+            size = high * (0.5 if len(label) == 1 and key not in self._slots else 0.32)
             size *= min(1.0, (wide - 24) / max(width(label, size), 1))
             centre = (scale * (left - origin + wide / 2), down / GRID_HEIGHT * (top - TOP + high / 2))
             colour = _WORD if key in self._slots else _LABEL
