@@ -31,7 +31,10 @@ class Arrival(NamedTuple):
 
 @dataclass(frozen=True)
 class Amplifier:
-    """A stream seen through its profile. `probe` is its first few seconds; `scale` takes its columns to µV."""
+    """A stream seen through its profile.
+
+    `probe` is its first few seconds; `scale` takes its columns to µV.
+    """
 
     xml: str
     description: Description
@@ -48,7 +51,10 @@ class Amplifier:
         return Block(raw, times, times, np.zeros(len(raw), dtype=bool)).in_microvolts(self.scale)
 
     def quality(self, chunk: Chunk) -> list[Quality]:
-        """Of each EEG channel. An amplifier that sends unreferenced voltages is judged against their median."""
+        """Of each EEG channel.
+
+        An amplifier that sends unreferenced voltages is judged against their median.
+        """
         eeg = chunk.data[:, np.array(self.signal.kinds) == "eeg"]
         arguments = (self.signal.of_kind("eeg"), self.signal.rate, self.profile.rail)
         found = assess(eeg, *arguments)

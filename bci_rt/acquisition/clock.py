@@ -42,7 +42,10 @@ def _restart(s: np.ndarray, at: float) -> None:
 
 @njit(cache=True, nogil=True)
 def _learn(s: np.ndarray) -> bool:
-    """Recursive least squares on the last sample of a burst, the one delayed least. True at a lasting shift."""
+    """Recursive least squares on the last sample of a burst, the one delayed least.
+
+    True at a lasting shift.
+    """
     span = (s[_BURST] + 1) * s[_PERIOD]
     s[_LONGEST] = max(s[_BURST], s[_LONGEST] * np.exp(-span / _MEMORY))
     s[_BURST] = 0.0

@@ -48,7 +48,8 @@ class Connection:
                     count += len(arrival.stamps)
         except lsl.StreamLostError as error:
             raise BciError(
-                f"The stream '{self._name}' is listed but does not answer. Restart its connector, and check the firewall."
+                f"The stream '{self._name}' is listed but does not answer. Restart its connector, and check "
+                "the firewall."
             ) from error
         if count < 32:
             raise BciError(

@@ -56,7 +56,8 @@ def choose_stream(
         if fitting:
             listed = "".join(f"\n  {stream}" for stream in fitting)
             raise BciError(
-                f"Several streams fit:{listed}\nChoose one with --stream NAME, or by its id if the names are equal."
+                f"Several streams fit:{listed}\nChoose one with --stream NAME, or by its id if the names are "
+                "equal."
             )
         if time.monotonic() > deadline:
             break

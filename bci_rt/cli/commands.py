@@ -46,7 +46,10 @@ def _simulation(args: Namespace, **more: Any) -> "Simulation":
 
 
 def _reported(result: Result, key: str, args: Namespace, options: Options) -> Result:
-    """With a report on the file under `key`. The data is safe by now, so a report that fails is only a warning."""
+    """With a report on the file under `key`.
+
+    The data is safe by now, so a report that fails is only a warning.
+    """
     if args.no_report:
         return result
     try:
@@ -120,7 +123,7 @@ def _export(args: Namespace, options: Options) -> Result:
 
     (recording,) = read_all([args.file], options)
     recording.markers = relabel(recording.markers, options.settings.get("events", {}))
-    kind = args.format or ("fif" if args.output and ".fif" in args.output.suffixes else "bids")
+    kind: Any = args.format or ("fif" if args.output and ".fif" in args.output.suffixes else "bids")
     beside = args.file.with_name(f"{args.file.stem}_raw.fif") if kind == "fif" else options.workspace / "bids"
     return {
         "output": str(export_recording(recording, args.output or beside, kind, args.participant)),

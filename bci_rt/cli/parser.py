@@ -92,7 +92,10 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "metavar": "NAME[:CHANNEL][@START[+SECONDS]]",
         "action": "append",
         "default": [],
-        "help": "die, silent, gap, nan, zeros, lead-off, flat, mains, muscle, jump, jump-back, scale, wrong-rate or twin; repeatable",
+        "help": (
+            "die, silent, gap, nan, zeros, lead-off, flat, mains, muscle, jump, jump-back, scale, "
+            "wrong-rate or twin; repeatable"
+        ),
     },
     "--photodiode": {
         "metavar": "MS",
@@ -163,7 +166,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *ignored: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *ignored: Any) -> None:
         from importlib.metadata import version
 
         print(f"bci-rt {version('bci-rt')}")

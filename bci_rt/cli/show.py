@@ -22,7 +22,7 @@ _FILES = ("recording", "calibration", "text_file", "report", "output", "profile_
 
 def show(command: str, result: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print(json.dumps(_plain(result)))
+        print(json.dumps(plain(result)))
         return
     console = Console(highlight=False, markup=False, emoji=False)
     if command == "inspect":
@@ -31,22 +31,25 @@ def show(command: str, result: dict[str, Any], as_json: bool) -> None:
         return
     if command == "streams":
         keys = ("name", "type", "channels", "rate", "host", "id", "profile")
-        nothing = "No streams. Start a connector or `bci-rt simulate`; for another computer add --peer HOST or --lan."
-        console.print(_table(keys, result["streams"]) if result["streams"] else nothing)
+        nothing = (
+            "No streams. Start a connector or `bci-rt simulate`; for another computer add --peer HOST or "
+            "--lan."
+        )
+        console.print(table(keys, result["streams"]) if result["streams"] else nothing)
     elif command == "check":
         console.print(quality_table(result))
     elif command == "doctor":
-        console.print(_table(("check", "state", "finding", "remedy"), result["checks"]))
+        console.print(table(("check", "state", "finding", "remedy"), result["checks"]))
     elif "decoders" in result:
         failed = ["error"] * any("error" in row for row in result["decoders"])
-        console.print(_table(["decoder", *result["columns"], *failed], result["decoders"]))
+        console.print(table(["decoder", *result["columns"], *failed], result["decoders"]))
         return
     for line in _outcome(result):
         console.print(line, soft_wrap=True)
 
 
 def quality_table(result: dict[str, Any]) -> Table:
-    return _table(("label", "state", "microvolts", "mains_microvolts", "remedy"), result["channels"])
+    return table(("label", "state", "microvolts", "mains_microvolts", "remedy"), result["channels"])
 
 
 def _outcome(result: dict[str, Any]) -> Iterable[str]:
@@ -83,10 +86,10 @@ def _inspection(result: dict[str, Any]) -> Iterable[str]:
         )
 
 
-def _table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
-    table = Table(box=None, header_style="bold")
+def table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
+    grid = Table(box=None, header_style="bold")
     for key in keys:
-        table.add_column(key.replace("_", " "), overflow="fold")
+        grid.add_column(key.replace("_", " "), overflow="fold")
     for row in rows:
         cells = (
             ""
@@ -96,16 +99,16 @@ def _table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
             else str(row[key])
             for key in keys
         )
-        table.add_row(*(Text(cell, _COLOURS.get(cell, "")) for cell in cells))
-    return table
+        grid.add_row(*(Text(cell, _COLOURS.get(cell, "")) for cell in cells))
+    return grid
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Strict JSON: no NumPy types, and null for what is not a number."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if hasattr(value, "tolist"):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value

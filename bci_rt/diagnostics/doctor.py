@@ -17,7 +17,10 @@ Check = tuple[str, str, str, str]
 """What was checked; `ok`, `warning` or `failed`; the finding; the remedy."""
 
 _REINSTALL = "Run `python3 scripts/run.py setup`, or install bci-rt again."
-_GRAPHICS = "Use a desktop with a graphics driver. On Debian or Ubuntu: apt-get install libgl1 libglu1-mesa libgl1-mesa-dri."
+_GRAPHICS = (
+    "Use a desktop with a graphics driver. On Debian or Ubuntu: apt-get install libgl1 libglu1-mesa "
+    "libgl1-mesa-dri."
+)
 _QT = "On Debian or Ubuntu `python3 scripts/run.py setup` installs Qt's libraries."
 _ROOMY = 2e9
 _NEEDED = 1e8
@@ -113,7 +116,10 @@ def _disk(options: Options) -> Iterator[Check]:
         os.fsync(file.fileno())
         speed, free = 4 / (time.perf_counter() - began), shutil.disk_usage(folder).free
     state = "failed" if free < _NEEDED else "warning" if free < _ROOMY or speed < 2 else "ok"
-    remedy = "An hour of 64 channels at 1,000 Hz takes 1 GB. Free some space, or use a --workspace on a local disk."
+    remedy = (
+        "An hour of 64 channels at 1,000 Hz takes 1 GB. Free some space, or use a --workspace on a local "
+        "disk."
+    )
     yield "Disk", state, f"{free / 1e9:.1f} GB free, {speed:.0f} MB/s", remedy
 
 

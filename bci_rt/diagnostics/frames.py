@@ -21,7 +21,8 @@ def measure_frames(settings: Settings, flashes: int, screenshots: Path | None = 
     display = Display(
         SCENE, settings.model_dump(mode="json"), events.put, screenshots and screenshots / "timing"
     )
-    steps, timing = patch_steps(0.4) * flashes, {}
+    steps = patch_steps(0.4) * flashes
+    timing: dict[str, Any] = {}
     try:
         for number, step in enumerate(steps, 1):
             display.show(number, step.view, step.seconds, step.markers, beep=False, cut=False)
@@ -41,7 +42,10 @@ def measure_frames(settings: Settings, flashes: int, screenshots: Path | None = 
 def frames_problem(timing: dict[str, Any]) -> str:
     """What is wrong with the frames and what to do about it; empty if nothing is."""
     if not timing.get("synced"):
-        return "There is no vertical sync, so timing is unverified. Use a real monitor in full screen, and switch on vertical sync in the graphics driver."
+        return (
+            "There is no vertical sync, so timing is unverified. Use a real monitor in full screen, and "
+            "switch on vertical sync in the graphics driver."
+        )
     if timing["late_frames"] > _TOLERATED_LATE * timing["frames"]:
         return "Too many frames are late. Close other programs, use mains power, and mirror no screen."
     return ""

@@ -68,7 +68,10 @@ def signal_quality(feed: Feed) -> dict[str, Any]:
         "rate": rate,
         "channels": channels,
         "good": good == len(channels),
-        "summary": f"{good} of {len(channels)} channels are good ({name}, {rate:g} Hz, profile '{amplifier.profile.name}').",
+        "summary": (
+            f"{good} of {len(channels)} channels are good ({name}, {rate:g} Hz, profile "
+            f"'{amplifier.profile.name}')."
+        ),
     }
 
 

@@ -71,7 +71,10 @@ def judge_light(result: dict[str, Any], channel: str, options: Options) -> dict[
     result = result | {"channel": channel, "flashes": shown, "flashes_found": len(delays), "passed": False}
     if len(delays) < max(5, _FOUND_SHARE * shown):
         return result | {
-            "summary": f"FAIL: {channel} saw {len(delays)} of {shown} flashes. Put the photodiode on the square, and check its cable."
+            "summary": (
+                f"FAIL: {channel} saw {len(delays)} of {shown} flashes. Put the photodiode on the square, "
+                "and check its cable."
+            )
         }
     delay, jitter = float(np.median(delays)), float(delays.std())
     result |= {"delay_ms": 1000 * delay, "jitter_ms": 1000 * jitter}
@@ -100,7 +103,10 @@ def measure_timing(channel: str | None, flashes: int, options: Options) -> dict[
     options.progress("Measuring frames", 0.0)
     timing = measure_frames(settings, min(flashes, 15), options.screenshots)
     problem = frames_problem(timing)
-    summary = f"Frame timing alone; the delay to the light needs a photodiode. {problem or 'The frames are regular.'}"
+    summary = (
+        "Frame timing alone; the delay to the light needs a photodiode. "
+        f"{problem or 'The frames are regular.'}"
+    )
     return {
         "timing": timing,
         "delay_ms": None,

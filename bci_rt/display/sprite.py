@@ -16,9 +16,14 @@ _STRIP = 24
 
 
 def inked(image: Image.Image) -> Iterator[tuple[int, int, int, int]]:
-    """Rectangles that cover all that is not transparent. Software OpenGL pays for every pixel, clear or not."""
+    """Rectangles that cover all that is not transparent.
+
+    Software OpenGL pays for every pixel, clear or not.
+    """
     ink = np.asarray(image.getchannel("A")) > 0
-    for top, bottom in _runs(ink.any(axis=1), (ink.mean(axis=1) > 0.8) + 2 * (np.arange(len(ink)) // _STRIP)):
+    for top, bottom in _runs(
+        ink.sum(axis=1) > 0, (ink.mean(axis=1) > 0.8) + 2 * (np.arange(len(ink)) // _STRIP)
+    ):
         for left, right in _runs(np.convolve(ink[top:bottom].any(axis=0), np.ones(5), "full")[2:-2] > 0):
             yield left, top, right, bottom
 

@@ -38,7 +38,7 @@ def dead_channels(recording: Recording) -> list[str]:
 
 def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
     """The scale by which a stream is compared with its calibration."""
-    columns = [find(name, signal.labels) for name in channels]
+    columns = np.array([find(name, signal.labels) for name in channels])
     return float(
         np.median(
             [typical_amplitude(x[:, columns], signal.rate) for x in _seconds(samples, signal.rate, 15, 2)]
@@ -69,12 +69,14 @@ def choose_montage(
     reference = {"none": [], "average": eeg}.get(wanted, present([wanted], working))
     if not reference and wanted != "none":
         raise BciError(
-            f"The reference '{wanted}' is no working channel. {choices(wanted, ['none', 'average', *working])}"
+            f"The reference '{wanted}' is no working channel. "
+            f"{choices(wanted, ['none', 'average', *working])}"
         )
     eog = present(settings.eog_channels or first.of_kind("eog"), working) if settings.eog == "cancel" else []
     if settings.eog == "cancel" and not eog:
         note(
-            "There is no EOG channel, so eye artefacts are not cancelled. 'eog_channels' can name one, such as Fp1."
+            "There is no EOG channel, so eye artefacts are not cancelled. 'eog_channels' can name one, such "
+            "as Fp1."
         )
 
     channels = protocol.paradigm.channels(
@@ -86,7 +88,8 @@ def choose_montage(
     rate = working_rate(rates[0])
     resampled = f", resampled from {' and '.join(f'{r:g}' for r in rates)} Hz" if rates != [rate] else ""
     note(
-        f"Using {len(channels)} of {len(first.of_kind('eeg'))} channels ({' '.join(channels)}) at {rate:g} Hz{resampled}.{without}"
+        f"Using {len(channels)} of {len(first.of_kind('eeg'))} channels ({' '.join(channels)}) at {rate:g} "
+        f"Hz{resampled}.{without}"
     )
     return Montage(channels, rate, reference, eog, settings.max_step)
 

@@ -27,7 +27,8 @@ def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
         options.progress("Reading", done / len(paths))
         if is_calibration(path):
             raise BciError(
-                f"{path} is a calibration, and a recording is needed here. `bci-rt inspect` names its recordings."
+                f"{path} is a calibration, and a recording is needed here. `bci-rt inspect` names its "
+                "recordings."
             )
         recordings.append(
             read_recording(

@@ -28,7 +28,8 @@ def calibrate(
     who = f"{protocol.name} --participant {plan.participant}"
     if result["ended"] != "finished":
         raise BciError(
-            f"The calibration was stopped by {result['ended']}. {result['summary']} The recording is kept in {paths[-1]}.\n"
+            f"The calibration was stopped by {result['ended']}. {result['summary']} The recording is kept in "
+            f"{paths[-1]}.\n"
             f"Go on with `bci-rt calibrate {who} --continue`, or use what there is with "
             f"`bci-rt train {protocol.name} {' '.join(map(str, paths))} --participant {plan.participant}`."
         )

@@ -69,7 +69,8 @@ def plan_continuation(protocol: Protocol, participant: str, options: Options) ->
             options.note(f"Continuing {path.name} after its trial {done}.")
             return replace(plan_calibration(saved, participant), earlier=earlier, done=done)
     raise BciError(
-        f"{participant} has no interrupted calibration of '{protocol.name}'. Leave out --continue to begin one."
+        f"{participant} has no interrupted calibration of '{protocol.name}'. Leave out --continue to begin "
+        "one."
     )
 
 
@@ -85,12 +86,14 @@ def plan_online(protocol: Protocol, participant: str, path: Path | None, options
     if saved is None:
         by = f" by the decoder '{decoder}'" if decoder else ""
         raise BciError(
-            f"{participant} has no calibration for {settings.purpose()}{by} in {options.workspace.resolve()}. Make one with {remedy}."
+            f"{participant} has no calibration for {settings.purpose()}{by} in "
+            f"{options.workspace.resolve()}. Make one with {remedy}."
         )
     calibration = saved.calibration
     if (purpose := calibration.source.get("purpose")) != settings.purpose():
         raise BciError(
-            f"{saved.path} is a calibration for {purpose}, not for {settings.purpose()}. Give another, or make one with {remedy}."
+            f"{saved.path} is a calibration for {purpose}, not for {settings.purpose()}. Give another, or "
+            f"make one with {remedy}."
         )
     if decoder not in (None, calibration.settings.get("decoder")):
         raise BciError(

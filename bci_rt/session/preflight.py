@@ -41,7 +41,8 @@ class Cleared:
 def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
     d, profile = amplifier.description, amplifier.profile
     options.note(
-        f"Stream: {d.name}, {len(amplifier.signal.of_kind('eeg'))} EEG channels at {amplifier.signal.rate:g} Hz, profile '{profile.name}'."
+        f"Stream: {d.name}, {len(amplifier.signal.of_kind('eeg'))} EEG channels at {amplifier.signal.rate:g} "
+        f"Hz, profile '{profile.name}'."
     )
     for note in amplifier.notes:
         options.note(note)
@@ -56,7 +57,8 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
             return Cleared([], [], None)
         if 2 * len(dead) > len(quality):
             raise BciError(
-                f"{len(dead)} of {len(quality)} channels are flat or railed. Mend them with the help of `bci-rt check`.{_OVERRIDE}"
+                f"{len(dead)} of {len(quality)} channels are flat or railed. Mend them with the help of "
+                f"`bci-rt check`.{_OVERRIDE}"
             )
         return Cleared(
             [],
@@ -74,7 +76,8 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
     delay = profile.display_delay
     if delay is not None and plan.calibration.calibration.source.get("display_delay") is None:
         options.note(
-            "The calibration was made without a measured display delay and has learned it, so the profile's is not applied."
+            "The calibration was made without a measured display delay and has learned it, so the profile's "
+            "is not applied."
         )
         delay = None
     elif delay is None and plan.calibration.calibration.source.get("hardware") == profile.name:
@@ -103,12 +106,14 @@ def _fit(
         return decoding
     if abs(signal.rate / calibration.signal.rate - 1) > _RATE_SHARE:
         raise BciError(
-            f"The calibration was made at {calibration.signal.rate:g} Hz, and the stream runs at {signal.rate:g} Hz. "
+            f"The calibration was made at {calibration.signal.rate:g} Hz, and the stream runs at "
+            f"{signal.rate:g} Hz. "
             f"Set the amplifier to the calibration's rate, or calibrate again.{_OVERRIDE}"
         )
     if lost := present(dead, decoding.montage.needed):
         raise BciError(
-            f"The calibration needs {', '.join(lost)}, now flat or railed. Mend that with the help of `bci-rt check`.{_OVERRIDE}"
+            f"The calibration needs {', '.join(lost)}, now flat or railed. Mend that with the help of "
+            f"`bci-rt check`.{_OVERRIDE}"
         )
     now, then = (
         amplitude(amplifier.sample(), signal, decoding.montage.channels),
@@ -116,8 +121,10 @@ def _fit(
     )
     if then and not 1 / _SCALE_RATIO < now / then < _SCALE_RATIO:
         raise BciError(
-            f"The EEG is {now / then:.2g} times as large as in the calibration ({now:.2g} against {then:.2g} µV). If the "
-            f"participant was still, the amplifier's gain or unit has changed: put it back, or calibrate again.{_OVERRIDE}"
+            f"The EEG is {now / then:.2g} times as large as in the calibration ({now:.2g} against {then:.2g} "
+            "µV). If the "
+            "participant was still, the amplifier's gain or unit has changed: put it back, or calibrate "
+            f"again.{_OVERRIDE}"
         )
     return decoding
 

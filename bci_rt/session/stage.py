@@ -46,7 +46,9 @@ class Stage:
         self.task = plan.task(self.context)
         self.task.done = plan.done
         self.director = Director(self.task, plan.protocol.settings, engine.command)
-        self._columns = [find(name, engine.feed.amplifier.signal.labels) for name in engine.cleared.watch]
+        self._columns = np.array(
+            [find(name, engine.feed.amplifier.signal.labels) for name in engine.cleared.watch]
+        )
         self._look_at = 0.0
         self.faulty: list[str] = []
         self.timing: dict[str, Any] = {}
@@ -89,7 +91,7 @@ class Stage:
             engine.log("stream", silent=silent)
             note("The stream has stopped: pausing until it is back." if silent else "The stream is back.")
         cut = self.director.hold("stream", silent)
-        if silent or now < self._look_at or not self._columns:
+        if silent or now < self._look_at or not len(self._columns):
             return cut
         self._look_at = now + _LOOK_SECONDS / 2
         dead = lifeless(engine.feed.last(_LOOK_SECONDS).data[:, self._columns])

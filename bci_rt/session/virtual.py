@@ -43,7 +43,7 @@ class VirtualLab:
         lab.run("speller", text="HI", seconds=120)             # keywords are settings
 
     Attributes:
-        hardware, faults, person, photodiode: the simulation of the next session.
+        hardware, rate, faults, person, photodiode: the simulation of the next session.
         options: for the next session; `notes` collects what it tells the user.
         on_tick: called with the stage and the device eight times a virtual second, to play the
             operator through `options.commands`, or to look on. `step` is on screen at that time.
@@ -58,6 +58,7 @@ class VirtualLab:
         refresh: float = 60.0,
     ) -> None:
         self.person, self.hardware, self.refresh = Person(skill=skill, seed=seed), hardware, refresh
+        self.rate: float | None = None
         self.faults: list[str] = []
         self.photodiode: float | None = None
         self.notes: list[str] = []
@@ -101,7 +102,8 @@ class VirtualLab:
 
     def perform(self, plan: Plan, options: Options) -> dict[str, Any]:
         self.person = replace(self.person, seed=(self.person.seed or 0) + 100)
-        device = Simulation(self.person, self.hardware, self.faults, self.photodiode).device(_START)
+        simulation = Simulation(self.person, self.hardware, self.faults, self.photodiode, rate=self.rate)
+        device = simulation.device(_START)
         self.now = _START + PROBE_SECONDS + 0.1
         probe = [Arrival(each.values, each.stamps, each.sent) for each in device.advance(self.now)]
         amplifier = examine(device.info().as_xml(), probe, options.hardware, options.workspace)

@@ -44,7 +44,10 @@ class Connector:
     siblings: tuple[tuple[str, str, int, float], ...] = ()
 
 
-_BIOSEMI_32 = "Fp1 AF3 F7 F3 FC1 FC5 T7 C3 CP1 CP5 P7 P3 Pz PO3 O1 Oz O2 PO4 P4 P8 CP6 CP2 C4 T8 FC6 FC2 F4 F8 AF4 Fp2 Fz Cz"
+_BIOSEMI_32 = (
+    "Fp1 AF3 F7 F3 FC1 FC5 T7 C3 CP1 CP5 P7 P3 Pz PO3 O1 Oz O2 PO4 P4 P8 CP6 CP2 C4 T8 FC6 FC2 F4 F8 AF4 "
+    "Fp2 Fz Cz"
+)
 _DSI = "P3 C3 F3 Fz F4 C4 P4 Cz Fp1 Fp2 T7 P7 O1 O2 F7 F8 P8 T8 Pz"
 _OLD = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
 _EIGHT = "Fz C3 Cz C4 Pz PO7 Oz PO8".split()
@@ -58,6 +61,7 @@ CONNECTORS = {
         1000,
         labels=[f" EEG {site.upper()}-Ref " for site in CAP_64],
         unit="uV",
+        after=("Counter",),
         drift=1.0012,
     ),
     "openbci": Connector(

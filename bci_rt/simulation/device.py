@@ -60,7 +60,8 @@ class Device:
         for fault in faults:
             if fault.name in ("lead-off", "flat", "mains") and find(fault.channel, connector.sites) is None:
                 raise BciError(
-                    f"This cap has no {fault.channel} for the fault {fault.name}. {choices(fault.channel, connector.sites)}"
+                    f"This cap has no {fault.channel} for the fault {fault.name}. "
+                    f"{choices(fault.channel, connector.sites)}"
                 )
         self._rate = connector.rate * connector.drift * (0.55 if self.has("wrong-rate") else 1)
         self._participant = Participant(person, connector.sites, self._rate)

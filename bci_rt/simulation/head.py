@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 CAP_32 = (
-    "Fp1 Fp2 F7 F3 Fz F4 F8 FC3 FCz FC4 T7 C5 C3 C1 Cz C2 C4 C6 T8 CP3 CPz CP4 P7 P3 Pz P4 P8 PO7 PO8 O1 Oz O2"
+    "Fp1 Fp2 F7 F3 Fz F4 F8 FC3 FCz FC4 T7 C5 C3 C1 Cz C2 C4 C6 T8 CP3 CPz CP4 P7 P3 Pz P4 P8 PO7 PO8 O1 Oz "
+    "O2"
 ).split()
 CAP_64 = (
     CAP_32
     + (
-        "Fpz AF7 AF3 AFz AF4 AF8 F5 F1 F2 F6 FT7 FC5 FC1 FC2 FC6 FT8 TP7 CP5 CP1 CP2 CP6 TP8 P5 P1 P2 P6 PO3 POz PO4 Iz TP9 TP10"
+        "Fpz AF7 AF3 AFz AF4 AF8 F5 F1 F2 F6 FT7 FC5 FC1 FC2 FC6 FT8 TP7 CP5 CP1 CP2 CP6 TP8 P5 P1 P2 P6 "
+        "PO3 POz PO4 Iz TP9 TP10"
     ).split()
 )
 

@@ -13,7 +13,8 @@ _AREAS = ((-2.0, 0.0), (0.0, 0.0), (2.0, 0.0), (-1.0, 1.5))
 """The right hand's, the feet's, the left hand's, and the left premotor."""
 _MICROVOLTS = np.array([[6.0, 4.0, 6.0, 4.0], [3.5, 4.0, 3.5, 3.0]])
 
-_IMAGERY = {  # log amplitude change of mu and of beta in each area, at full skill
+# Log amplitude change of mu and of beta in each area, at full skill.
+_IMAGERY: dict[str, list[list[float]]] = {
     "left": [[0.1, 0, -1.1, 0], [0.1, 0, -0.8, 0]],
     "right": [[-1.1, 0, 0.1, 0], [-0.8, 0, 0.1, 0]],
     "foot": [[0.3, -0.9, 0.3, 0], [0, -1.0, 0, 0]],

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bci_rt.acquisition import lsl
+from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import relabel
@@ -14,6 +15,16 @@ from bci_rt.recordings.recording import Recording
 
 NAME = "bci-rt-replay"
 _CHUNK_SECONDS = 0.02
+
+
+def replay_outlets(signal: Signal) -> tuple[lsl.Outlet, lsl.Outlet]:
+    """For the samples, and for the markers."""
+    channels = [
+        {"label": label, "type": "Misc" if kind == "other" else kind.upper(), "unit": "microvolts"}
+        for label, kind in zip(signal.labels, signal.kinds, strict=True)
+    ]
+    eeg = lsl.Outlet(lsl.stream_info(NAME, "EEG", len(channels), signal.rate, "float32", channels=channels))
+    return eeg, lsl.text_outlet(f"{NAME}-markers")
 
 
 def replay(
@@ -30,12 +41,7 @@ def replay(
     signal, samples = recording.signal, recording.samples
     if not len(samples):
         raise BciError(f"{recording.path} holds no EEG samples to replay. Give another recording.")
-    channels = [
-        {"label": label, "type": "Misc" if kind == "other" else kind.upper(), "unit": "microvolts"}
-        for label, kind in zip(signal.labels, signal.kinds, strict=True)
-    ]
-    eeg = lsl.Outlet(lsl.stream_info(NAME, "EEG", len(channels), signal.rate, "float32", channels=channels))
-    markers = lsl.text_outlet(f"{NAME}-markers")
+    eeg, markers = replay_outlets(signal)
     while wait and not eeg.has_listener():
         progress("Waiting for a listener", 0.0)
         time.sleep(0.05)

@@ -23,11 +23,12 @@ class Simulation:
     faults: Sequence[str] = ()
     photodiode: float | None = None
     name: str | None = None
-    """Of the stream, in place of the connector's own."""
+    rate: float | None = None
+    """This and `name` go in place of the connector's own."""
 
     def device(self, start: float) -> Device:
         connector = connector_named(self.hardware)
-        connector = replace(connector, name=self.name or connector.name)
+        connector = replace(connector, name=self.name or connector.name, rate=self.rate or connector.rate)
         return Device(
             connector, self.person, start, [parse_fault(fault) for fault in self.faults], self.photodiode
         )

@@ -45,7 +45,8 @@ class Layout(Checked):
         for number, row in enumerate(self.rows, 1):
             if len(row) < max(columns, 2):
                 raise ValueError(
-                    f"row {number} has {len(row)} keys, but needs {max(columns, 2)}. A bare # begins a comment in "
+                    f"row {number} has {len(row)} keys, but needs {max(columns, 2)}. A bare # begins a "
+                    "comment in "
                     "YAML: put it in quotes, or write the rows as a block after 'rows: |'"
                 )
         if twice := [key for key, count in Counter(self.keys).items() if count > 1]:

@@ -15,7 +15,7 @@ class SpellerSettings(Settings):
     paradigm: Literal["speller"] = "speller"
     decoder: Literal["default", "fld"] = "default"
 
-    layout: Layout = Field(default="everyday", validate_default=True)  # type: ignore[assignment]
+    layout: Layout = Field(default="everyday", validate_default=True)
     """Given by name or path, and kept whole, so that a recording does not depend on the file."""
     stimulus: Literal["emoji", "flash"] = "emoji"
     image: str | None = None
@@ -85,7 +85,8 @@ class SpellerSettings(Settings):
         text = self.layout.as_typed(text)
         if missing := sorted(set(text) - set(self.layout.typing())):
             raise ValueError(
-                f"'{setting}' needs {', '.join(map(repr, missing))}, which the layout lacks. Change one of them"
+                f"'{setting}' needs {', '.join(map(repr, missing))}, which the layout lacks. Change one of "
+                "them"
             )
         return text
 

@@ -13,7 +13,10 @@ _WINDOWS = (
 
 
 def speech_command(language: str) -> list[str] | None:
-    """A program that speaks its standard input. eSpeak NG also serves where the system's voice is English only."""
+    """A program that speaks its standard input.
+
+    eSpeak NG also serves where the system's voice is English only.
+    """
     espeak = shutil.which("espeak-ng")
     native = {"darwin": ["say"], "win32": ["powershell", "-NoProfile", "-Command", _WINDOWS]}.get(
         sys.platform

@@ -90,7 +90,10 @@ class SpellingTask(GridTask):
         yield from self._select(view, groups)
 
     def _sleep(self) -> Iterator[Step]:
-        """The switch wakes it. With no switch one key goes on flashing, so that nobody is left without a voice."""
+        """The switch wakes it.
+
+        With no switch one key goes on flashing, so that nobody is left without a voice.
+        """
         context = self.context
         by_key = self._dynamic and not context.has_switch and "Sleep" in self.settings.layout.keys
         how = wording.WAKE_BY_SWITCH if context.has_switch else wording.WAKE_BY_OPERATOR
@@ -183,7 +186,10 @@ class SpellingTask(GridTask):
         return self.wording.get(english, english)
 
     def shown(self, marker: Marker) -> None:
-        """Times each attempt from its opening, and from its first flash. Sleep and the operator's pauses do not count."""
+        """Times each attempt from its opening, and from its first flash.
+
+        Sleep and the operator's pauses do not count.
+        """
         if marker.kind in ("cue", "select"):
             self._clock = {"opened": self._clock.get("ended", marker.time)}
         elif marker.kind in ("sleep", "pause"):
@@ -221,7 +227,8 @@ class SpellingTask(GridTask):
             "bits_per_minute_without_pauses": 60 * bits / self._flash_seconds,
         }
         rates = (
-            "{characters_per_minute:.1f} characters a minute; {bits_per_minute:.0f} bits a minute with pauses, "
+            "{characters_per_minute:.1f} characters a minute; {bits_per_minute:.0f} bits a minute with "
+            "pauses, "
             "{bits_per_minute_without_pauses:.0f} without"
         ).format(**figures)
         return figures | {"summary": f"Typed “{text.strip()[-80:]}”: {right}; {rates}."}

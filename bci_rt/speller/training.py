@@ -62,7 +62,8 @@ def labelled_epochs(runs: Sequence[Run], shape: Shape) -> tuple[np.ndarray, np.n
         X, y = X[clean], y[clean]
     if min(y.sum(), (~y).sum()) < _FEWEST_TARGETS:
         raise BciError(
-            f"Only {y.sum()} target and {(~y).sum()} other flashes have good EEG, of {flashes}; training needs "
+            f"Only {y.sum()} target and {(~y).sum()} other flashes have good EEG, of {flashes}; training "
+            "needs "
             f"{_FEWEST_TARGETS} of each. Record more, and see `bci-rt check` for the electrodes."
         )
     return X, y, flashes - len(y)
@@ -82,7 +83,8 @@ def cross_validate(decoder: str, X: np.ndarray, y: np.ndarray, job: Job) -> tupl
     scored = np.isfinite(scores)
     if len(set(y[scored])) < 2:
         raise BciError(
-            "Targets and non-targets are not mixed in time, so nothing can be cross-validated. Check --events."
+            "Targets and non-targets are not mixed in time, so nothing can be cross-validated. Check "
+            "--events."
         )
     return scores[scored], y[scored]
 
@@ -112,12 +114,18 @@ def _judge(
     curve = expected_accuracy(scores, labels, settings)
     accuracy = curve[settings.sequences - 1]
     above_chance = auc - 0.5 > 3 * auc_error(0.5, *counts)
-    basis = f"cross-validated AUC {auc:.2f} from {flashes} flashes, {targets} of them targets; {left_out} bad ones left out"
+    basis = (
+        f"cross-validated AUC {auc:.2f} from {flashes} flashes, {targets} of them targets; {left_out} bad "
+        "ones left out"
+    )
     check = (
         "Check that the participant looks at the cued key and counts its flashes, that the electrodes at the "
         "back of the head have good contact, and that the EEG is this participant's. Then calibrate again."
     )
-    expectation = f"expect about {min(accuracy, 0.99):.0%} of keys right after {settings.sequences} sequences ({basis})."
+    expectation = (
+        f"expect about {min(accuracy, 0.99):.0%} of keys right after {settings.sequences} sequences "
+        f"({basis})."
+    )
     if not above_chance:
         text = f"The result is not above chance ({basis}). {check}"
     elif accuracy < _USABLE:

@@ -1,0 +1,79 @@
+"""Runs the benchmarks. All LSL traffic stays on loopback, in a session of its own."""
+
+import argparse
+import inspect
+import json
+import os
+import secrets
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bci_rt.acquisition.network import SESSION_VARIABLE
+from bci_rt.cli.show import plain, table
+from bci_rt.core.errors import BciError, choices
+
+BENCHMARKS = {
+    "latency": "latency",
+    "decision": "decision",
+    "frames": "frames",
+    "scaling": "scaling",
+    "switch-speed": "switch",
+    "imagery-speed": "imagery_speed",
+    "typing": "typing_rate",
+    "speller": "speller",
+    "imagery": "imagery",
+}
+
+
+def _show(name: str, figures: dict[str, Any]) -> None:
+    from rich.console import Console
+
+    console = Console(width=170, markup=False, highlight=False)
+    console.rule(name)
+    for key, value in figures.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            console.print(table(list(value[0]), value))
+        else:
+            console.print(f"{key}: {value:.4g}" if isinstance(value, float) else f"{key}: {value}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/run.py bench", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)} (default: all)")
+    parser.add_argument(
+        "--data", type=Path, default=os.environ.get("BCI_RT_DATA"), help="the public recordings"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="one JSON object; by benchmark, if there are several"
+    )
+    args = parser.parse_args()
+    os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+
+    results = {}
+    for name in args.names or BENCHMARKS:
+        if name not in BENCHMARKS:
+            raise BciError(f"There is no benchmark '{name}'. {choices(name, BENCHMARKS)}")
+        measure = import_module(f"scripts.benchmarks.{BENCHMARKS[name]}").measure
+        needs_data = "data" in inspect.signature(measure).parameters
+        if needs_data and args.data is None:
+            if args.names:
+                raise BciError(f"'{name}' needs the public recordings. Add --data DIR.")
+            print(f"Skipping {name}: it needs --data DIR.", file=sys.stderr)
+            continue
+        print(f"Measuring {name}…", file=sys.stderr, flush=True)
+        results[name] = plain(measure(args.data) if needs_data else measure())
+        if not args.json:
+            _show(name, results[name])
+    if args.json:
+        print(json.dumps(results[args.names[0]] if len(args.names) == 1 else results))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except BciError as error:
+        sys.exit(str(error))
