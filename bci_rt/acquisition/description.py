@@ -12,6 +12,8 @@ from bci_rt.core.channels import canonical, is_site
 from bci_rt.core.errors import BciError
 
 MAX_XML = 8_000_000
+MAX_TEXT = 256
+"""Longer names and labels are cut."""
 MAX_COLUMNS = 100_000
 """Of any stream; EEG has a lower limit."""
 
@@ -80,7 +82,7 @@ def describe(xml: str) -> Description:
         labels=each("label", "name", "."),
         types=each("type"),
         units=each("unit", "units"),
-        factors=tuple(_positive(text) or 1.0 for text in each("scaling_factor")),
+        factors=tuple((text and _positive(text)) or 1.0 for text in each("scaling_factor")),
         manufacturer=_text(root, "desc/acquisition/manufacturer", "desc/manufacturer"),
     )
 
@@ -90,9 +92,10 @@ def describe_file(
 ) -> Description:
     """The columns of a file as if they were a stream's, so that both are interpreted alike."""
     count = len(labels)
+    names = tuple(label[:MAX_TEXT] for label in labels)
     kinds = tuple(types or ("",) * count)
     return Description(
-        "", "EEG", "", "", rate, "float32", count, tuple(labels), kinds, (unit,) * count, (1.0,) * count
+        "", "EEG", "", "", rate, "float32", count, names, kinds, (unit,) * count, (1.0,) * count
     )
 
 
@@ -114,7 +117,7 @@ def _parse(xml: str) -> ElementTree.Element:
 
 
 def _text(element: ElementTree.Element, *paths: str) -> str:
-    return next((text for path in paths if (text := (element.findtext(path) or "").strip())), "")
+    return next((text[:MAX_TEXT] for path in paths if (text := (element.findtext(path) or "").strip())), "")
 
 
 def _positive(text: str) -> float:

@@ -6,6 +6,7 @@ or a truth value. So a key named `NO`, `ON` or `0` stays what it is.
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -113,7 +114,8 @@ def _text(node: yaml.ScalarNode, source: str) -> str:
     if node.style is None and re.fullmatch("[“„‘].+[”“’]", node.value):
         raise BciError(f"{where}: {node.value[:40]} has curly quotes. Type straight ones.")
     try:
-        return node.value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins escaped pairs
+        text = node.value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins escaped pairs
+        return unicodedata.normalize("NFC", text)
     except UnicodeDecodeError as error:
         raise BciError(f"{where}: a backslash escape names no character. Use single quotes.") from error
 

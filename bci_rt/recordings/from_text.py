@@ -1,7 +1,6 @@
 """The text files of the OpenBCI GUI and of muse-lsl, also after a spreadsheet has saved them again."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from bci_rt.acquisition.clock import ClockModel, true_rate
 from bci_rt.acquisition.description import describe_file, kind_of
 from bci_rt.acquisition.profiles import MAX_RATE
+from bci_rt.core.channels import canonical, is_site
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
@@ -19,6 +19,8 @@ from bci_rt.recordings.table import Table
 _COUNTER = re.compile(r"sample[ _-]?index", re.IGNORECASE)
 _TIME = re.compile(r"time([ _-]?stamps?)?", re.IGNORECASE)
 _UNUSED = re.compile(r"not[ _-]?used|other|formatted|^time|^$|^unnamed", re.IGNORECASE)
+_EXG = re.compile(r"exg[ _]channel[ _](\d{1,3})", re.IGNORECASE)
+_MUSE = {"TP9", "AF7", "AF8", "TP10"}
 _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048])
 
 
@@ -29,27 +31,29 @@ def read_table(path: Path, options: Options) -> Recording:
     clock = counter if counter is not None else next(i for i, n in enumerate(names) if _TIME.fullmatch(n))
     used = [i for i, name in enumerate(names) if i != clock and not _UNUSED.search(name)]
     events = [i for i in used if kind_of(names[i]) == "trigger"]
-    channels = [i for i in used if i not in events]
-    numbers, texts = table.read(names, [clock, *channels], events)
-    ticks, data = numbers[:, 0], numbers[:, 1:]
+    labels, leads = _channels(table, {i: names[i] for i in used if i not in events})
+    numbers, texts = table.read(names, [clock, *labels], events)
+    if not len(numbers):
+        raise BciError(f"{path} has column names but holds no samples. Give another recording.")
 
-    if counter is None:
-        rate, samples = _by_stamps(table, ticks, data)
-    else:
-        rate, samples = _by_counter(table, ticks, data)
+    rate, samples = (_by_stamps if counter is None else _by_counter)(table, numbers[:, 0], numbers[:, 1:])
     markers = [marker for column in texts for marker in _markers(column, samples.times)]
-    description = describe_file(rate, [names[i] for i in channels])
-    if counter is not None:
-        description = replace(description, labels=tuple(_openbci_label(n) for n in description.labels))
-    muse = {"tp9", "af7", "af8", "tp10"} <= {name.casefold() for name in names}
+    muse = {name.upper() for name in labels.values()} >= _MUSE
+    types = ["misc" if (muse or counter is not None) and leads and i not in leads else "" for i in labels]
+    description = describe_file(rate, list(labels.values()), types)
     profile = options.profile(description, "openbci" if counter is not None else "muse" if muse else None)
     return assemble(path, description, profile, samples, markers, table.notes)
 
 
-def _openbci_label(name: str) -> str:
-    """The GUI counts from 0 in its files, while its screen and the board's pins count from 1."""
-    match = re.fullmatch(r"exg[ _]channel[ _](\d{1,3})", name, re.IGNORECASE)
-    return f"Ch{int(match[1]) + 1}" if match else name
+def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[int]]:
+    """The labels of the columns to read, OpenBCI's first and in the order of its pins; and the sure leads."""
+    pins = sorted((int(match[1]), i) for i, name in names.items() if (match := _EXG.fullmatch(name)))
+    # The GUI counts from 0 in its files, while its screen and the board's pins count from 1.
+    labels = {i: f"Ch{number + 1}" for number, i in pins}
+    leads = {i for i, name in names.items() if i in labels or is_site(canonical(name))}
+    remarks = table.without_numbers() - leads
+    table.notes += [f"The column '{names[i]}' has no numbers, and is left out." for i in names if i in remarks]
+    return labels | {i: name for i, name in names.items() if i not in labels and i not in remarks}, leads
 
 
 def _stated(table: Table, what: str) -> float | None:
@@ -87,9 +91,12 @@ def _by_counter(table: Table, counter: np.ndarray, data: np.ndarray) -> tuple[fl
 
 def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[float, Chunk]:
     stamps = np.where(np.abs(stamps) < 1e15, stamps, np.nan)
+    stamps = np.where(stamps > 1e11, stamps / 1000, stamps)  # a date in milliseconds
     known = stamps[np.isfinite(stamps)]
     steps = np.diff(known)
-    coarse = (known == np.round(known)).all()
+    if coarse := (known == np.round(known)).all():  # as Excel saves them: count over the whole seconds
+        ticks = np.flatnonzero(steps)
+        steps = steps[ticks[0] : ticks[-1]] if len(ticks) else steps
     steps = steps[np.abs(steps) <= (1 if coarse else 0.75)]
     if len(steps) < 2 or not 2 <= (rate := len(steps) / max(steps.sum(), 1e-9)) <= MAX_RATE:
         raise BciError(

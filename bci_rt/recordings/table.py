@@ -3,11 +3,13 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from bci_rt.acquisition.description import MAX_TEXT
 from bci_rt.acquisition.profiles import MAX_CHANNELS
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import read_text
@@ -16,6 +18,7 @@ MAX_BYTES = 2_000_000_000
 _MAX_PREAMBLE = 100
 _DELIMITERS = ",;\t|"
 _BLOCK = 4096
+_NUMBER = re.compile(r"[-+−]?([\d.,]+(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
 _MISSING = ("", "na", "n/a", "#n/a", "null")
 
 Row = tuple[int, list[str]]
@@ -36,7 +39,7 @@ class Table:
         self.notes: list[str] = []
         self._lines = read_text(path, MAX_BYTES).split("\n")
         self._start, self._delimiter = 0, ","
-        self._decimal_signs: dict[str, int] = {}
+        self._decimal_signs: dict[str, str] = {}
         self._find_start(key)
         self.preamble = "\n".join(self._lines[: self._start])
 
@@ -44,7 +47,7 @@ class Table:
         for number, line in enumerate(self._lines[:_MAX_PREAMBLE]):
             line = line[:100_000]
             for delimiter in _DELIMITERS:
-                cells = [" ".join(cell.strip().strip('"').split()) for cell in line.split(delimiter)]
+                cells = [" ".join(cell.strip().strip('"').split())[:MAX_TEXT] for cell in line.split(delimiter)]
                 if sum(map(bool, cells)) < 2:
                     continue
                 if any(map(key.fullmatch, cells)):
@@ -53,6 +56,15 @@ class Table:
                 if len(cells) > 4 and all(re.fullmatch(r"-?\d+([.,]\d+)?", cell) for cell in cells[:4]):
                     self._start, self._delimiter = number, delimiter
                     return
+
+    def without_numbers(self) -> set[int]:
+        """The named columns that have no number in their first rows, such as remarks."""
+        lines = (line[:100_000] for line in self._lines[self._start : self._start + 200])
+        with suppress(csv.Error):  # `read` will say where
+            rows = list(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True))
+            numeric = {i for row in rows for i, cell in enumerate(row) if _NUMBER.fullmatch(cell.strip())}
+            return set(range(len(self.names))) - numeric
+        return set()
 
     def read(
         self, names: list[str], numeric: list[int], textual: list[int]
@@ -103,10 +115,11 @@ class Table:
         joined = "".join(cells)
         for sign in ".,":
             if sign in joined and sign not in self._decimal_signs:
-                self._decimal_signs[sign] = next(line for line, row in block if sign in row[column])
+                line = next(line for line, row in block if sign in row[column])
+                self._decimal_signs[sign] = f"line {line} under '{name[:40]}'"
         if len(self._decimal_signs) > 1:
             raise BciError(
-                f"{self.path}: numbers have a point in line {self._decimal_signs['.']} and a comma in line "
+                f"{self.path}: numbers have a point in {self._decimal_signs['.']} and a comma in "
                 f"{self._decimal_signs[',']}. Save it with one decimal sign and no thousands separator."
             )
         try:

@@ -19,7 +19,7 @@ MAX_CHUNK = 1 << 30
 MAX_STREAMS = 1000
 MAX_COLUMNS = 1_000_000
 """Of all streams together."""
-_BATCH = 1 << 21
+_BATCH = 1 << 17
 
 
 @dataclass
@@ -181,7 +181,7 @@ def _after_boundary(file: BinaryIO, position: int, size: int) -> int:
 
 
 def _batches(file: BinaryIO, index: _Index) -> Iterator[list[bytes]]:
-    """The chunks' samples, a few megabytes at a time."""
+    """The chunks' samples, in batches that fit the processor's cache."""
     batch, held = [], 0
     for position, size, _ in index.chunks:
         file.seek(position)

@@ -66,6 +66,10 @@ def test_mistakes_are_named(text, message):
         load(text)
 
 
+def test_accents_are_composed():
+    assert load("keys: [e\u0301]").keys == ("é",)
+
+
 def test_blanks_pasted_from_a_web_page_are_blanks():
     assert load("part:\n\xa0\xa0size:\xa02\nkeys: [A,\xa0B]") == Model(part=Part(size=2), keys=("A", "B"))
 

@@ -86,6 +86,21 @@ def test_a_file_saved_again_reads_the_same(tmp_path, make, how):
     assert summary(read(tmp_path, change(make()), encoding)) == summary(read(tmp_path, make()))
 
 
+def test_columns_moved_or_added_in_a_spreadsheet(tmp_path):
+    lines = openbci().splitlines()
+    table = [", ".join([*reversed(line.split(", ")), "ok", "1"]) for line in lines[3:]]
+    table[0] = table[0].replace("ok, 1", "Remarks, Block")
+    moved, clean = read(tmp_path, "\n".join(lines[:3] + table)), read(tmp_path, openbci())
+    assert moved.signal.of_kind("eeg") == clean.signal.of_kind("eeg") and "Remarks" in moved.notes[0]
+    np.testing.assert_array_equal(moved.samples.data[:, :8], clean.samples.data[:, :8])
+
+
+@pytest.mark.parametrize("stamp", [r"\1", r"\1\2"], ids=["whole seconds", "milliseconds"])
+def test_stamps_spelled_another_way(tmp_path, stamp):
+    recording = read(tmp_path, re.sub(r"(17\d{8})\.(\d+)", stamp, muse(1000)))
+    assert recording.signal.rate == 256 and round(recording.markers[1].time * 256) == 20
+
+
 def test_a_last_line_cut_anywhere_is_right_or_left_out(tmp_path):
     text = re.sub(r",(Marker0|\d)\n", "\n", muse(40))
     for cut in range(2, 40):
@@ -105,8 +120,9 @@ def test_a_last_line_cut_anywhere_is_right_or_left_out(tmp_path):
         (openbci().replace("Sample Rate", "x"), "does not state its rate"),
         (openbci().replace("250 Hz", "250000 Hz"), "100,000 Hz"),
         ("timestamps" + ",a" * 5000, "limit"),
+(muse(0), "holds no samples"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_messages_name_the_cause(tmp_path, text, message):
     with pytest.raises(BciError, match=message):

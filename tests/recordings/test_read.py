@@ -4,10 +4,14 @@ import mne
 import numpy as np
 import pytest
 
+from bci_rt.acquisition.buffer import Block
 from bci_rt.acquisition.description import amplitudes
 from bci_rt.core.errors import BciError
+from bci_rt.core.events import Marker
 from bci_rt.recordings.foreign import trigger_markers
 from bci_rt.recordings.read import read_recording
+from bci_rt.recordings.recorder import Recorder
+from bci_rt.recordings.xdf import header_xml
 from tests.mutation import outcomes
 
 MICROVOLTS = np.random.default_rng(0).normal(0, 20, (400, 3))
@@ -62,6 +66,38 @@ def test_a_streams_unit_is_not_applied_to_a_file(tmp_path):
 def test_trigger_channels(values, events):
     markers = trigger_markers(np.array(values), np.arange(len(values)), 10)
     assert {m.time: m.text for m in markers} == events
+
+
+@pytest.fixture
+def ours(tmp_path):
+    """A recording of two blocks of five samples, and its size after each."""
+    signal = {"labels": ["Cz"], "kinds": ["eeg"], "rate": 100, "reference": "none"}
+    header = header_xml("amp", "EEG", ["Cz"], 100, "int16")
+    recorder, sizes = Recorder(tmp_path / "a.xdf", header, 100, {"signal": signal, "scale": [0.5]}, 0), []
+    for index in np.arange(10).reshape(2, 5):
+        recorder.mark(Marker(index[0] / 100, "cue:س"))
+        recorder.write(Block(2 * index[:, None], index / 100, index / 100, index == 0), 0.0)
+        sizes.append(recorder.path.stat().st_size)
+    recorder.close()
+    return recorder.path.read_bytes(), sizes
+
+
+def test_a_recording_of_ours_cut_at_any_byte(tmp_path, ours):
+    whole, sizes = ours
+    for cut in range(len(whole) + 1):
+        (tmp_path / "cut.xdf").write_bytes(whole[:cut])
+        written = 5 * sum(size <= cut for size in sizes)
+        try:
+            values = read_recording(tmp_path / "cut.xdf").samples.data.ravel().tolist()
+        except BciError as error:
+            assert "holds no" in str(error) and not written
+        else:
+            assert values in (list(range(written)), list(range(written + 5)))
+
+
+def test_mutated_recordings_of_ours(tmp_path, ours):
+    for recording in outcomes(read_recording, tmp_path / "b.xdf", ours[0], 400):
+        assert recording.samples.data.shape == (len(recording.samples), len(recording.signal.labels))
 
 
 def test_what_is_no_recording(tmp_path):
