@@ -1,4 +1,4 @@
-"""The public functions. Each returns what its command prints with --json, and raises BciError where that fails.
+"""The public functions. Each returns what its command prints with --json, or raises BciError.
 
 `paradigm` is a protocol's name or path. `settings` go over the protocol's, as with --set; `decoder`,
 `events` and `seed` are among them. What the command line prints on the way goes to the logger `bci_rt`.

@@ -23,7 +23,8 @@ from bci_rt.session.virtual import VirtualLab
 
 here, checkout = Path(), Path(sys.argv[1])
 assert checkout not in Path(bci_rt.__file__).parents, bci_rt.__file__
-for names, load, folder in ((protocol_names, load_protocol, "paradigms"), (profile_names, load_profile, "hardware")):
+kinds = {"paradigms": (protocol_names, load_protocol), "hardware": (profile_names, load_profile)}
+for folder, (names, load) in kinds.items():
     assert names(here) == sorted(path.stem for path in (checkout / folder).glob("*.yaml")), folder
     for name in names(here):
         load(name, here)

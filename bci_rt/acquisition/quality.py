@@ -76,5 +76,5 @@ def assess(data: np.ndarray, labels: list[str], rate: float, rail: float | None 
 
 
 def typical_amplitude(data: np.ndarray, rate: float) -> float:
-    """Median over channels of the 8 to 30 Hz amplitude, which blinks and drift leave alone: a stream's scale."""
+    """A stream's scale: its median channel's amplitude at 8 to 30 Hz, which blinks and drift leave alone."""
     return float(np.median(band_amplitude(*spectrum(data, rate), 8, 30)))

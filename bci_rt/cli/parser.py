@@ -177,7 +177,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="bci-rt",
         description="A real-time brain-computer interface. New here? Try `bci-rt demo`.",
-        epilog="Research software, not a medical device. Flashing stimuli can provoke seizures in photosensitive people.",
+        epilog="Research software, not a medical device. "
+        "Flashing stimuli can provoke seizures in photosensitive people.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")

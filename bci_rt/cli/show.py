@@ -62,7 +62,7 @@ def _outcome(result: dict[str, Any]) -> Iterable[str]:
         )
     if timing := result.get("timing"):
         sync = "" if timing["synced"] else " (no vertical sync: unverified)"
-        yield f"Display: {timing['late_frames']} late frames of {timing['frames']} at {timing['refresh']:g} Hz{sync}."
+        yield "Display: {late_frames} late frames of {frames} at {refresh:g} Hz{}.".format(sync, **timing)
     yield from (f"{key.replace('_', ' ').capitalize()}: {result[key]}" for key in _FILES if result.get(key))
 
 

@@ -10,7 +10,7 @@ _DECORATION = re.compile(r"^EEG[\s_:-]*(?=\D)|[\s_-]+(REF|LE|AVG|AV|A1|A2|M1|M2)
 
 
 def canonical(label: str) -> str:
-    """The 10-10 spelling of a site (`EEG c3-Ref`, `C3..` give `C3`; `T5` gives `P7`); other labels, trimmed."""
+    """A site's 10-10 spelling (`EEG c3-Ref`, `C3..` give `C3`; `T5` gives `P7`); other labels, trimmed."""
     trimmed = label.strip(" .\t\0")
     bare = _DECORATION.sub("", trimmed.upper()).strip(" .")
     bare = _OLD_NAMES.get(bare, bare)

@@ -17,7 +17,7 @@ def patch_steps(dark_seconds: float) -> list[Step]:
 
 
 class PatchScene:
-    """In the middle of the screen, where the stimuli are: a monitor draws its top a frame before its bottom."""
+    """In the middle, where the stimuli are: a monitor draws its top a frame before its bottom."""
 
     def __init__(self, settings: dict[str, Any]) -> None:
         self._corner = ((WIDTH - _SIDE) / 2, (HEIGHT - _SIDE) / 2)

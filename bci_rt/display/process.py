@@ -63,11 +63,13 @@ class _Player:
         self._pacer = Pacer(self._window.flip, local_clock, declared)
         if not self._pacer.synced:
             link.send(
-                warning="The display has no vertical sync: frames are paced by the clock, and timing is unverified."
+                warning="The display has no vertical sync: frames are paced by the clock, "
+                "and timing is unverified."
             )
         elif declared and abs(declared - self._pacer.refresh) > 0.05 * declared:
             link.send(
-                warning=f"The monitor is set to {declared:.0f} Hz but shows {self._pacer.refresh:.0f} frames a second. "
+                warning=f"The monitor is set to {declared:.0f} Hz "
+                f"but shows {self._pacer.refresh:.0f} frames a second. "
                 "Use full screen, and switch off mirroring and variable refresh."
             )
         self._waiting: list[dict[str, Any]] = []

@@ -1,6 +1,7 @@
 """Training and testing on recordings that never overlap."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ def make_folds(train: list[Run], test: list[Run]) -> list[Fold]:
         np.inf,
     ]
     folds = []
-    for start, end in zip(cuts, cuts[1:], strict=False):
+    for start, end in pairwise(cuts):
         around = [run.cut(-np.inf, start), run.cut(end, np.inf)]
         folds.append(([part for part in around if len(part.eeg)], [run.cut(start, end, _MARGIN)]))
     return folds

@@ -92,7 +92,7 @@ class Task(ABC):
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
-        """JSON results so far, with `summary`, a sentence; and `accuracy` where the right answers are known."""
+        """JSON results so far, with `summary`, a sentence, and `accuracy` if the right answers are known."""
 
     def complete(self) -> None:
         self.done += 1

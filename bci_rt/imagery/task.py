@@ -26,7 +26,7 @@ class _Cued(Task):
         self._round = settings.classes + [REST] * (len(settings.classes) - 2) * (REST in settings.classes)
         self.instructions = [
             "Look at the cross. At the beep a picture shows what to imagine: "
-            f"{'; '.join(caption(name).lower() for name in settings.classes)}.",
+            f"{' or '.join(caption(name).lower() for name in settings.classes)}.",
             "Imagine how the movement feels, again and again, until the picture goes. Do not really move."
             + " For rest, keep your eyes open and imagine nothing." * (REST in settings.classes),
             "Keep your face relaxed, and blink while the screen is empty.",

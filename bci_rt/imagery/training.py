@@ -42,7 +42,7 @@ def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
         shared, borrowed = borrow(settings, recipe, runs, job.note)
         mixing = mixing[[channels.index(name) for name in shared]]
     elif settings.borrow:
-        job.note(f"Only the glrcsp decoders borrow; {settings.decoder} does not.")
+        job.note("Only the glrcsp decoders use 'borrow'.")
     method = method_of(recipe, rate, settings.adaptation, borrowed)
     views, codes, bad = gather(runs, recipe, mixing, method.stage, method.view)
     counts = np.bincount(codes, minlength=len(recipe.classes))

@@ -52,7 +52,9 @@ def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[
     labels = {i: f"Ch{number + 1}" for number, i in pins}
     leads = {i for i, name in names.items() if i in labels or is_site(canonical(name))}
     remarks = table.without_numbers() - leads
-    table.notes += [f"The column '{names[i]}' has no numbers, and is left out." for i in names if i in remarks]
+    table.notes += [
+        f"The column '{names[i]}' has no numbers, and is left out." for i in names if i in remarks
+    ]
     return labels | {i: name for i, name in names.items() if i not in labels and i not in remarks}, leads
 
 

@@ -47,7 +47,9 @@ class Table:
         for number, line in enumerate(self._lines[:_MAX_PREAMBLE]):
             line = line[:100_000]
             for delimiter in _DELIMITERS:
-                cells = [" ".join(cell.strip().strip('"').split())[:MAX_TEXT] for cell in line.split(delimiter)]
+                cells = [
+                    " ".join(cell.strip().strip('"').split())[:MAX_TEXT] for cell in line.split(delimiter)
+                ]
                 if sum(map(bool, cells)) < 2:
                     continue
                 if any(map(key.fullmatch, cells)):

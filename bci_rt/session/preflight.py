@@ -130,7 +130,7 @@ def _fit(
 
 
 def _rehearse(decoding: Decoding, amplifier: Amplifier) -> None:
-    """Decode the probe once and discard it, so that nothing is compiled or imported after the first stimulus."""
+    """Decode the probe and discard it, so that nothing is compiled or imported after the first stimulus."""
     conditioner = Conditioner(decoding.montage, amplifier.signal)
     decoder = decoding.protocol.paradigm.decoder(decoding.model, decoding.protocol.settings)
     sample = amplifier.sample()

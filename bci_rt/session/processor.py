@@ -11,7 +11,7 @@ from bci_rt.session.preflight import Decoding
 
 
 class Processor:
-    """`marked` hears each marker in the order in which the decoders do, so that a recording has that order."""
+    """`marked` hears each marker in the decoders' order, so that a recording has that order."""
 
     def __init__(
         self,
@@ -40,7 +40,7 @@ class Processor:
         return self._chains[0][1].evidence if self._chains else None
 
     def mark(self, text: str, time: float, ahead: bool = False) -> Marker:
-        """A marker that changes how samples are treated goes `ahead` of all that are still to be processed."""
+        """A marker that changes how samples are treated goes `ahead` of all still to be processed."""
         with self._lock:
             self._last_marker = max(time, self._last_marker, self.until + 1e-6 if ahead else time)
             marker = Marker(self._last_marker, text)

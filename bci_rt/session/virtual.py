@@ -1,4 +1,4 @@
-"""Whole sessions in seconds: the real task, engine and simulator on a virtual clock, without LSL or a window."""
+"""Whole sessions in seconds: the real task, engine and simulator on a virtual clock."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor, Future

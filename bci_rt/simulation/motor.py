@@ -22,8 +22,8 @@ _IMAGERY: dict[str, list[list[float]]] = {
     "open": [[-0.3, 0, 0, -1.0], [-1.2, 0, 0, -0.9]],
 }
 _IMAGERY["hand"] = _IMAGERY["right"]
-_MOVING = [[0, -0.7, 0, 0], [0, -0.8, 0, 0]]
-_REBOUND = [[0, 0, 0, 0], [0, 1.5, 0, 0]]
+_MOVING: list[list[float]] = [[0, -0.7, 0, 0], [0, -0.8, 0, 0]]
+_REBOUND: list[list[float]] = [[0, 0, 0, 0], [0, 1.5, 0, 0]]
 _LAPSES = 0.02
 _RAMP = 0.3
 

@@ -15,7 +15,7 @@ Listener = Callable[[Marker, float | None], None]
 
 
 class SpellerDecoder:
-    """`listener` is told of every marker in turn, with the log likelihood ratio of a flash that has an epoch."""
+    """`listener` hears every marker in turn, with the log likelihood ratio of a flash that has an epoch."""
 
     def __init__(self, model: Model, settings: SpellerSettings, listener: Listener | None = None) -> None:
         self._arrays = model.arrays

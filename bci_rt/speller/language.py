@@ -52,7 +52,7 @@ class _Counts:
 
 
 class Language:
-    """A word's chance mixes the language's frequency, the participant's, and theirs after the previous word."""
+    """A word's chance mixes the language's frequency, the participant's, and theirs after the last word."""
 
     def __init__(self, layout: Layout, own_text: str = "") -> None:
         self._layout = layout

@@ -39,7 +39,7 @@ def bits_per_selection(keys: int, accuracy: float) -> float:
 
 
 def expected_accuracy(scores: np.ndarray, targets: np.ndarray, settings: SpellerSettings) -> list[float]:
-    """Share of keys right after 1, 2, … sequences on this layout, drawing each flash's score from `scores`."""
+    """Share of keys right after 1, 2, … sequences, each flash's score drawn from `scores`."""
     rng, keys, trials = np.random.default_rng(0), settings.layout.keys, 1000
     wanted = rng.integers(len(keys), size=trials)
     sums, curve = np.zeros((trials, len(keys))), []

@@ -100,7 +100,7 @@ class Selector:
         return None
 
     def _weigh(self) -> tuple[str, float]:
-        """Update `posterior`, which takes it that some key is attended; give the best key and its confidence."""
+        """Update `posterior`, given that some key is attended; return the best key and its confidence."""
         keys, log_odds = list(self._log_odds), np.array([*self._log_odds.values()])
         if not keys:
             self.posterior = dict.fromkeys(self._keys, 0.0)

@@ -39,7 +39,8 @@ def _window_alone(protocol: Protocol, lab: VirtualLab) -> dict[str, Any]:
     display = Display(protocol.paradigm.scene, protocol.settings.model_dump(mode="json"), events.put)
     while "ready" not in events.get(timeout=90):
         pass
-    timing, sent, showing, began = {}, 0, 0, time.monotonic()
+    timing: dict[str, Any] = {}
+    sent, showing, began = 0, 0, time.monotonic()
     while (elapsed := time.monotonic() - began) < SECONDS and showing < len(steps):
         if sent == showing:
             step, sent = steps[sent], sent + 1

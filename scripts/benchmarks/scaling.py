@@ -35,7 +35,8 @@ import contextlib, io, json, resource, sys
 from bci_rt.cli.main import main
 with contextlib.redirect_stdout(io.StringIO()):
     status = main(sys.argv[1:])
-peak = [line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")] if sys.platform == "linux" else []
+lines = open("/proc/self/status") if sys.platform == "linux" else []
+peak = [line.split()[1] for line in lines if line.startswith("VmHWM")]
 print(json.dumps(int(peak[0]) / 1e3 if peak else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6))
 sys.exit(status)
 """

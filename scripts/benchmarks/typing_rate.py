@@ -71,7 +71,7 @@ def levers() -> dict[str, tuple[str, dict[str, Any]]]:
 
 
 def held_out_scores(train: Path, test: Path, decoder: str) -> Scores:
-    """Log likelihood ratios of the test file's flashes; decoder and likelihood know only the training file."""
+    """Log likelihood ratios of the test file's flashes; the model knows only the training file."""
     protocol = load_protocol("speller", train.parent, {"decoder": decoder})
     montage, model = fit(protocol, [read_recording(train)], Job(assess=False))
     outcome = metrics.test(model, _settings("speller"), prepare(read_recording(test), montage, {}))

@@ -120,7 +120,7 @@ def test_a_last_line_cut_anywhere_is_right_or_left_out(tmp_path):
         (openbci().replace("Sample Rate", "x"), "does not state its rate"),
         (openbci().replace("250 Hz", "250000 Hz"), "100,000 Hz"),
         ("timestamps" + ",a" * 5000, "limit"),
-(muse(0), "holds no samples"),
+        (muse(0), "holds no samples"),
     ],
     ids=range(10),
 )
