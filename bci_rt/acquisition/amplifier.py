@@ -9,7 +9,7 @@ import numpy as np
 
 from bci_rt.acquisition.buffer import Block, SampleBuffer
 from bci_rt.acquisition.clock import Timebase, true_rate
-from bci_rt.acquisition.description import Description, describe
+from bci_rt.acquisition.description import SIMULATED, Description, describe
 from bci_rt.acquisition.profiles import Profile, interpret, load_profile, recognise
 from bci_rt.acquisition.quality import Quality, assess
 from bci_rt.core.channels import Signal
@@ -51,18 +51,14 @@ class Amplifier:
         return Block(raw, times, times, np.zeros(len(raw), dtype=bool)).in_microvolts(self.scale)
 
     def quality(self, chunk: Chunk) -> list[Quality]:
-        """Of each EEG channel.
+        """Of each EEG channel."""
+        signal = self.signal
+        eeg = chunk.data[:, np.array(signal.kinds) == "eeg"]
+        return assess(eeg, signal.of_kind("eeg"), signal.rate, self.profile.rail, signal.reference != "none")
 
-        An amplifier that sends unreferenced voltages is judged against their median.
-        """
-        eeg = chunk.data[:, np.array(self.signal.kinds) == "eeg"]
-        arguments = (self.signal.of_kind("eeg"), self.signal.rate, self.profile.rail)
-        found = assess(eeg, *arguments)
-        if self.signal.reference == "none":
-            return found
-        centred = np.nan_to_num(eeg - eeg[:1])
-        referenced = assess(centred - np.median(centred, axis=1, keepdims=True), *arguments)
-        return [raw if raw.faulty else other for raw, other in zip(found, referenced, strict=True)]
+    @property
+    def simulated(self) -> bool:
+        return f"<{SIMULATED}" in self.xml
 
 
 def examine(xml: str, probe: Sequence[Arrival], hardware: str | None, workspace: Path) -> Amplifier:

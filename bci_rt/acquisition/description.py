@@ -11,6 +11,8 @@ import numpy as np
 from bci_rt.core.channels import canonical, is_site
 from bci_rt.core.errors import BciError
 
+SIMULATED = "bci_rt_simulated"
+"""The tag by which our simulator owns up, whichever connector it imitates."""
 MAX_XML = 8_000_000
 MAX_TEXT = 256
 """Longer names and labels are cut."""

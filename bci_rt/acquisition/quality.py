@@ -57,8 +57,18 @@ def band_amplitude(frequencies: np.ndarray, power: np.ndarray, low: float, high:
     return np.sqrt(power[inside].sum(axis=0) * frequencies[1])
 
 
-def assess(data: np.ndarray, labels: list[str], rate: float, rail: float | None = None) -> list[Quality]:
-    """The state of each channel over a few seconds of unfiltered µV."""
+def assess(
+    data: np.ndarray, labels: list[str], rate: float, rail: float | None = None, unreferenced: bool = False
+) -> list[Quality]:
+    """The state of each channel over a few seconds of unfiltered µV.
+
+    The noise and hum of `unreferenced` voltages are judged against their median.
+    """
+    if unreferenced:
+        centred = np.nan_to_num(data - data[:1])
+        referenced = assess(centred - np.median(centred, axis=1, keepdims=True), labels, rate)
+        pairs = zip(assess(data, labels, rate, rail), referenced, strict=True)
+        return [raw if raw.faulty else other for raw, other in pairs]
     frequencies, power = spectrum(data, rate)
     amplitude = band_amplitude(frequencies, power, 2, 40)
     hum = np.max([band_amplitude(frequencies, power, f - 2, f + 2) for f in (50, 60)], axis=0)

@@ -16,7 +16,7 @@ _DEAD_SHARE = 0.25
 """A channel that is dead for longer is dropped; for less, the stretches are."""
 
 
-def _seconds(samples: Chunk, rate: float, count: int, length: float) -> list[np.ndarray]:
+def stretches(samples: Chunk, rate: float, count: int, length: float) -> list[np.ndarray]:
     """Up to `count` stretches, spread evenly."""
     size = min(len(samples), round(length * rate))
     starts = np.linspace(0, len(samples) - size, min(count, len(samples) // max(size, 1))).astype(int)
@@ -29,7 +29,7 @@ def dead_channels(recording: Recording) -> list[str]:
     eeg = np.array(signal.kinds) == "eeg"
     states = [
         dead
-        for dead in map(lifeless, _seconds(recording.samples, signal.rate, 200, 0.5))
+        for dead in map(lifeless, stretches(recording.samples, signal.rate, 200, 0.5))
         if not dead[eeg].all()
     ]
     share = np.mean(states, axis=0) if states else np.zeros(len(eeg))
@@ -41,7 +41,7 @@ def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
     columns = np.array([find(name, signal.labels) for name in channels])
     return float(
         np.median(
-            [typical_amplitude(x[:, columns], signal.rate) for x in _seconds(samples, signal.rate, 15, 2)]
+            [typical_amplitude(x[:, columns], signal.rate) for x in stretches(samples, signal.rate, 15, 2)]
         )
     )
 

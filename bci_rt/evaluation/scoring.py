@@ -1,6 +1,6 @@
 """Training and testing on recordings that never overlap."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.montage import montage_for
 from bci_rt.evaluation.training import read_all
+from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
@@ -47,6 +48,15 @@ def make_folds(train: list[Run], test: list[Run]) -> list[Fold]:
     return folds
 
 
+def held_out(protocol: Protocol, train: list[Run], test: list[Run], job: Job) -> Iterator[tuple[Model, Run]]:
+    """Each run to test on, with a model that has not seen it."""
+    folds = make_folds(train, test)
+    for done, (fitting, unseen) in enumerate(folds):
+        job.progress("Training and testing", done / len(folds))
+        model = protocol.paradigm.train(fitting, protocol.settings, Job(assess=False, note=job.note))
+        yield from ((model, run) for run in unseen)
+
+
 def score_decoder(
     protocol: Protocol,
     train: Sequence[Recording],
@@ -56,17 +66,12 @@ def score_decoder(
     paradigm, settings = protocol.paradigm, protocol.settings
     notes: list[str] = []
     montage = montage_for(protocol, [*train, *test], notes.append)
-    folds = make_folds(
-        *([prepare(recording, montage, settings.events) for recording in part] for part in (train, test))
-    )
-    outcomes = []
-    for done, (fitting, held_out) in enumerate(folds):
-        progress("Training and testing", done / len(folds))
-        model = paradigm.train(fitting, settings, Job(assess=False, note=notes.append))
-        outcomes += [paradigm.test(model, settings, run) for run in held_out]
+    fitting, testing = ([prepare(each, montage, settings.events) for each in part] for part in (train, test))
+    pairs = list(held_out(protocol, fitting, testing, Job(False, progress, notes.append)))
+    outcomes = [paradigm.test(model, settings, run) for model, run in pairs]
     about = {
         "decoder": settings.decoder,
-        "folds": len(folds),
+        "folds": 1 if test else len(pairs),
         "channels": montage.channels,
         "rate": montage.rate,
     }

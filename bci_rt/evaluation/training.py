@@ -72,6 +72,7 @@ def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: 
             "purpose": protocol.settings.purpose(),
             "amplitude": amplitude(last.samples, last.signal, montage.channels),
             "hardware": session.get("hardware"),
+            "simulated": any(each.logged("session").get("simulated") for each in recordings),
             "display_delay": session.get("display_delay"),
             "bci_rt": version("bci-rt"),
         },

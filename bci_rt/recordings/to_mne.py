@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.core.channels import is_site
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import PAUSE, RESUME
 from bci_rt.recordings.recording import Recording
 
 _TYPES = {"eeg": "eeg", "eog": "eog", "trigger": "stim", "other": "misc"}
+_RING = 0.85
+"""Where Fpz, T7, Oz and T8 lie in a drawing of the head."""
 
 
 def to_info(labels: Sequence[str], rate: float, kinds: Sequence[str] | None = None) -> Any:
@@ -24,6 +27,19 @@ def to_info(labels: Sequence[str], rate: float, kinds: Sequence[str] | None = No
     if any(label in _template().ch_names for label in labels):
         info.set_montage(_template(), on_missing="ignore", verbose="error")
     return info
+
+
+def scalp_places(labels: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """The known sites as seen from above, the nose at the top and the rim of the head at 1."""
+    positions = _template().get_positions()["ch_pos"]
+    centre = np.mean([positions[name] for name in ("Fpz", "Oz", "T7", "T8")], axis=0)
+    places = {}
+    for label in labels:
+        if is_site(label) and label in positions:
+            x, y, z = positions[label] - centre
+            reach = _RING * np.arctan2(np.hypot(x, y), z) / (np.pi / 2) / max(np.hypot(x, y), 1e-9)
+            places[label] = (float(reach * x), float(reach * y))
+    return places
 
 
 @cache

@@ -62,6 +62,7 @@ class Engine:
             "signal": asdict(amplifier.signal),
             "scale": amplifier.scale,
             "hardware": amplifier.profile.name,
+            "simulated": amplifier.simulated,
             "mains": amplifier.profile.mains,
             "latency": amplifier.profile.latency,
             "display_delay": self.cleared.display_delay,

@@ -102,6 +102,10 @@ def _fit(
         raise BciError(
             f"{saved.path} is damaged ({error!r}). Make it again from its recordings with `bci-rt train`."
         ) from error
+    if calibration.source.get("simulated") and not amplifier.simulated:
+        options.note(
+            f"Warning: {saved.path.name} was made with the simulated participant, and fits no person."
+        )
     if options.skip_check:
         return decoding
     if abs(signal.rate / calibration.signal.rate - 1) > _RATE_SHARE:

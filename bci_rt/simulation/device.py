@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.acquisition.description import SIMULATED
 from bci_rt.acquisition.lsl import stream_info
 from bci_rt.core.channels import find
 from bci_rt.core.errors import BciError, choices
@@ -88,7 +89,9 @@ class Device:
         )
         source = secrets.token_hex(4) if c.source_id == "random" else c.source_id
         count = len(c.before) + len(c.sites) + len(c.after)
-        return stream_info(c.name, c.type, count, c.rate, c.format, source, channels, c.wrapped)
+        info = stream_info(c.name, c.type, count, c.rate, c.format, source, channels, c.wrapped)
+        info.desc().append_child_value(SIMULATED, "true")
+        return info
 
     def see(self, marker: Marker) -> None:
         self._participant.see(marker)

@@ -1,0 +1,185 @@
+"""The sections that every report has."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Circle
+
+from bci_rt.acquisition.quality import assess, spectrum
+from bci_rt.core.errors import BciError
+from bci_rt.evaluation.montage import stretches
+from bci_rt.recordings.recording import Recording
+from bci_rt.recordings.to_mne import scalp_places
+from bci_rt.reports import page
+from bci_rt.reports.events import events_csv
+from bci_rt.reports.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
+from bci_rt.reports.subject import Subject
+
+_COLOURS = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
+_TOLERATED = 0.2
+"""A channel is named for a fault that it has in more than this share of the stretches."""
+_LISTED_DECISIONS = 500
+_NAMES = {"auc": "AUC", "auc_error": "AUC's standard error", "tpr": "TPR", "fpr": "FPR", "stmi": "STMI"}
+
+
+def figures(subject: Subject) -> Iterator[page.Html]:
+    """Every single number of the result, in its JSON's order."""
+    live = subject.recordings[-1].logged("end").get("result") if subject.kind == "online session" else None
+    found = live or (subject.figures if subject.verdict or subject.model else {})
+    single = {
+        _NAMES.get(key, key.replace("_", " ")): value
+        for key, value in found.items()
+        if not isinstance(value, list | dict) and key != "summary"
+    }
+    if single:
+        yield page.facts(single)
+
+
+def events(subject: Subject) -> Iterator[page.Html]:
+    rows = [
+        (
+            f"{decision.time - recording.samples.times[0]:.1f}",
+            decision.kind,
+            decision.value or "(none)",
+            f"{decision.confidence:.3f}",
+        )
+        for recording in subject.recordings
+        for decision in recording.decisions
+        if len(recording.samples) and decision.kind != "text"
+    ]
+    if rows:
+        shown = page.table(("seconds", "kind", "value", "confidence"), rows[:_LISTED_DECISIONS])
+        yield page.folded(f"{min(len(rows), _LISTED_DECISIONS)} of {len(rows)} decisions", shown)
+    if any(recording.markers for recording in subject.recordings):
+        name = f"{subject.path.stem}-events.csv"
+        yield page.download("All markers and decisions, as CSV", name, events_csv(subject.recordings))
+
+
+def signal_quality(subject: Subject) -> Iterator[page.Html]:
+    if not subject.recordings:
+        raise BciError("This needs the recordings; see the notes.")
+    recording = max(subject.recordings, key=lambda each: len(each.samples))
+    signal, labels = recording.signal, recording.signal.of_kind("eeg")
+    if not labels or len(recording.samples) < max(signal.rate, 32):
+        raise BciError("There is less than a second of EEG.")
+    pieces = [
+        x[:, np.array(signal.kinds) == "eeg"] for x in stretches(recording.samples, signal.rate, 20, 2.5)
+    ]
+    judged = [assess(piece, labels, signal.rate, unreferenced=signal.reference != "none") for piece in pieces]
+    rows = []
+    for looks in zip(*judged, strict=True):
+        faults = Counter(look.state for look in looks if look.state != "good")
+        state = faults.most_common(1)[0][0] if faults.total() > _TOLERATED * len(looks) else "good"
+        amplitude, hum = np.median([(look.amplitude, look.hum) for look in looks], axis=0).round(1).tolist()
+        rows.append((looks[0].label, state, f"{1 - faults.total() / len(looks):.0%}", amplitude, hum))
+    states = {row[0]: row[1] for row in rows}
+    figure, ((head, spectra),) = panels(2, height=3.6, width_ratios=(2, 3))
+    head.add_patch(Circle((0, 0), 1, fill=False, color=GREY))
+    head.plot([-0.1, 0, 0.1], [1, 1.13, 1], color=GREY)
+    places = scalp_places(labels)
+    for name, place in places.items():
+        head.scatter(*place, s=330 if len(places) <= 32 else 170, color=_COLOURS[states[name]], zorder=2)
+        head.text(
+            *place, name, ha="center", va="center", size=6.5 if len(places) <= 32 else 4.5, color="white"
+        )
+    if not places:
+        head.text(0, 0, "No channel has\na known place.", ha="center", va="center", color=GREY)
+    head.set(xlim=(-1.25, 1.25), ylim=(-1.25, 1.25), aspect="equal")
+    head.axis("off")
+    hertz = spectrum(pieces[0], signal.rate)[0]
+    shown = (hertz >= 1) & (hertz <= min(70, 0.48 * signal.rate))
+    power = np.median([spectrum(piece, signal.rate)[1][shown] for piece in pieces], axis=0)
+    for name, its in zip(labels, 10 * np.log10(np.maximum(power.T, 1e-4)), strict=True):
+        spectra.plot(
+            hertz[shown],
+            its,
+            color=BLUE if states[name] == "good" else _COLOURS[states[name]],
+            linewidth=0.6,
+            alpha=0.6,
+        )
+    spectra.set(xlabel="Hz", ylabel="dB over 1 µV²/Hz")
+    poor = ", ".join(f"{name} {state}" for name, state in states.items() if state != "good")
+    good = sum(state == "good" for state in states.values())
+    yield page.picture(
+        figure,
+        f"{good} of {len(labels)} channels are good{': ' * bool(poor)}{poor}. Judged on {len(pieces)} "
+        f"stretches of {recording.path.name}.",
+    )
+    yield page.folded(
+        "Each channel", page.table(("channel", "state", "good", "µV, 2 to 40 Hz", "µV of mains"), rows)
+    )
+
+
+def timing(subject: Subject) -> Iterator[page.Html]:
+    return (page.facts(_timing_of(recording)) for recording in subject.recordings)
+
+
+def _timing_of(recording: Recording) -> dict[str, Any]:
+    session, end, samples = recording.logged("session"), recording.logged("end"), recording.samples
+    rate, delay = recording.signal.rate, session.get("display_delay")
+    about: dict[str, Any] = {
+        "recording": recording.path.name,
+        "EEG": f"{len(samples) / rate:.0f} s at {rate:g} Hz; gaps: {samples.bad[1:].sum()}",
+    }
+    if not session:
+        return about
+    if stream := end.get("stream"):
+        about["clock"] = "{measured_rate:.2f} Hz measured; stamps jitter by {jitter_ms:.2f} ms".format(
+            **stream
+        )
+    if stream and session["calibrations"]:
+        latency = "median {latency_ms_median:.2f} ms, 99th percentile {latency_ms_p99:.2f} ms"
+        about["chunk to decoded"] = latency.format(**stream)
+    if frames := recording.logged("timing").get("timing"):
+        about["frames"] = "{late_frames} late of {frames}, at {refresh:g} Hz".format(**frames)
+        about["vertical sync"] = "yes" if frames["synced"] else "no, so the timing is unverified"
+    return about | {
+        "display delay": "not measured" if delay is None else f"{1000 * delay:.1f} ms, allowed for",
+        "interruptions": sum(entry["event"] == "stream" and entry["silent"] for entry in recording.log),
+        "warnings": [entry["message"] for entry in recording.log if entry["event"] == "warning"],
+        "ended": end.get("ended", "not closed"),
+    }
+
+
+def settings(subject: Subject) -> Iterator[page.Html]:
+    values = subject.protocol.settings.model_dump(mode="json") if subject.protocol else {}
+    trained = subject.calibration.settings if subject.calibration else values
+    montage = subject.montage
+    yield page.facts(
+        {
+            "decoder": trained.get("decoder"),
+            "channels decoded": montage and montage.channels,
+            "decoded at": montage and f"{montage.rate:g} Hz",
+            "hardware profile": subject.session.get("hardware"),
+            "calibration made": subject.calibration and subject.calibration.created,
+        }
+    )
+    if values:
+        yield page.folded("All settings", page.facts(values))
+
+
+def versions(subject: Subject) -> Iterator[page.Html]:
+    writing = {name: version(name) for name in ("bci-rt", "mne", "numpy", "scikit-learn")}
+    trained = subject.calibration and subject.calibration.source.get("bci_rt")
+    yield page.facts(
+        {
+            "recorded with": subject.session.get("versions"),
+            "trained with": trained and {"bci-rt": trained},
+            "reported with": writing,
+        }
+    )
+
+
+SECTIONS = {
+    "Figures": figures,
+    "Events": events,
+    "Signal quality": signal_quality,
+    "Timing": timing,
+    "Settings": settings,
+    "Versions": versions,
+}

@@ -1,0 +1,121 @@
+"""Motor imagery's pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import eigh
+
+from bci_rt.core.channels import present
+from bci_rt.dsp.laplacian import laplacian
+from bci_rt.imagery.methods import band_pass
+from bci_rt.learning.covariance import covariances, mean_power
+from bci_rt.reports import page
+from bci_rt.reports.plots import (
+    BLUE,
+    GREY,
+    ORANGE,
+    epochs_after,
+    motor_hertz,
+    panels,
+    power_change,
+    scalp_maps,
+    time_frequency,
+)
+from bci_rt.reports.subject import Subject
+
+_BEFORE = -1.25
+_RIDGE = 0.01
+
+
+def _epochs(subject: Subject, name: str) -> np.ndarray:
+    return epochs_after(subject.runs, f"cue:{name}", _BEFORE, subject.settings.window[1] + 0.25)
+
+
+def rhythms(subject: Subject) -> Iterator[page.Html]:
+    channels, rate, classes = subject.runs[0].channels, subject.runs[0].rate, subject.settings.classes
+    sites = present(["C3", "Cz", "C4"], channels) or channels[:4]
+    derivations, hertz = np.array([laplacian(site, channels) for site in sites]), motor_hertz(rate)
+    changes = [power_change(derivations @ _epochs(subject, name), rate, _BEFORE, hertz) for name in classes]
+    limit = max(float(np.percentile(np.abs(decibels), 99)) for _, decibels in changes)
+    figure, axes = panels(len(sites), len(classes), height=2.0, sharex=True, sharey=True)
+    for row, name, (seconds, decibels) in zip(axes, classes, changes, strict=True):
+        for panel, site, its in zip(row, sites, decibels, strict=True):
+            image = time_frequency(panel, seconds, hertz, its, limit)
+            panel.set_title(f"{name}, {site}")
+    figure.supxlabel("seconds after the cue", size="medium")
+    figure.supylabel("Hz", size="medium")
+    figure.colorbar(image, ax=axes, label="dB", shrink=0.7)
+    yield page.picture(
+        figure,
+        "Power against the second before the cue. Blue is the drop that imagery causes. Each site is taken "
+        "less its neighbours, where it has any.",
+    )
+
+
+def patterns(subject: Subject) -> Iterator[page.Html]:
+    settings, channels, rate = subject.settings, subject.runs[0].channels, subject.runs[0].rate
+    first, last = (round((seconds - _BEFORE) * rate) for seconds in settings.window)
+    means = []
+    for name in settings.classes:
+        passed = [
+            band_pass(settings.band, len(channels), rate)((x - x[:, :1]).T).T for x in _epochs(subject, name)
+        ]
+        matrices = covariances(np.array(passed)[..., first:last])
+        means.append((matrices / mean_power(matrices)[:, None, None]).mean(axis=0))
+    total = np.mean(means, axis=0) + _RIDGE * np.eye(len(channels))
+    found, titles = [], []
+    for name, mean in zip(settings.classes, means, strict=True):
+        filters = eigh(mean + _RIDGE * np.eye(len(channels)), total)[1]
+        for rank in range(min(2 if len(means) < 4 else 1, len(channels))):
+            pattern = total @ filters[:, rank]
+            found.append(pattern / pattern[np.abs(pattern).argmax()])
+            titles.append(f"{name} {rank + 1}")
+    yield page.picture(
+        scalp_maps(np.array(found), channels, titles, "weight"),
+        f"The sources whose power at {settings.band[0]:g} to {settings.band[1]:g} Hz each class lowers most. "
+        "They are common spatial patterns of all these trials, whichever the decoder. "
+        "Imagery shows over the centre of the head; a pattern at the rim is likely to be muscle or the eyes.",
+    )
+
+
+def over_time(subject: Subject) -> Iterator[page.Html]:
+    scores = subject.scores
+    curves = {name: np.array(values, dtype=float) for name, values in scores["over_time"].items()}
+    figure, ((accuracy, kappa, bits),) = panels(3, height=2.6, sharex=True)
+    seconds = curves["seconds"]
+    accuracy.fill_between(
+        seconds, curves["accuracy_low"], curves["accuracy_high"], color=BLUE, alpha=0.15, linewidth=0
+    )
+    accuracy.plot(seconds, curves["accuracy"], color=BLUE)
+    accuracy.axhline(scores["chance"], color=GREY, linestyle="--", label="chance")
+    accuracy.set(title="Accuracy, with its 95% interval", ylim=(0, 1.02))
+    kappa.plot(seconds, curves["kappa"], color=BLUE)
+    kappa.axhline(0, color=GREY, linestyle="--")
+    kappa.set(title="Kappa", ylim=(None, 1.02), xlabel="seconds after the cue")
+    bits.plot(seconds, curves["bits_continuous"], color=BLUE, label="continuous")
+    bits.plot(seconds, curves["bits_nykopp"], color=ORANGE, label="discrete")
+    bits.set(title="Mutual information, bits", ylim=(0, None))
+    accuracy.legend(loc="lower right")
+    bits.legend()
+    source = (
+        "The calibration's continuous output"
+        if subject.model
+        else "The continuous output in contiguous folds or files left out"
+    )
+    yield page.picture(figure, f"{source}. STMI is {scores['stmi']:.2f} bits a second.")
+
+
+def confusion(subject: Subject) -> Iterator[page.Html]:
+    classes, counts = subject.figures["classes"], subject.figures["confusion"]
+    rows = ([f"cued {name}", *row] for name, row in zip(classes, counts, strict=True))
+    yield page.table(["", *(f"decided {name}" for name in classes)], rows)
+
+
+SECTIONS = {
+    "Time-frequency maps": rhythms,
+    "Spatial patterns": patterns,
+    "Over the trial": over_time,
+    "Confusion": confusion,
+}

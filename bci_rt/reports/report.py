@@ -1,0 +1,85 @@
+"""One report: the verdict, the paradigm's pictures, and what all reports have."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import matplotlib
+
+from bci_rt.core.errors import BciError
+from bci_rt.core.text import write_whole
+from bci_rt.options import Options
+from bci_rt.reports import common, page
+from bci_rt.reports.events import events_csv
+from bci_rt.reports.plots import STYLE
+from bci_rt.reports.subject import Subject, gather
+
+Section = Callable[[Subject], Iterator[page.Html]]
+_SIMULATED = "Simulated participant. These figures test the software, and say nothing about people."
+
+
+def write_report(
+    path: Path,
+    options: Options,
+    output: Path | None = None,
+    paradigm: str | None = None,
+    calibration: Path | None = None,
+) -> Path:
+    """Beside the file unless `output` says otherwise. An `output` that ends in .csv gets the events alone."""
+    if output is None or output.is_dir():
+        output = (output or path.parent) / f"{path.stem}.html"
+    if output.suffix.lower() not in (".html", ".htm") and output.exists():
+        raise BciError(f"{output} exists already, and is no report. Choose another name with --output.")
+    subject = gather(path, options, paradigm, calibration)
+    if output.suffix.lower() == ".csv":
+        write_whole(output, events_csv(subject.recordings))
+        return output
+    sections = _pictures(subject) | common.SECTIONS
+    parts = list(_opening(subject))
+    with matplotlib.rc_context(STYLE):
+        for done, (title, section) in enumerate(sections.items()):
+            options.progress("Writing the report", done / len(sections))
+            parts.append(page.section(title, _or_why_not(section(subject))))
+    parts.append(page.paragraph("bci-rt is research software, and no medical device.", "quiet"))
+    title = f"{subject.protocol.name} {subject.kind}" if subject.protocol else subject.kind
+    write_whole(output, page.document(title[0].upper() + title[1:], parts).encode(errors="replace"))
+    return output
+
+
+def _pictures(subject: Subject) -> dict[str, Section]:
+    """A paradigm's are in the module of its name, if it has one."""
+    module = subject.protocol and f"bci_rt.reports.{subject.settings.paradigm}"
+    return dict(import_module(module).SECTIONS) if module and find_spec(module) else {}
+
+
+def _opening(subject: Subject) -> Iterator[page.Html]:
+    session, calibration = subject.session, subject.calibration
+    if subject.kind == "calibration" and calibration:
+        who, when, simulated = (
+            calibration.participant,
+            calibration.created,
+            calibration.source.get("simulated"),
+        )
+    else:
+        who, when, simulated = session.get("participant"), session.get("started"), session.get("simulated")
+    about = (
+        who and f"Participant \u2068{who}\u2069",
+        when and when[:16].replace("T", " "),
+        subject.path.name,
+    )
+    yield page.paragraph(" · ".join(filter(None, about)), "quiet")
+    style = "" if subject.verdict is None else "good" if subject.verdict.good else "bad"
+    yield page.paragraph(subject.summary, f"verdict {style}")
+    if simulated:
+        yield page.paragraph(_SIMULATED, "simulated")
+    yield from (page.paragraph(f"Note: {note}", "quiet") for note in subject.notes)
+
+
+def _or_why_not(parts: Iterator[page.Html]) -> Iterator[page.Html]:
+    try:
+        yield from parts
+    except BciError as error:
+        yield page.paragraph(f"Not shown. {error}", "quiet")

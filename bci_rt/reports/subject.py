@@ -1,0 +1,202 @@
+"""What a report is about: the files, a verdict, and figures from EEG that the model had not seen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bci_rt.core.channels import find, is_site
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import relabel
+from bci_rt.evaluation.montage import dead_channels
+from bci_rt.evaluation.scoring import held_out
+from bci_rt.evaluation.training import fit, read_all, unpack
+from bci_rt.framework.conditioning import Montage
+from bci_rt.framework.decoder import Model, Verdict
+from bci_rt.framework.paradigm import Job
+from bci_rt.framework.run import Run, prepare
+from bci_rt.options import Options
+from bci_rt.protocols import PARADIGMS, Protocol, load_protocol, saved_protocol
+from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
+from bci_rt.recordings.recording import Recording
+from bci_rt.recordings.workspace import Workspace
+
+_TELLING = {"flash": "speller", "target": "speller", "cue:move": "switch", "cue:left": "imagery"}
+_TELLING |= {"cue:foot": "imagery-hand-foot", "cue:close": "imagery-grasp"}
+_MOST_SITES = 64
+
+
+@dataclass(eq=False)
+class Subject:
+    """
+    Attributes:
+        verdict: of a calibration; None for a session, which has only its `summary`.
+        model: made elsewhere, and to be tested on these recordings. Without one they are cross-validated.
+    """
+
+    kind: str
+    path: Path
+    recordings: list[Recording]
+    summary: str
+    protocol: Protocol | None = None
+    montage: Montage | None = None
+    model: Model | None = None
+    verdict: Verdict | None = None
+    calibration: Calibration | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def session(self) -> dict[str, Any]:
+        return self.recordings[-1].logged("session") if self.recordings else {}
+
+    @property
+    def settings(self) -> Any:
+        assert self.protocol
+        return self.protocol.settings
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """With the decoder's channels, and all other working ones that have a place on the scalp."""
+        montage = self._montage()
+        dead = {name for recording in self.recordings for name in dead_channels(recording)}
+        sites = [
+            name
+            for name in self.recordings[0].signal.of_kind("eeg")
+            if is_site(name) and name not in dead and [name] != montage.reference and name not in montage.eog
+            if all(find(name, recording.signal.labels) is not None for recording in self.recordings)
+        ]
+        channels = list(dict.fromkeys(montage.channels + sites))[: max(_MOST_SITES, len(montage.channels))]
+        return self._prepared(replace(montage, channels=channels))
+
+    @cached_property
+    def unseen(self) -> list[tuple[Model, Run]]:
+        """Each stretch of EEG, with a model that was not trained on it."""
+        assert self.protocol
+        runs = self._prepared(self._montage())
+        if self.model:
+            return [(self.model, run) for run in runs]
+        return list(held_out(self.protocol, runs, [], Job(assess=False)))
+
+    @cached_property
+    def scores(self) -> dict[str, Any]:
+        assert self.protocol
+        paradigm = self.protocol.paradigm
+        return paradigm.score(
+            [paradigm.test(model, self.settings, run) for model, run in self.unseen], self.settings
+        )
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """Those behind the verdict, so that a picture never disagrees with it."""
+        return self.verdict.figures if self.verdict else self.scores
+
+    def _montage(self) -> Montage:
+        if not self.recordings or self.montage is None:
+            raise BciError(
+                f"This needs the {'calibration' if self.recordings else 'recordings'}; see the notes."
+            )
+        return self.montage
+
+    def _prepared(self, montage: Montage) -> list[Run]:
+        return [prepare(recording, montage, self.settings.events) for recording in self.recordings]
+
+
+def gather(path: Path, options: Options, paradigm: str | None, calibration: Path | None) -> Subject:
+    notes: list[str] = []
+    options = replace(options, note=notes.append)
+    if is_calibration(path):
+        subject = _of_calibration(path, options)
+    else:
+        (recording,) = read_all([path], options)
+        subject = _of_recording(recording, options, paradigm, calibration)
+    return replace(subject, notes=list(dict.fromkeys(notes)))
+
+
+def _located(name: str, folder: Path) -> Path:
+    """A workspace may have been moved, also from another system."""
+    return Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
+
+
+def _of_calibration(path: Path, options: Options) -> Subject:
+    calibration = load_calibration(path)
+    montage, model = unpack(calibration)
+    assert model.verdict
+    folder = Workspace(options.workspace).recording_folder(calibration.participant)
+    try:
+        recordings = read_all(
+            [_located(name, folder) for name in calibration.source.get("recordings", ())], options
+        )
+    except BciError as error:
+        recordings = []
+        options.note(f"Its recordings cannot be read. {error}")
+    protocol = saved_protocol(calibration.protocol, calibration.settings, str(path))
+    return Subject(
+        "calibration",
+        path,
+        recordings,
+        model.verdict.text,
+        protocol,
+        montage,
+        None,
+        model.verdict,
+        calibration,
+    )
+
+
+def _protocol(recording: Recording, options: Options, name: str | None) -> Protocol | None:
+    session = recording.logged("session")
+    if session and not name:
+        settings = session["settings"] | dict(options.settings)
+        known = settings.get("paradigm") in PARADIGMS  # the timing test is none
+        return saved_protocol(session["protocol"], settings, str(recording.path)) if known else None
+    markers = relabel(recording.markers, options.settings.get("events", {}))
+    seen = {marker.text for marker in markers} | {marker.kind for marker in markers}
+    name = name or next((protocol for sign, protocol in _TELLING.items() if sign in seen), None)
+    if name is None:
+        options.note("The events name no paradigm. For its figures, add --events and perhaps --paradigm.")
+    return load_protocol(name, options.workspace, options.settings) if name else None
+
+
+def _of_recording(
+    recording: Recording, options: Options, paradigm: str | None, given: Path | None
+) -> Subject:
+    session, end, signal = recording.logged("session"), recording.logged("end"), recording.signal
+    contents = (
+        f"{len(recording.samples) / signal.rate / 60:.1f} minutes of {len(signal.of_kind('eeg'))} EEG "
+        "channels, "
+        f"with {len(recording.markers)} events."
+    )
+    protocol = _protocol(recording, options, paradigm)
+    summary = end.get("result", {}).get("summary", contents)
+    online = session.get("mode") == "online"
+    subject = Subject(
+        "online session" if online else "recording", recording.path, [recording], summary, protocol
+    )
+    if protocol is None:
+        return subject
+    if given:
+        _apply(subject, given)
+        return replace(subject, summary=f"Decoded with {given.name}: {subject.scores['summary']}")
+    try:
+        if online:
+            folder = Workspace(options.workspace).calibration_folder(session["participant"])
+            _apply(subject, _located(session["calibrations"][0], folder))
+            return subject
+        montage, model = fit(protocol, [recording], Job(True, options.progress, options.note))
+    except BciError as error:
+        options.note(f"It could not be decoded. {error}")
+        return subject
+    assert model.verdict
+    return replace(subject, summary=model.verdict.text, montage=montage, verdict=model.verdict)
+
+
+def _apply(subject: Subject, path: Path) -> None:
+    calibration = load_calibration(path)
+    if (purpose := calibration.source.get("purpose")) != subject.settings.purpose():
+        raise BciError(
+            f"{path} is a calibration for {purpose}, not for {subject.settings.purpose()}. Give another."
+        )
+    subject.calibration = calibration
+    subject.montage, subject.model = unpack(calibration)

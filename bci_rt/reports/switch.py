@@ -1,0 +1,134 @@
+"""The foot switch's pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bci_rt.core.errors import BciError
+from bci_rt.dsp.laplacian import laplacian
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.run import Run
+from bci_rt.reports import page
+from bci_rt.reports.plots import (
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    epochs_after,
+    motor_hertz,
+    panels,
+    power_change,
+    scalp_maps,
+    time_frequency,
+)
+from bci_rt.reports.subject import Subject
+from bci_rt.switch.decoder import SwitchDecoder
+from bci_rt.switch.features import SITE
+from bci_rt.switch.metrics import MOVE, match
+
+_BEFORE = -1.25
+_BETA = np.arange(16.0, 31, 3)
+_STEP = 0.2
+"""Seconds between two points of the timeline."""
+
+
+def rebound(subject: Subject) -> Iterator[page.Html]:
+    runs, window = subject.runs, subject.settings.hit_window
+    channels, rate = runs[0].channels, runs[0].rate
+    if not any(marker.text == MOVE for run in runs for marker in run.markers):
+        raise BciError("Free use has no cues to average on. See the calibration's report.")
+    epochs, hertz = epochs_after(runs, MOVE, _BEFORE, window[1] + 0.75), motor_hertz(rate)
+    seconds, (decibels,) = power_change(laplacian(SITE, channels)[None] @ epochs, rate, _BEFORE, hertz)
+    figure, ((panel,),) = panels(1)
+    image = time_frequency(panel, seconds, hertz, decibels, float(np.abs(decibels).max()))
+    for edge in window:
+        panel.axvline(edge, color="black", linestyle="--", linewidth=0.8)
+    panel.set(xlabel="seconds after the cue", ylabel="Hz")
+    figure.colorbar(image, label="dB")
+    yield page.picture(
+        figure,
+        f"Power at {SITE}, less its neighbours, against the second before the cue ({len(epochs)} movements). "
+        "Red within the dashed hit window is the rebound.",
+    )
+    inside = (seconds >= window[0]) & (seconds <= window[1])
+    peak = seconds[inside][decibels[hertz >= _BETA[0]].mean(axis=0)[inside].argmax()]
+    common = epochs.mean(axis=1, keepdims=True) * (len(channels) > 8)
+    beta = power_change(epochs - common, rate, _BEFORE, _BETA)[1].mean(axis=1)
+    moments = [peak / 3, 2 * peak / 3, peak]
+    values = np.array([beta[:, np.abs(seconds - moment) < 0.3].mean(axis=1) for moment in moments])
+    yield page.picture(
+        scalp_maps(values, channels, [f"{moment:.1f} s" for moment in moments], "dB"),
+        "Power at 16 to 30 Hz, up to the rebound's peak. The feet's area lies under the middle of the head.",
+    )
+
+
+def roc(subject: Subject) -> Iterator[page.Html]:
+    figures = subject.figures
+    if not figures["intents"]:
+        raise BciError("No movement was cued, so nobody knows which activations were meant.")
+    curve = figures["roc"][1:]  # at a threshold of 0 it is always on
+    figure, (axes,) = panels(2, sharey=True)
+    for panel, key, label in zip(
+        axes, ("fpr", "false_per_minute"), ("FPR", "false activations a minute"), strict=True
+    ):
+        panel.plot([point[key] for point in curve], [point["tpr"] for point in curve], ".-", color=BLUE)
+        panel.plot(
+            figures[key], figures["tpr"], "o", color=RED, markersize=9, fillstyle="none", label="as set"
+        )
+        reach = max(0.1 if key == "fpr" else 1.0, *(point[key] for point in curve))
+        panel.set(xlabel=label, xlim=(-0.03 * reach, 1.03 * reach), ylim=(-0.04, 1.04))
+    axes[0].set_ylabel("TPR")
+    axes[1].legend(loc="lower right")
+    yield page.picture(figure, "Hits against false activations, for thresholds from 0.05 to 1.")
+
+
+def _trace(model: Model, settings: Any, run: Run) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of time, probability and threshold, and the activations, within the run's own span."""
+    decoder = SwitchDecoder(model, settings)
+    for marker in run.markers:
+        decoder.mark(marker)
+    rows, fired = [], []
+    for block in run.eeg.blocks(round(_STEP * run.rate)):
+        decisions = decoder.push(block)
+        if run.span[0] <= block.times[-1] < run.span[1]:
+            fired += [decision.time for decision in decisions]
+            rows.append((block.times[-1], decoder.evidence["probability"], decoder.evidence["threshold"]))
+    return np.array(rows).reshape(-1, 3), np.array(fired)
+
+
+def timeline(subject: Subject) -> Iterator[page.Html]:
+    window = subject.settings.hit_window
+    figure, ((panel,),) = panels(1, height=2.6)
+    elapsed, free = 0.0, False
+    for model, run in subject.unseen:
+        rows, fired = _trace(model, subject.settings, run)
+        cues = np.array([marker.time for marker in run.markers if marker.text == MOVE])
+        free |= any(marker.kind == "free" for marker in run.markers)
+        shift, spare = elapsed - run.span[0], match(fired, cues, window)[1]
+        panel.broken_barh(
+            [(cue + shift + window[0], window[1] - window[0]) for cue in cues], (0, 1), color="#dfeee5"
+        )
+        panel.plot(rows[:, 0] + shift, rows[:, 1], color=BLUE, linewidth=0.7)
+        panel.plot(rows[:, 0] + shift, rows[:, 2], color=GREY, linewidth=0.8, linestyle="--")
+        panel.scatter(
+            fired + shift,
+            np.full(len(fired), 1.07),
+            marker="v",
+            c=np.where(spare, BLUE if free else RED, GREEN).tolist(),
+        )
+        elapsed += run.span[1] - run.span[0]
+    panel.set(xlabel="seconds", ylabel="probability", xlim=(0, elapsed), ylim=(0, 1.13))
+    caption = "Evidence, the dashed threshold, and activations."
+    caption += "" if free else " Hit windows are shaded; green activations are hits and red ones false."
+    if not subject.model:
+        caption += (
+            " Each stretch has a decoder and a threshold trained without it, so the counts can differ from "
+            "the verdict's."
+        )
+    yield page.picture(figure, caption)
+
+
+SECTIONS = {"The rebound": rebound, "ROC": roc, "Timeline": timeline}
