@@ -1,5 +1,7 @@
 import os
 import secrets
+import shutil
+from functools import cache
 from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -34,3 +36,42 @@ def screen():
         return
     with virtual_screen():
         yield
+
+
+@pytest.fixture(scope="session")
+def _calibrated_once(tmp_path_factory):
+    from bci_rt.session.virtual import VirtualLab
+    from tests.sessions import QUICK
+
+    @cache
+    def workspace(name):
+        folder = tmp_path_factory.mktemp(name)
+        VirtualLab(folder, skill=1.3).calibrate(name, **QUICK[name])
+        return folder
+
+    return workspace
+
+
+@pytest.fixture
+def calibrated(_calibrated_once, tmp_path):
+    """Gives a virtual lab in `tmp_path` whose participant has calibrations of these paradigms."""
+    from bci_rt.session.virtual import VirtualLab
+
+    def lab(*names):
+        for name in names:
+            shutil.copytree(_calibrated_once(name), tmp_path, dirs_exist_ok=True)
+        return VirtualLab(tmp_path, skill=1.3, seed=7)
+
+    return lab
+
+
+@pytest.fixture(scope="session")
+def application(screen):
+    from PyQt6.QtWidgets import QApplication
+
+    application = QApplication(["tests"])
+    application.setStyle("Fusion")
+    yield application
+    from PyQt6 import sip
+
+    sip.delete(application)  # while its screen is still there

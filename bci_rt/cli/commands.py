@@ -26,8 +26,7 @@ def dispatch(args: Namespace, terminal: Terminal) -> Result:
     options = options_of(args, terminal)
     if args.command == "check":
         return _check(options, terminal, once=args.json or not terminal.console.is_terminal)
-    folder = getattr(args, "control", None)
-    with controlled(folder, options) if folder else nullcontext(options) as options:
+    with controlled(args.control, options) if args.control else nullcontext(options) as options:
         return _COMMANDS[args.command](args, options)
 
 

@@ -123,7 +123,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
 _PROTOCOL = "--decoder --set --seed"
 _SOURCE = "--hardware --stream"
 _LIVE = f"{_SOURCE} --lan --peer"
-_SESSION = f"paradigm --participant {_PROTOCOL} {_LIVE} --skip-check --screenshots --no-report --control"
+_SESSION = f"paradigm --participant {_PROTOCOL} {_LIVE} --skip-check --screenshots --no-report"
 _COMMANDS = {
     "demo": (
         "a simulated participant calibrates, then goes online",
@@ -187,6 +187,6 @@ def build_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
         )
-        for argument in (*arguments.split(), "--workspace", "--json"):
+        for argument in (*arguments.split(), "--workspace", "--json", "--control"):
             command.add_argument(argument.rstrip("?"), **_ARGUMENTS[argument])
     return parser

@@ -6,15 +6,17 @@ import sys
 from typing import Any
 
 
-def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Run `python -m module`, out of reach of the terminal's Ctrl-C: the parent ends it in good order."""
+def detached() -> dict[str, Any]:
+    """Popen's options for a process out of reach of the terminal's Ctrl-C, and of its closing."""
     if sys.platform == "win32":
-        options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
-    else:
-        options["process_group"] = 0
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", module, *arguments], stdin=subprocess.PIPE, **options
-    )
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
+    """Run `python -m module`, detached: the parent ends it in good order."""
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, **detached(), **options)
 
 
 def end_child(child: subprocess.Popen[bytes], patience: float = 3.0) -> None:

@@ -1,6 +1,6 @@
 """The parts that make a paradigm."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -36,6 +36,7 @@ class Paradigm(Generic[S]):
         test: runs a model causally over a held-out run; only `score` reads the outcome.
         score: the JSON figures of all outcomes together, with `summary`, a sentence.
         columns: the figures by which decoders are compared in a table.
+        main_settings: those that the console offers, with their titles.
     """
 
     settings: type[S]
@@ -47,5 +48,6 @@ class Paradigm(Generic[S]):
     test: Callable[[Model, S, Run], Any]
     score: Callable[[Sequence[Any], S], dict[str, Any]]
     columns: Sequence[str]
+    main_settings: Mapping[str, str]
     calibration_task: Callable[[S, Context], Task]
     online_task: Callable[[S, Context], Task]

@@ -19,6 +19,11 @@ PARADIGM = Paradigm(
     test=held_out,
     score=score,
     columns=("accuracy", "kappa", "auc", "bits_continuous", "stmi"),
+    main_settings={
+        "trials": "Calibration trials",
+        "online_trials": "Online trials",
+        "online_cues": "Cues online",
+    },
     calibration_task=CalibrationTask,
     online_task=OnlineTask,
 )

@@ -89,9 +89,10 @@ class Engine:
         self.recorder.decide(decision)
 
     def process(self) -> None:
-        arrived = self.feed.last_arrival
+        arrived, is_probe = self.feed.last_arrival, self.processor.cursor.position == 0
         if self.processor.process():
-            self._latencies.append(self.clock() - arrived)
+            if not is_probe:
+                self._latencies.append(self.clock() - arrived)
             self._announce_evidence(self.processor.until)
 
     def record(self, sync: bool = False) -> None:

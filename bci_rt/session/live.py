@@ -56,6 +56,8 @@ def perform(plan: Plan, options: Options) -> dict[str, Any]:
                     ended = _Show(stage, display, connection, events).run()
                 finally:
                     stage.director.stop()  # from here on nothing is decided
+                    if options.status:
+                        options.status({"state": "ended"})
         except Exception as error:
             with suppress(BciError):
                 stage.close(f"error: {error}")

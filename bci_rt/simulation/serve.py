@@ -1,6 +1,7 @@
 """The simulator on real LSL."""
 
 import json
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -76,11 +77,16 @@ def _watch(seen: SimpleQueue[Marker], stop: threading.Event) -> None:
             seen.put(Marker(lsl.local_clock(), "cue:idle"))  # the screen has gone dark
 
 
+def start_simulator(simulation: Simulation) -> subprocess.Popen[bytes]:
+    """In a process of its own, until its standard input closes."""
+    return start_child(__name__, json.dumps(asdict(simulation)))
+
+
 @contextmanager
 def simulator_process(simulation: Simulation) -> Iterator[None]:
-    """A simulator in a process of its own, for as long as the block lasts."""
+    """For as long as the block lasts."""
     simulation.device(0.0)  # a wrong name is reported here, and not by the child
-    child = start_child(__name__, json.dumps(asdict(simulation)))
+    child = start_simulator(simulation)
     try:
         yield
     finally:

@@ -18,6 +18,13 @@ PARADIGM = Paradigm(
     test=metrics.test,
     score=metrics.score,
     columns=("auc", "accuracy"),
+    main_settings={
+        "stimulus": "Stimulus",
+        "calibration_words": "Calibration words",
+        "text": "Text to copy, if any",
+        "confidence": "Confidence",
+        "keystrokes": "Type into other programs",
+    },
     calibration_task=CalibrationTask,
     online_task=SpellingTask,
 )

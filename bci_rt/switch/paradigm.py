@@ -16,6 +16,12 @@ PARADIGM = Paradigm(
     test=metrics.test,
     score=metrics.score,
     columns=("hits", "intents", "tpr", "fpr", "false_per_minute", "latency"),
+    main_settings={
+        "trials": "Calibration trials",
+        "false_budget": "False a minute, at most",
+        "refractory": "Refractory seconds",
+        "prompts": "Online prompts, if any",
+    },
     calibration_task=CalibrationTask,
     online_task=online_task,
 )

@@ -1,0 +1,34 @@
+"""Starts the console."""
+
+from __future__ import annotations
+
+import signal
+import sys
+
+from bci_rt.acquisition import lsl
+from bci_rt.core.errors import BciError
+from bci_rt.display.screen import require_screen
+from bci_rt.options import Options
+
+
+def run_console(options: Options) -> None:
+    require_screen()
+    lsl.configure(options.network)
+    try:
+        from PyQt6.QtWidgets import QApplication
+
+        from bci_rt.console.background import in_words
+        from bci_rt.console.window import Console
+    except ImportError as error:
+        raise BciError(f"Qt cannot be loaded ({error}). `bci-rt doctor` names the remedy.") from error
+    application = QApplication(["bci-rt"])
+    application.setStyle("Fusion")
+    console = Console(options)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, frame: application.exit())
+    sys.excepthook = lambda kind, error, trace: console.complain(  # PyQt would abort
+        f"The console failed; any session goes on. {in_words(error)}"
+    )
+    console.show()
+    application.exec()
+    console.source.shut()

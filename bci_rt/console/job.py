@@ -1,0 +1,112 @@
+"""A `bci-rt` command in a process of its own, which shares nothing with the console but a folder."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import psutil
+
+from bci_rt.core.child import detached
+from bci_rt.core.errors import BciError
+from bci_rt.session.control import read_status, send_command
+
+_FOLDER = ".console"
+
+
+class Job:
+    """It goes on if the console dies, and the next console in this workspace finds it again."""
+
+    def __init__(self, folder: Path, child: subprocess.Popen[bytes] | None = None) -> None:
+        self._folder, self._child = folder, child
+        about = json.loads((folder / "job.json").read_text(encoding="utf-8"))
+        self.arguments: list[str] = about["arguments"]
+        self.pid: int = about["pid"]
+        self._created: float = about["created"]
+
+    @classmethod
+    def start(cls, workspace: Path, arguments: Sequence[str], lifeline: IO[bytes] | None = None) -> Job:
+        """The job holds `lifeline` open, which keeps the process at its other end alive."""
+        try:
+            (workspace / _FOLDER).mkdir(parents=True, exist_ok=True)
+            folder = Path(tempfile.mkdtemp(dir=workspace / _FOLDER)).resolve()
+            shared = ["--json", f"--workspace={workspace}", f"--control={folder}"]
+            with (folder / "result").open("wb") as result, (folder / "log").open("wb") as log:
+                child = subprocess.Popen(
+                    [sys.executable, "-P", "-m", "bci_rt", *arguments, *shared],
+                    stdin=lifeline or subprocess.DEVNULL,
+                    stdout=result,
+                    stderr=log,
+                    **detached(),
+                )
+            about = {
+                "arguments": arguments,
+                "pid": child.pid,
+                "created": psutil.Process(child.pid).create_time(),
+            }
+            (folder / "job.json").write_text(json.dumps(about), encoding="utf-8")
+        except OSError as error:
+            raise BciError(f"Cannot write in {workspace}: {error.strerror}. Free some space.") from error
+        return cls(folder, child)
+
+    @classmethod
+    def left_behind(cls, workspace: Path) -> Job | None:
+        """One that an earlier console started; a running one first."""
+        jobs = []
+        for folder in workspace.glob(f"{_FOLDER}/*/"):
+            with suppress(OSError, ValueError, KeyError):
+                jobs.append(cls(folder))
+        return max(jobs, key=lambda job: job.running(), default=None)
+
+    @property
+    def command(self) -> str:
+        return self.arguments[0]
+
+    def running(self) -> bool:
+        if self._child:
+            return self._child.poll() is None
+        try:
+            process = psutil.Process(self.pid)
+            return bool(
+                abs(process.create_time() - self._created) < 2 and process.status() != psutil.STATUS_ZOMBIE
+            )
+        except psutil.Error:
+            return False
+
+    def status(self) -> dict[str, Any]:
+        return read_status(self._folder)
+
+    def send(self, command: str) -> None:
+        try:
+            send_command(self._folder, command)
+        except OSError as error:
+            raise BciError(
+                f"The session cannot be reached ({error.strerror}). Use the keys of the participant's window."
+            ) from error
+
+    def collect(self) -> dict[str, Any]:
+        """Once it has ended: its result, or its message as a BciError. The folder goes."""
+        try:
+            return dict(json.loads(self._read("result")))
+        except ValueError as error:
+            _, found, message = f"\n{self._read('log')}".rpartition("\nbci-rt: ")
+            raise BciError(
+                message.strip()
+                if found
+                else f"It ended without a result; any recording is kept. {message[-300:]}"
+            ) from error
+        finally:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _read(self, name: str) -> str:
+        try:
+            return (self._folder / name).read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            return ""

@@ -1,0 +1,113 @@
+"""A running session: its evidence, decisions and health, and the switch's threshold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFormLayout, QGridLayout, QListWidget, QPlainTextEdit, QSlider, QWidget
+
+from bci_rt.console.widgets import BLUE, label, plot
+
+_BARS = 8
+_HOLDS = {"stream": "interrupted: waiting for it", "signal": "paused for an electrode"}
+
+
+class SessionTab(QWidget):
+    def __init__(self, send: Callable[[str], None]) -> None:
+        super().__init__()
+        self.evidence = plot(left="evidence")
+        self.evidence.setYRange(0, 1)
+        self._bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, brush=BLUE, pen=None)
+        self.evidence.addItem(self._bars)
+        self.decisions, self._notes = QListWidget(), QPlainTextEdit()
+        self._notes.setReadOnly(True)
+        self.facts = {name: label() for name in ("Text", "Stream", "Latency", "Frames", "Threshold")}
+        self.threshold = QSlider(Qt.Orientation.Horizontal)
+        self.threshold.setRange(1, 100)
+        self.threshold.setTracking(
+            False
+        )  # a threshold that is only passed on the way must not fire the switch
+        self.threshold.valueChanged.connect(lambda value: send(f"threshold:{value / 100}"))
+        self._form = QFormLayout()
+        for name, widget in self.facts.items():
+            self._form.addRow(name, widget)
+        self._form.addRow("Move it", self.threshold)
+        grid = QGridLayout(self)
+        grid.addWidget(self.evidence, 0, 0)
+        grid.addWidget(self.decisions, 0, 1)
+        grid.addLayout(self._form, 1, 0, 1, 2)
+        grid.addWidget(self._notes, 2, 0, 1, 2)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 1)
+        grid.setRowStretch(0, 3)
+        grid.setRowStretch(2, 1)
+        self._last: dict[str, Any] = {"evidence": None, "decisions": None}
+        self.refresh({})
+
+    def refresh(self, status: dict[str, Any]) -> None:
+        changed = {
+            key for key in ("evidence", "decisions", "notes") if status.get(key) != self._last.get(key, 0)
+        }
+        if "evidence" in changed:
+            self._show_evidence(
+                status.get("evidence") or {}, (self._last.get("evidence") or {}).get("threshold")
+            )
+        if "decisions" in changed:
+            self._show_decisions(status.get("decisions") or [])
+        if "notes" in changed:
+            self._notes.setPlainText("\n".join(status.get("notes", ())))
+            self._notes.moveCursor(self._notes.textCursor().MoveOperation.End)
+        self._show_health(status)
+        self._last = status
+
+    def _show_evidence(self, evidence: dict[str, float], threshold_before: float | None) -> None:
+        names = (
+            list(evidence) if len(evidence) <= _BARS else sorted(evidence, key=lambda k: -evidence[k])[:_BARS]
+        )
+        self._bars.setOpts(x=list(range(len(names))) or [0], height=[evidence[name] for name in names] or [0])
+        self.evidence.getAxis("bottom").setTicks([list(enumerate(names))])
+        threshold = evidence.get("threshold")
+        for widget in (self.threshold, self.facts["Threshold"]):
+            self._form.setRowVisible(widget, threshold is not None)
+        if threshold is not None and threshold != threshold_before and not self.threshold.isSliderDown():
+            self.facts["Threshold"].setText(
+                f"{threshold:.2f}. Higher gives fewer false activations; a change is recorded."
+            )
+            self.threshold.blockSignals(True)
+            self.threshold.setValue(round(100 * threshold))
+            self.threshold.blockSignals(False)
+
+    def _show_decisions(self, decisions: list[dict[str, Any]]) -> None:
+        self.decisions.clear()
+        texts = [each["text"].removeprefix("text:") for each in decisions if each["text"].startswith("text:")]
+        self._form.setRowVisible(self.facts["Text"], bool(texts))
+        self.facts["Text"].setText(texts[-1][-200:] if texts else "")
+        for each in reversed(decisions):
+            kind, _, value = each["text"].partition(":")
+            if kind != "text":
+                self.decisions.addItem(
+                    f"{each['seconds']:.1f} s    {kind}  {value}    ({each['confidence']:.0%})"
+                )
+
+    def _show_health(self, status: dict[str, Any]) -> None:
+        stream, timing = status.get("stream"), status.get("timing")
+        texts = dict.fromkeys(("Stream", "Latency", "Frames"), "")
+        if stream:
+            state = next((text for hold, text in _HOLDS.items() if hold in status["holds"]), "flowing")
+            faulty = f"; no signal from {', '.join(status['faulty'])}" if status["faulty"] else ""
+            texts["Stream"] = "{}: {measured_rate:.1f} Hz, {gaps} gaps, jitter {jitter_ms:.1f} ms{}".format(
+                state, faulty, **stream
+            )
+            texts["Latency"] = (
+                "{latency_ms_median:.1f} ms to decode a chunk; 99% within {latency_ms_p99:.1f} ms".format(
+                    **stream
+                )
+            )
+        if timing:
+            sync = "" if timing["synced"] else "; no vertical sync, so timing is unverified"
+            texts["Frames"] = "{late_frames} late of {frames}, at {refresh:.0f} Hz{}".format(sync, **timing)
+        for name, text in texts.items():
+            self.facts[name].setText(text)
