@@ -56,7 +56,7 @@ class Network:
 def _overlay(config: configparser.ConfigParser, path: Path) -> None:
     """liblsl answers a missing or malformed file by searching the whole LAN, so it is checked here."""
     try:
-        config.read_string(read_text(path, 64_000))
+        config.read_string(read_text(path, 64_000), str(path))
     except (configparser.Error, BciError) as error:
         raise BciError(
             f"LSLAPICFG names a file that cannot be used: {error} Mend it, or unset LSLAPICFG."

@@ -74,9 +74,7 @@ def assess(
     hum = np.max([band_amplitude(frequencies, power, f - 2, f + 2) for f in (50, 60)], axis=0)
     size = np.abs(np.nan_to_num(data))
     dead = lifeless(data) | (amplitude < FLAT)
-    railed = dead & (np.median(size, axis=0) > 1000)
-    if rail:
-        railed |= (size >= 0.98 * rail).mean(axis=0) > 0.1
+    railed = (size >= 0.98 * rail).mean(axis=0) > 0.1 if rail else dead & (np.median(size, axis=0) > 1000)
     states = np.select(
         [railed, dead, amplitude > NOISY, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good"
     )

@@ -17,6 +17,8 @@ from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.to_mne import to_raw
 
 FORMATS = ("bids", "fif")
+_ACQUISITIONS = {"calibration": "training", "online": "online"}
+"""BIDS keeps the label `calibration` for MEG's fine calibration."""
 
 
 def export_recording(
@@ -93,7 +95,7 @@ def _bids(recording: Recording, root: Path, participant: str) -> Path:
         subject=bids_label(participant),
         session=re.sub(r"\D", "", session.get("started", "")[:10]) or None,
         task=bids_label(session.get("protocol") or recording.path.stem.removesuffix("_raw")),
-        acquisition=bids_label(session["mode"]) if session.get("mode") else None,
+        acquisition=_ACQUISITIONS.get(session.get("mode", "")),
         datatype="eeg",
         suffix="eeg",
         extension=".json",

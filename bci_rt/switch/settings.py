@@ -1,12 +1,17 @@
 """The settings of the foot switch."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from bci_rt.framework.settings import Seconds, Settings, Share, Span
 
+Decoder = Literal["default", "cq-pcvm", "cq-svm", "cb-pcvm", "cb-svm"]
+
 
 class SwitchSettings(Settings):
-    paradigm: str = "switch"
+    paradigm: Literal["switch"] = "switch"
+    decoder: Decoder = "default"
 
     trials: int = Field(default=60, ge=5, le=1000)
     """Cued movements in a calibration."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import get_args
 
 import numpy as np
 
 from bci_rt.core.channels import present
-from bci_rt.core.errors import BciError, choices
+from bci_rt.core.errors import BciError
 from bci_rt.dsp.laplacian import neighbours
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import Job
@@ -15,10 +16,10 @@ from bci_rt.switch import default, published, tuning
 from bci_rt.switch.decoder import VERSION, probability
 from bci_rt.switch.examples import Examples
 from bci_rt.switch.features import LOWEST_RATE, SITE
-from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.settings import Decoder, SwitchSettings
 from bci_rt.switch.verdict import judge
 
-DECODERS = ("default", "cq-pcvm", "cq-svm", "cb-pcvm", "cb-svm")
+DECODERS = get_args(Decoder)
 
 
 def channels(settings: SwitchSettings, working: list[str]) -> list[str]:
@@ -37,10 +38,6 @@ def channels(settings: SwitchSettings, working: list[str]) -> list[str]:
 
 
 def train(runs: Sequence[Run], settings: SwitchSettings, job: Job) -> Model:
-    if settings.decoder not in DECODERS:
-        raise BciError(
-            f"The switch has no decoder '{settings.decoder}'. {choices(settings.decoder, DECODERS)}"
-        )
     names, rate = runs[0].channels, runs[0].rate
     if rate < LOWEST_RATE:
         raise BciError(

@@ -99,7 +99,6 @@ def test_says_what_is_wrong(make_run):
         ([make_run(0, moves=0)], {}, "--events T2=move"),
         ([spoiled], {}, "Only 1 of 6"),
         ([run], {"hit_window": (0, 60)}, "shorten hit_window"),
-        ([run], {"decoder": "cq-pvcm"}, "Did you mean 'cq-pcvm'"),
         ([replace(run, rate=64.0)], {}, "100 Hz or more"),
     ]:
         with pytest.raises(BciError, match=message):

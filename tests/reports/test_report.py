@@ -1,0 +1,94 @@
+import base64
+import csv
+import re
+import shutil
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import mne
+import numpy as np
+import pytest
+
+from bci_rt.options import Options
+from bci_rt.reports.events import as_text
+from bci_rt.reports.report import write_report
+from tests.sessions import QUICK
+
+PICTURES = {"speller": 4, "imagery": 4, "switch": 5}
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.text, self.tags, self.links = "", [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += f"{data}\n"
+
+
+@pytest.mark.parametrize("paradigm", PICTURES)
+def test_a_calibration_has_its_verdict_first_and_then_all_its_pictures(calibrated, tmp_path, paradigm):
+    calibrated(paradigm)
+    page = Page(write_report(next(tmp_path.rglob("*.npz")), Options(tmp_path)))
+    assert page.tags.count("img") == PICTURES[paradigm]
+    assert "Not shown" not in page.text
+    assert all(link.startswith("data:") for link in page.links)
+    order = (
+        "(?i:cross-validat)",
+        "Simulated participant",
+        "Signal quality",
+        "Timing",
+        "Settings",
+        "Versions",
+    )
+    assert re.search(".*".join(order), page.text, re.DOTALL)
+
+
+def test_names_and_typed_text_stay_text(calibrated, tmp_path):
+    lab, hostile = calibrated("speller"), "<script>$\\frac{$</script>"
+    lab.participant = "=1+1 & co"
+    lab.person = replace(lab.person, text="-1 2 3")
+    shutil.copytree(tmp_path / "calibrations/virtual", tmp_path / "calibrations" / lab.participant)
+    result = lab.run("speller", seconds=45, phrases=[hostile])
+    page = Page(write_report(Path(result["recording"]), Options(tmp_path)))
+    assert "script" not in page.tags
+    assert all(text in page.text for text in ("=1+1 & co", "Typed “-1", hostile, "the chosen key counts"))
+    (table,) = [base64.b64decode(link.partition(",")[2]) for link in page.links if "text/csv" in link]
+    rows = list(csv.DictReader(table.decode("utf-8-sig").splitlines()))
+    assert {row["participant"] for row in rows} == {"'=1+1 & co"}
+    assert "text:-1" in [row["text"] for row in rows]
+
+
+@pytest.mark.parametrize("cell", ["=A1", "+1", "-1", "@x", "\t=1", "007", "1/2", "TRUE", "'a"])
+def test_a_spreadsheet_is_given_nothing_to_compute(cell):
+    assert as_text(cell) == f"'{cell}"
+
+
+def test_free_use_and_a_moved_workspace(calibrated, tmp_path):
+    name = Path(
+        calibrated("switch").run("switch", seconds=25, **QUICK["switch"] | {"prompts": 0})["recording"]
+    ).name
+    moved = tmp_path / "elsewhere"
+    moved.mkdir()
+    for folder in ("calibrations", "recordings"):
+        shutil.move(tmp_path / folder, moved)
+    page = Page(write_report(next(moved.rglob(name)), Options(moved)))
+    assert page.tags.count("img") == 2
+    assert "nobody knows which activations were meant" in page.text
+    shutil.rmtree(moved / "calibrations")
+    assert "It could not be decoded" in Page(write_report(next(moved.rglob(name)), Options(moved))).text
+
+
+def test_a_file_without_events_or_sites_gets_the_signals_quality(tmp_path):
+    data = np.random.default_rng(0).normal(0, 2e-5, (2, 1000)) * [[1], [0]]
+    raw = mne.io.RawArray(data, mne.create_info(["<b>", "two"], 100, "eeg"), verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    page = Page(write_report(tmp_path / "a_raw.fif", Options(tmp_path)))
+    assert "1 of 2 channels are good: two flat" in page.text
+    assert "b" not in page.tags

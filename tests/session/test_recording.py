@@ -1,0 +1,40 @@
+"""The recording is the truth."""
+
+import numpy as np
+import pytest
+import pyxdf
+
+from bci_rt.recordings.read import read_recording
+from bci_rt.session.virtual import VirtualLab
+from tests.sessions import QUICK, decoded_again
+
+ONLINE = QUICK | {"speller": QUICK["speller"] | {"text": "QUIZ"}}
+
+
+@pytest.mark.parametrize("paradigm", ONLINE)
+def test_decoding_again_in_any_chunks_gives_the_live_decisions(calibrated, paradigm):
+    lab = calibrated(paradigm)
+    lab.faults = ["gap@12", "nan@17+0.2"]
+
+    def operator(stage, device):
+        for at, order in ((14, "pause"), (15, "resume"), (20, "threshold:0.6")):
+            if at <= lab.elapsed < at + 0.125:
+                lab.options.commands.put(order)
+
+    lab.on_tick = operator
+    recording = read_recording(lab.run(paradigm, **ONLINE[paradigm])["recording"])
+    live = [decision for decision in recording.decisions if decision.kind != "text"]
+    assert len(live) >= 2
+    for sizes in (None, [1, 0, 7, 33], np.random.default_rng(0).integers(1, 900, 20)):
+        again = decoded_again(recording, None if sizes is None else list(sizes))
+        assert [(d.time, d.text) for d in again] == [(d.time, d.text) for d in live]
+        assert [d.confidence for d in again] == pytest.approx([d.confidence for d in live])
+
+
+def test_pyxdf_finds_every_sample_once_from_the_first(tmp_path):
+    lab = VirtualLab(tmp_path, hardware="gneedaccess")
+    result = lab.calibrate("speller", calibration_words=["HI"], sequences=3, pause_seconds=0.5)
+    streams = {stream["info"]["name"][0]: stream for stream in pyxdf.load_xdf(result["recording"])[0]}
+    counter = streams["g.Nautilus"]["time_series"][:, -2]
+    np.testing.assert_array_equal(counter, np.arange(result["stream"]["samples"]))
+    assert sum(text.startswith("flash:") for (text,) in streams["bci-rt-markers"]["time_series"]) == 144
