@@ -101,7 +101,7 @@ class Feed:
         times, gaps = self.timebase(arrival.stamps, arrival.time, arrival.correction)
         self.last_arrival = arrival.time
         self.buffer.write(Block(arrival.raw, arrival.stamps, times, gaps))
-        self.gaps += bool(gaps.any())
+        self.gaps += bool(np.count_nonzero(gaps))
 
     def last(self, seconds: float) -> Chunk:
         return self.buffer.last(round(seconds * self.amplifier.signal.rate)).in_microvolts(

@@ -19,10 +19,10 @@ class Block(NamedTuple):
     times: np.ndarray
     gaps: np.ndarray
 
+    @np.errstate(over="ignore", invalid="ignore")
     def in_microvolts(self, scale: np.ndarray) -> Chunk:
         """The one conversion, live and from a file, so that both give the same bits."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            data = np.multiply(self.raw, scale, dtype=np.float32, casting="unsafe")
+        data = np.multiply(self.raw, scale, dtype=np.float32, casting="unsafe")
         return Chunk(data, self.times, self.gaps)
 
 

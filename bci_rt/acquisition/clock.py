@@ -75,9 +75,9 @@ def _learn(s: np.ndarray) -> bool:
 
 
 @njit(cache=True, nogil=True)
-def _fit(stamps: np.ndarray, s: np.ndarray, times: np.ndarray, gaps: np.ndarray) -> None:
+def _fit(stamps: np.ndarray, offset: float, s: np.ndarray, times: np.ndarray, gaps: np.ndarray) -> None:
     for n in range(len(stamps)):
-        stamp = stamps[n] + s[_SHIFT]
+        stamp = stamps[n] + offset + s[_SHIFT]
         if np.isnan(s[_STAMP]):
             stamp = stamp if np.isfinite(stamp) else 0.0
             _restart(s, stamp)
@@ -127,9 +127,9 @@ class ClockModel:
         s[_PERIOD], s[_P_PP], s[_NOISE] = 1 / rate, (100 / rate) ** 2, 0.01**2
         s[_STAMP], s[_OUT] = np.nan, -np.inf
 
-    def __call__(self, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, stamps: np.ndarray, offset: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         times, gaps = np.empty(len(stamps)), np.zeros(len(stamps), dtype=bool)
-        _fit(np.array(stamps, dtype=float), self._state, times, gaps)
+        _fit(stamps.astype(float), offset, self._state, times, gaps)
         return times, gaps
 
     @property
@@ -187,13 +187,15 @@ class Timebase:
         lag = arrival - newest - self._shift
         usual = self._least_lag if np.isfinite(self._least_lag) else 0.0
         before, first = self._shift, self._last is None
-        steps = stamps - (stamps[0] if self._last is None else self._last)
+        previous = float(stamps[0]) if self._last is None else self._last
         jumped = False
         if first and abs(lag) > self._FOREIGN:
             self._shift = arrival - time.time()
             if abs(arrival - newest - self._shift) > self._FOREIGN:  # not Unix time either
                 self._shift, self._refine_until = arrival - newest, arrival + self._REFINING
-        elif steps[-1] < -self._JUMP or (lag < usual - self._JUMP and _longest_step(steps) > 0.75):
+        elif newest - correction < previous - self._JUMP or (
+            lag < usual - self._JUMP and np.diff(stamps, prepend=previous).max() > 0.75
+        ):
             self._shift, self._refine_until = arrival - newest - usual, arrival + self._REFINING
             jumped = True
         elif arrival < self._refine_until:
@@ -203,15 +205,10 @@ class Timebase:
         self._last = float(stamps[-1])
         self.offset = correction + self._shift
 
-        moved = stamps + (self.offset - self._delay)
         if jumped:
-            at = int(np.argmax(np.abs(np.diff(steps, prepend=0.0))))
-            moved[:at] += before - self._shift
-        times, gaps = self.model(moved)
+            at = int(np.argmax(np.abs(np.diff(stamps, prepend=previous))))
+            stamps = stamps + (np.arange(len(stamps)) < at) * (before - self._shift)
+        times, gaps = self.model(stamps, self.offset - self._delay)
         if first or jumped:
             gaps[at if jumped else 0] = True
         return times, gaps
-
-
-def _longest_step(since_last: np.ndarray) -> float:
-    return float(np.diff(since_last, prepend=0.0).max())

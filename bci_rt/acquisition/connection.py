@@ -44,7 +44,7 @@ class Connection:
             )
             while count < wanted and lsl.local_clock() < began + PROBE_SECONDS + 1:
                 if arrival := self._pull(inlet):
-                    probe.append(arrival._replace(raw=arrival.raw.copy()))
+                    probe.append(arrival._replace(raw=arrival.raw.copy(), stamps=arrival.stamps.copy()))
                     count += len(arrival.stamps)
         except lsl.StreamLostError as error:
             raise BciError(

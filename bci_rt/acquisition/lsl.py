@@ -1,12 +1,13 @@
 """The one home of pylsl. Nothing here waits for ever."""
 
+import ctypes
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pylsl
-from pylsl.util import LostError
+from pylsl.util import LostError, handle_error
 from pylsl.util import TimeoutError as LslTimeout
 
 from bci_rt.acquisition.network import Network
@@ -70,6 +71,35 @@ def header(listing: Listing) -> str:
         return listing.xml
 
 
+class _Numbers:
+    """liblsl's pull with its arguments made once. pylsl makes them anew, at more cost than filtering has."""
+
+    def __init__(self, inlet: Any, most: int) -> None:
+        self._inlet, self._error = inlet, ctypes.c_int()
+        self._values, self._stamps = np.zeros((most, inlet.channel_count), inlet.np_dtype), np.zeros(most)
+        self._first, self._rest = (
+            (
+                inlet.obj,
+                ctypes.c_void_p(self._values[rows].ctypes.data),
+                ctypes.c_void_p(self._stamps[rows].ctypes.data),
+                ctypes.c_size_t(self._values[rows].size),
+                ctypes.c_size_t(self._stamps[rows].size),
+            )
+            for rows in (slice(1), slice(1, None))
+        )
+        self._at_once = (ctypes.c_double(0), ctypes.byref(self._error))
+
+    def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
+        """Waits for one sample, and takes whatever came with it."""
+        pull = self._inlet.do_pull_chunk
+        if values := pull(*self._first, ctypes.c_double(timeout), self._at_once[1]):
+            values += pull(*self._rest, *self._at_once)
+        elif self._error.value:
+            handle_error(self._error)
+        count = values // self._values.shape[1]
+        return self._values[:count], self._stamps[:count]
+
+
 class Inlet:
     """Raw samples with raw stamps. liblsl's own recovery is off: it would accept a changed stream."""
 
@@ -82,10 +112,16 @@ class Inlet:
             self._inlet.open_stream(_PATIENCE)
         except (LostError, LslTimeout) as error:
             raise StreamLostError(listing.name) from error
+        self._numbers = _Numbers(self._inlet, self._most) if self._inlet.np_dtype else None
 
     def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
-        """Values and stamps, as soon as there are any; empty after `timeout`. Text comes as bytes."""
+        """Values and stamps, as soon as there are any; empty after `timeout`. Text comes as bytes.
+
+        The arrays are valid until the next pull.
+        """
         try:
+            if self._numbers:
+                return self._numbers.pull(timeout)
             return self._inlet.pull_chunk(timeout, self._most, min_samples=1, as_numpy=True)
         except LostError as error:
             raise StreamLostError from error

@@ -53,7 +53,7 @@ class Hold:
         self._left = 0
 
     def __call__(self, flags: np.ndarray) -> np.ndarray:
-        if self._left <= 0 and not flags.any():
+        if self._left <= 0 and not np.count_nonzero(flags):
             return flags
         index = np.arange(len(flags))
         until = np.maximum.accumulate(np.where(flags, index + self._length + 1, self._left))

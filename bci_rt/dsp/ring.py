@@ -23,7 +23,11 @@ class Ring:
         return max(0, self.end - self.capacity)
 
     def write(self, rows: np.ndarray) -> None:
-        end = self.end + len(rows)
+        at, end = self.end % self.capacity, self.end + len(rows)
+        if (stop := at + len(rows)) <= self.capacity:  # nearly always
+            self._rows[at:stop] = self._rows[at + self.capacity : stop + self.capacity] = rows
+            self.end = end
+            return
         rows = rows[-self.capacity :]
         at = (end - len(rows)) % self.capacity
         self._rows[at : at + len(rows)] = rows

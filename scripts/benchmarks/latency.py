@@ -12,6 +12,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,11 @@ SECONDS = 5.0
 _NAME = "bci-rt-benchmark"
 
 Ready = Callable[[float], None]
-"""Told the delay of each window."""
+"""Told the stamp of each window's last sample, as soon as the window is there."""
 
 
 def _ours(ready: Ready) -> None:
     """The session's own acquisition thread, clock model, ring buffer and guard, with a processor's thread."""
-    from bci_rt.acquisition import lsl
     from bci_rt.diagnostics.signal import watching
     from bci_rt.dsp.filters import Filter, butterworth
     from bci_rt.dsp.guard import Guard
@@ -46,12 +46,11 @@ def _ours(ready: Ready) -> None:
                 chunk = block.in_microvolts(feed.amplifier.scale)
                 filtered.write(band(guard(chunk.data, chunk.bad)[0]))
                 filtered.last(round(rate))
-                ready(lsl.local_clock() - block.stamps[-1])
+                ready(block.stamps[-1])
 
 
 def _peer(ready: Ready) -> None:
     """As its documentation shows: its thread acquires each millisecond, and ours looks as often."""
-    from mne_lsl.lsl import local_clock
     from mne_lsl.stream import StreamLSL
 
     stream = StreamLSL(bufsize=2, name=_NAME).connect(acquisition_delay=0.001, timeout=20)
@@ -59,22 +58,26 @@ def _peer(ready: Ready) -> None:
     while True:
         if stream.n_new_samples:
             _, stamps = stream.get_data(1)
-            ready(local_clock() - stamps[-1])
+            ready(stamps[-1])
         else:
             time.sleep(0.001)
 
 
 def _receive(who: str) -> None:
-    delays: list[float] = []
-    threading.Thread(target={"ours": _ours, "peer": _peer}[who], args=(delays.append,), daemon=True).start()
+    clock = import_module("pylsl" if who == "ours" else "mne_lsl.lsl").local_clock
+    windows: list[tuple[float, float]] = []
+    receiver = {"ours": _ours, "peer": _peer}[who]
+    threading.Thread(
+        target=lambda: receiver(lambda stamp: windows.append((stamp, clock()))), daemon=True
+    ).start()
     deadline = time.monotonic() + 90
-    while not delays and time.monotonic() < deadline:
+    while not windows and time.monotonic() < deadline:
         time.sleep(0.1)
     time.sleep(1.5)
-    first, cpu, wall = len(delays), time.process_time(), time.perf_counter()
+    first, cpu, wall = len(windows), time.process_time(), time.perf_counter()
     time.sleep(SECONDS)
     share = (time.process_time() - cpu) / (time.perf_counter() - wall)
-    print(json.dumps({"delays": delays[first:], "cpu": share}), flush=True)
+    print(json.dumps({"windows": windows[first:], "cpu": share}), flush=True)
     os._exit(0)
 
 
@@ -89,13 +92,20 @@ def _round(who: str, channels: int, rate: int, size: int, config: Path) -> dict[
         child = subprocess.Popen(
             [sys.executable, "-m", __name__, who], stdout=file, env=os.environ | {"LSLAPICFG": str(config)}
         )
-        began, sent = lsl.local_clock(), 0
+        began, sent, pushed = lsl.local_clock(), 0, []
         while child.poll() is None:
             sent += 1
             time.sleep(max(0.0, began + sent * size / rate - lsl.local_clock()))
-            outlet.push_chunk(noise[sent % len(noise)], lsl.local_clock() - back)
+            pushed.append(lsl.local_clock())
+            outlet.push_chunk(noise[sent % len(noise)], pushed[-1] - back)
     outlet.close()
-    return dict(json.loads(output.read_text().splitlines()[-1]))
+    result = json.loads(output.read_text().splitlines()[-1])
+    stamps, times = np.transpose(result["windows"])
+    counted = np.array([push for push in pushed if stamps[0] < push < stamps[-1]])
+    holding = np.searchsorted(
+        np.maximum.accumulate(stamps), counted - 1e-7
+    )  # a window may end within a chunk
+    return {"delays": times[holding] - counted, "cpu": result["cpu"]}
 
 
 def measure() -> dict[str, Any]:
