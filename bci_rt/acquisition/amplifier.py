@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bci_rt.acquisition.buffer import Block, SampleBuffer
+from bci_rt.acquisition.buffer import Block, SampleBuffer, Scale
 from bci_rt.acquisition.clock import Timebase, true_rate
 from bci_rt.acquisition.description import SIMULATED, Description, describe
 from bci_rt.acquisition.profiles import Profile, interpret, load_profile, recognise
@@ -40,7 +40,7 @@ class Amplifier:
     description: Description
     profile: Profile
     signal: Signal
-    scale: np.ndarray
+    scale: Scale
     probe: Sequence[Arrival]
     notes: list[str]
 
@@ -48,7 +48,7 @@ class Amplifier:
         """The probe in µV, on a clock of its own."""
         raw = np.concatenate([arrival.raw for arrival in self.probe])
         times = np.arange(len(raw)) / self.signal.rate
-        return Block(raw, times, times, np.zeros(len(raw), dtype=bool)).in_microvolts(self.scale)
+        return self.scale(Block(raw, times, times, np.zeros(len(raw), dtype=bool)))
 
     def quality(self, chunk: Chunk) -> list[Quality]:
         """Of each EEG channel."""
@@ -74,9 +74,7 @@ def examine(xml: str, probe: Sequence[Arrival], hardware: str | None, workspace:
         notes.append(
             f"The stream declares {description.rate:g} Hz but delivers {rate:g}; going by what it delivers."
         )
-    return Amplifier(
-        xml, description, profile, reading.signal, reading.scale.astype(np.float32), probe, notes
-    )
+    return Amplifier(xml, description, profile, reading.signal, Scale(reading.scale), probe, notes)
 
 
 class Feed:
@@ -104,6 +102,4 @@ class Feed:
         self.gaps += bool(np.count_nonzero(gaps))
 
     def last(self, seconds: float) -> Chunk:
-        return self.buffer.last(round(seconds * self.amplifier.signal.rate)).in_microvolts(
-            self.amplifier.scale
-        )
+        return self.amplifier.scale(self.buffer.last(round(seconds * self.amplifier.signal.rate)))

@@ -1,6 +1,7 @@
 """The ring buffer between the acquisition thread and its readers."""
 
 import threading
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,20 @@ class Block(NamedTuple):
     times: np.ndarray
     gaps: np.ndarray
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def in_microvolts(self, scale: np.ndarray) -> Chunk:
-        """The one conversion, live and from a file, so that both give the same bits."""
-        data = np.multiply(self.raw, scale, dtype=np.float32, casting="unsafe")
-        return Chunk(data, self.times, self.gaps)
+
+class Scale:
+    """The one conversion to µV, live and from a file, so that both give the same bits."""
+
+    def __init__(self, factors: np.ndarray | Sequence[float]) -> None:
+        self.factors = np.array(factors, dtype=np.float32)
+        self._ones = bool((self.factors == 1).all())
+
+    def __call__(self, block: Block) -> Chunk:
+        data = block.raw
+        if not (self._ones and data.dtype == np.float32):
+            with np.errstate(over="ignore", invalid="ignore"):
+                data = np.multiply(data, self.factors, dtype=np.float32, casting="unsafe")
+        return Chunk(data, block.times, block.gaps)
 
 
 class SampleBuffer:

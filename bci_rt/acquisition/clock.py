@@ -129,7 +129,7 @@ class ClockModel:
 
     def __call__(self, stamps: np.ndarray, offset: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         times, gaps = np.empty(len(stamps)), np.zeros(len(stamps), dtype=bool)
-        _fit(stamps.astype(float), offset, self._state, times, gaps)
+        _fit(stamps, offset, self._state, times, gaps)
         return times, gaps
 
     @property

@@ -176,8 +176,9 @@ class Outlet:
         if self._outlet is not None:
             self._outlet.push_sample(values, stamp)
 
-    def push_chunk(self, values: np.ndarray, stamps: np.ndarray) -> None:
-        self._outlet.push_chunk(values, stamps.tolist())
+    def push_chunk(self, values: np.ndarray, stamps: np.ndarray | float) -> None:
+        """One stamp for each sample, or that of the last."""
+        self._outlet.push_chunk(values, stamps if isinstance(stamps, float) else stamps.tolist())
 
     def has_listener(self) -> bool:
         return bool(self._outlet.have_consumers())

@@ -79,7 +79,7 @@ class Monitor:
         ring, cursor = Ring(round(SECONDS * rate), (count,), np.float32), feed.buffer.cursor(0)
         self.message, assess_at = " ".join(amplifier.notes), 0.0
         while not self._stop.wait(_BEAT):
-            chunk = cursor.read().in_microvolts(amplifier.scale)
+            chunk = amplifier.scale(cursor.read())
             passed = band(guard(chunk.data[:, eeg], chunk.bad)[0])
             ring.write(
                 passed if signal.reference == "none" else passed - np.median(passed, axis=1, keepdims=True)

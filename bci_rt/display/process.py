@@ -11,6 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from bci_rt.acquisition.lsl import local_clock
+from bci_rt.core.child import hurry
 from bci_rt.core.errors import BciError
 from bci_rt.display.beep import Beeper
 from bci_rt.display.frames import Pacer, whole_frames
@@ -128,6 +129,7 @@ class _Player:
                 self._beeper.beep()
 
     def play(self) -> None:
+        hurry()
         gc.collect()
         gc.freeze()  # a full collection over PsychoPy's objects would cost several frames
         self._link.send(

@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-_STRIP = 24
-
 
 def inked(image: Image.Image) -> Iterator[tuple[int, int, int, int]]:
     """Rectangles that cover all that is not transparent.
@@ -21,9 +19,7 @@ def inked(image: Image.Image) -> Iterator[tuple[int, int, int, int]]:
     Software OpenGL pays for every pixel, clear or not.
     """
     ink = np.asarray(image.getchannel("A")) > 0
-    for top, bottom in _runs(
-        ink.sum(axis=1) > 0, (ink.mean(axis=1) > 0.8) + 2 * (np.arange(len(ink)) // _STRIP)
-    ):
+    for top, bottom in _runs(ink.sum(axis=1) > 0, ink.mean(axis=1) > 0.8):
         for left, right in _runs(np.convolve(ink[top:bottom].any(axis=0), np.ones(5), "full")[2:-2] > 0):
             yield left, top, right, bottom
 

@@ -42,8 +42,9 @@ class Decoder(Protocol):
     Bad samples, and filters still settling from them, never cause a decision.
     """
 
-    evidence: dict[str, float]
-    """The continuous output as of the newest sample. Its keys never change; replace it, do not mutate it."""
+    @property
+    def evidence(self) -> dict[str, float]:
+        """The continuous output now. Its keys never change; replace it, never mutate it."""
 
     def mark(self, marker: Marker) -> None: ...
 

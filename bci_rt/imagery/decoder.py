@@ -41,8 +41,8 @@ class ImageryDecoder:
         self._method = method_of(self.recipe, model.rate, settings.adaptation)
         restore(self._method.estimators, model.arrays)
         self._level = dict.fromkeys(self.recipe.classes, 1 / len(self.recipe.classes))
-        self.evidence = self._level
-        self._evidence_end = 0
+        self._evidence = self._level
+        self._evidence_end: int | None = 0
         cues = {*self.recipe.meanings, ANY}
         try:
             mixing = model.arrays["mixing"].reshape(-1, len(model.channels))
@@ -58,12 +58,7 @@ class ImageryDecoder:
         self._windows.mark(marker)
 
     def push(self, chunk: Chunk) -> list[Decision]:
-        decisions = []
-        for trial in self._windows.push(chunk):
-            self._update_evidence(trial.end)
-            decisions.append(self._decide(trial))
-        self._update_evidence(self._windows.end)
-        return decisions
+        return [self._decide(trial) for trial in self._windows.push(chunk)]
 
     def finish(self) -> list[Decision]:
         return [self._decide(trial) for trial in self._windows.due()]
@@ -71,7 +66,7 @@ class ImageryDecoder:
     def _decide(self, trial: Trial) -> Decision:
         if trial.rows is None:
             return Decision(trial.time, KIND, "", 0.0)
-        chances = self._judge(trial.rows)
+        chances, self._evidence_end = self._judge(trial.rows), None  # the estimator may have adapted
         return Decision(trial.time, KIND, self.recipe.classes[chances.argmax()], float(chances.max()))
 
     def _judge(self, rows: np.ndarray) -> np.ndarray:
@@ -81,12 +76,15 @@ class ImageryDecoder:
         view = self._method.glance or self._method.view
         return self._method.estimators.predict_proba(np.array([view(rows) for rows in windows]))
 
-    def _update_evidence(self, samples: int) -> None:
-        end = samples - samples % self._method.hop
-        if end > self._evidence_end:
+    @property
+    def evidence(self) -> dict[str, float]:
+        """Worked out when asked for, which is after any decision has gone out."""
+        end = self._windows.end - self._windows.end % self._method.hop
+        if end != self._evidence_end:
             rows = self._windows.ending(end)
-            self.evidence = self._level if rows is None else self._evidence_of(rows)
+            self._evidence = self._level if rows is None else self._evidence_of(rows)
             self._evidence_end = end
+        return self._evidence
 
     def _evidence_of(self, rows: np.ndarray) -> dict[str, float]:
         return dict(zip(self.recipe.classes, self._continuous([rows])[0].tolist(), strict=True))

@@ -52,18 +52,23 @@ class RecentredTangentSpace(ProbabilisticClassifier):
 
     def predict_and_adapt(self, trial: np.ndarray) -> np.ndarray:
         """One trial's probabilities, (classes,). The centre then moves towards it, whatever its class."""
-        tangent = self._tangent(trial[None])
+        values, axes = np.linalg.eigh(self._whitened(trial))  # the tangent and the step share their axes
+        logs, back = _log(values)[:, None], axes.swapaxes(-1, -2)
         if self.memory:
             self.seen_ = self.seen_ + 1
-            self._move(tangent[0] / min(self.seen_, self.memory))
-        return softmax(_scores(tangent, self.coef_, self.intercept_)[0])
+            self.whitener_ = (
+                (axes * np.exp(-logs / (2 * min(self.seen_, self.memory)))) @ back @ self.whitener_
+            )
+        return softmax(_scores(((axes * logs) @ back)[None], self.coef_, self.intercept_)[0])
 
     def _shrunk(self, X: np.ndarray) -> np.ndarray:
         return X + (self.shrinkage * mean_power(X) + 1e-30)[..., None, None] * np.eye(X.shape[-1])
 
+    def _whitened(self, X: np.ndarray) -> np.ndarray:
+        return self.whitener_ @ self._shrunk(X) @ self.whitener_.swapaxes(-1, -2)
+
     def _tangent(self, X: np.ndarray) -> np.ndarray:
-        whitened = self.whitener_ @ self._shrunk(X) @ self.whitener_.swapaxes(-1, -2)
-        return on_eigenvalues(lambda values: np.log(np.maximum(values, 1e-12)), whitened)
+        return on_eigenvalues(_log, self._whitened(X))
 
     def _move(self, step: np.ndarray) -> None:
         """Along the geodesic. The axes travel with the centre, so the weights keep their meaning."""
@@ -87,6 +92,10 @@ class RecentredTangentSpace(ProbabilisticClassifier):
             weights.append(stretch @ solution.reshape(centre.shape) @ stretch)
         coef = np.array([weights[0], -weights[0]] if classes == 2 else weights)
         return coef, -np.tensordot(coef, centre, 3)
+
+
+def _log(values: np.ndarray) -> np.ndarray:
+    return np.log(np.maximum(values, 1e-12))
 
 
 def _scores(tangent: np.ndarray, coef: np.ndarray, intercept: np.ndarray) -> np.ndarray:

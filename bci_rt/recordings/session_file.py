@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_rt.acquisition.buffer import Block
+from bci_rt.acquisition.buffer import Block, Scale
 from bci_rt.core.channels import Signal
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
@@ -52,9 +52,7 @@ def _read(path: Path, xdf: XdfFile) -> Recording:
     ):
         raise ValueError("its channels, rate or times make no sense")
     block = Block(raw, eeg.stamps[:count], times.stamps[:count], gaps)
-    recording = Recording(
-        path, signal, block.in_microvolts(np.array(session["scale"], dtype=np.float32)), log=log
-    )
+    recording = Recording(path, signal, Scale(session["scale"])(block), log=log)
     recording.markers = [Marker(time, str(row[0])) for time, row in _rows(named[MARKERS])]
     for time, (text, confidence) in _rows(named[DECISIONS]):
         kind, _, value = text.partition(":")

@@ -57,14 +57,13 @@ def _pictures(subject: Subject) -> dict[str, Section]:
 
 def _opening(subject: Subject) -> Iterator[page.Html]:
     session, calibration = subject.session, subject.calibration
+    who, when, simulated = session.get("participant"), session.get("started"), session.get("simulated")
     if subject.kind == "calibration" and calibration:
         who, when, simulated = (
             calibration.participant,
             calibration.created,
             calibration.source.get("simulated"),
         )
-    else:
-        who, when, simulated = session.get("participant"), session.get("started"), session.get("simulated")
     about = (
         who and f"Participant \u2068{who}\u2069",
         when and when[:16].replace("T", " "),

@@ -60,7 +60,7 @@ class Engine:
             "started": datetime.now().astimezone().isoformat(timespec="seconds"),
             "settings": plan.protocol.settings.model_dump(mode="json"),
             "signal": asdict(amplifier.signal),
-            "scale": amplifier.scale,
+            "scale": amplifier.scale.factors,
             "hardware": amplifier.profile.name,
             "simulated": amplifier.simulated,
             "mains": amplifier.profile.mains,

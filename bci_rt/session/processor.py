@@ -57,7 +57,7 @@ class Processor:
             block = self.cursor.read()
             if not len(block.times):
                 return False
-            chunk = block.in_microvolts(self._scale)
+            chunk = self._scale(block)
             for conditioner, decoder in self._chains:
                 for decision in decoder.push(conditioner(chunk)):
                     self._decided(decision)

@@ -21,16 +21,19 @@ _WRITES_TO_A_SYNC = 10
 @contextmanager
 def running(engine: Engine, connection: Connection, failed: Callable[[Exception], None]) -> Iterator[None]:
     """Acquisition, processing and recording, each on its thread, for as long as the block lasts."""
-    stop, cursor = threading.Event(), engine.processor.cursor
+    stop, lull, cursor = threading.Event(), threading.Event(), engine.processor.cursor
 
     def process() -> None:
         while not stop.is_set():
             engine.process()
+            lull.set()
             cursor.wait()
 
     def record() -> None:
         writes = 0
         while not stop.wait(_WRITE_SECONDS):
+            lull.clear()
+            lull.wait(_WRITE_SECONDS / 4)  # just after a chunk, the writing holds up no decision
             writes += 1
             engine.record(sync=writes % _WRITES_TO_A_SYNC == 0)
 

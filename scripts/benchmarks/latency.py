@@ -37,13 +37,13 @@ def _ours(ready: Ready) -> None:
     from bci_rt.options import Options
 
     with watching(Options(stream=_NAME, stream_wait=20), lambda error: os._exit(1)) as feed:
-        count, rate = len(feed.amplifier.scale), feed.amplifier.signal.rate
+        count, rate = len(feed.amplifier.signal.labels), feed.amplifier.signal.rate
         guard, band = Guard(count, rate, 1000), Filter(butterworth(1, 40, 4, rate), count)
         filtered, cursor = Ring(round(2 * rate), (count,), np.float32), feed.buffer.cursor()
         while True:
             cursor.wait()
             if len((block := cursor.read()).times):
-                chunk = block.in_microvolts(feed.amplifier.scale)
+                chunk = feed.amplifier.scale(block)
                 filtered.write(band(guard(chunk.data, chunk.bad)[0]))
                 filtered.last(round(rate))
                 ready(block.stamps[-1])
@@ -87,7 +87,7 @@ def _round(who: str, channels: int, rate: int, size: int, config: Path) -> dict[
     labels = [{"label": f"E{i}", "type": "EEG", "unit": "microvolts"} for i in range(channels)]
     outlet = lsl.Outlet(lsl.stream_info(_NAME, "EEG", channels, rate, "float32", channels=labels))
     noise = 20 * np.random.default_rng(0).standard_normal((64, size, channels), dtype=np.float32)
-    back, output = np.arange(size)[::-1] / rate, config.with_name("output.txt")
+    output = config.with_name("output.txt")
     with output.open("w") as file:
         child = subprocess.Popen(
             [sys.executable, "-m", __name__, who], stdout=file, env=os.environ | {"LSLAPICFG": str(config)}
@@ -96,8 +96,9 @@ def _round(who: str, channels: int, rate: int, size: int, config: Path) -> dict[
         while child.poll() is None:
             sent += 1
             time.sleep(max(0.0, began + sent * size / rate - lsl.local_clock()))
+            chunk = noise[sent % len(noise)]
             pushed.append(lsl.local_clock())
-            outlet.push_chunk(noise[sent % len(noise)], pushed[-1] - back)
+            outlet.push_chunk(chunk, pushed[-1])
     outlet.close()
     result = json.loads(output.read_text().splitlines()[-1])
     stamps, times = np.transpose(result["windows"])
