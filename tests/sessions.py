@@ -75,10 +75,10 @@ def wait_for(condition, meanwhile=lambda: None, seconds=120):
     return result
 
 
-def decoded_again(recording, sizes=None):
+def decoded_again(recording, sizes=None, calibration=None):
     """The decisions of a fresh decoder on an online recording, cut into chunks of `sizes` in turn."""
     session, samples = recording.logged("session"), recording.samples
-    montage, model = unpack(load_calibration(session["calibrations"][0]))
+    montage, model = unpack(load_calibration(calibration or session["calibrations"][0]))
     protocol = saved_protocol("again", session["settings"], "The recording")
     conditioner = Conditioner(montage, recording.signal)
     decoder = protocol.paradigm.decoder(model, protocol.settings)

@@ -1,0 +1,35 @@
+"""What a release has saved opens in every later one. The fixtures are never made again."""
+
+from pathlib import Path
+
+import pytest
+
+from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
+from bci_rt.recordings.read import read_recording
+from bci_rt.session.plan import plan_online
+from tests.sessions import decoded_again
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+@pytest.mark.parametrize(
+    ("paradigm", "first"),
+    [("speller", "key:Word5"), ("imagery", "class:left"), ("switch", "activation:move")],
+)
+def test_a_recording_and_calibration_of_version_1_still_give_their_decisions(paradigm, first):
+    recording, calibration = read_recording(FIXTURES / f"{paradigm}-v1.xdf"), FIXTURES / f"{paradigm}-v1.npz"
+    assert len(recording.samples) == recording.logged("end")["stream"]["samples"]
+    live = [decision for decision in recording.decisions if decision.kind != "text"]
+    again = decoded_again(recording, calibration=calibration)
+    assert live[0].text == first
+    assert [(d.time, d.text) for d in again] == [(d.time, d.text) for d in live]
+    assert [d.confidence for d in again] == pytest.approx([d.confidence for d in live], abs=1e-4)
+    assert plan_online(load_protocol(paradigm, FIXTURES), "virtual", calibration, Options()).calibration
+
+
+def test_a_protocol_and_layout_of_version_1():
+    settings = load_protocol(str(FIXTURES / "protocol-v1.yaml"), FIXTURES, demo=True).settings
+    assert (settings.stimulus, settings.sequences, settings.text) == ("flash", 3, "A")
+    assert settings.layout.rows == [["A", "NO"], ["#", "Phrase1"]]
+    assert settings.stored_phrases() == {"Phrase1": "A#"}
