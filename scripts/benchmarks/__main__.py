@@ -19,10 +19,11 @@ BENCHMARKS = {
     "decision": "decision",
     "frames": "frames",
     "scaling": "scaling",
-    "switch-speed": "switch",
+    "switch-speed": "switch_speed",
     "imagery-speed": "imagery_speed",
     "typing": "typing_rate",
     "speller": "speller",
+    "switch": "switch",
     "imagery": "imagery",
 }
 

@@ -1,49 +1,69 @@
-"""Motor imagery on the public recordings: the default decoder, and what borrowing gains with one run."""
+"""Every imagery decoder on the public recordings, and what borrowing gains with one run to train."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from bci_rt.evaluation.scoring import evaluate
-from bci_rt.options import Options
+from joblib import Parallel, delayed
+
+import bci_rt
+from bci_rt.imagery.methods import FAMILIES
 
 PEOPLE = ("S001", "S002", "S003", "S004")
 FISTS = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
+_FROM_ONE_RUN = ("default", "csp+lda", "glrcsp+lda", "csp+src-sl0", "glrcsp+src-sl0")
 
 
 def _runs(data: Path, person: str) -> list[Path]:
     return [data / "eegmmidb" / f"{person}R{run:02}.edf" for run in (4, 8, 12)]
 
 
-def _accuracy(decoder: str, train: list[Path], test: list[Path], **settings: Any) -> float:
-    return evaluate("imagery", train, test, [decoder], Options(settings=settings))["accuracy"]
-
-
-def _from_one_run(data: Path, person: str, decoder: str) -> float:
-    """Each run in turn trains, and the other two test. GLRCSP borrows all runs of the other people."""
-    runs = _runs(data, person)
+def _accuracy(
+    data: Path, person: str, train: list[Path], test: list[Path], settings: dict[str, Any]
+) -> float:
+    """GLRCSP borrows all runs of the other people."""
     others = [str(path) for other in PEOPLE if other != person for path in _runs(data, other)]
+    result = bci_rt.evaluate("imagery", train, test=test, settings=FISTS | {"borrow": others} | settings)
+    return float(result["accuracy"])
+
+
+def _one_left_out(data: Path, person: str, settings: dict[str, Any]) -> float:
+    return _accuracy(data, person, _runs(data, person), [], settings)
+
+
+def _from_one_run(data: Path, person: str, settings: dict[str, Any]) -> float:
+    """Each run in turn trains, and the other two test."""
+    runs = _runs(data, person)
     return mean(
-        _accuracy(decoder, [run], [test for test in runs if test != run], **FISTS, borrow=others)
-        for run in runs
+        _accuracy(data, person, [run], [test for test in runs if test != run], settings) for run in runs
     )
 
 
+def _row(name: str, score: Callable[..., float], data: Path, **settings: Any) -> dict[str, Any]:
+    people = {person: score(data, person, settings) for person in PEOPLE}
+    return {"decoder": name, **people, "mean": mean(people.values())}
+
+
 def measure(data: Path) -> dict[str, Any]:
-    people = {
-        "default": [_accuracy("default", _runs(data, person), [], **FISTS) for person in PEOPLE],
-        "default_unadapted": [
-            _accuracy("default", _runs(data, p), [], **FISTS, adaptation=0) for p in PEOPLE
+    parallel, row = Parallel(n_jobs=-1), delayed(_row)
+    unadapted = row("default, adaptation=0", _one_left_out, data, adaptation=0)
+    graz, events = [data / "formats/graz-imagery.gdf"], {"769": "left", "770": "right"}
+    return {
+        "one_run_left_out": parallel(
+            [unadapted, *(row(d, _one_left_out, data, decoder=d) for d in FAMILIES)]
+        ),
+        "from_one_run": parallel(row(d, _from_one_run, data, decoder=d) for d in _FROM_ONE_RUN),
+        "graz": [
+            {
+                "decoder": d,
+                "accuracy": bci_rt.evaluate("imagery", graz, settings={"events": events, "decoder": d})[
+                    "accuracy"
+                ],
+            }
+            for d, family in FAMILIES.items()
+            if family in ("tangent", "running")
         ],
     }
-    for decoder in ("default", "csp+lda", "glrcsp+lda", "csp+src-sl0", "glrcsp+src-sl0"):
-        people[f"one_run_{decoder}"] = [_from_one_run(data, person, decoder) for person in PEOPLE]
-    figures = {
-        f"{name}_{who}": value
-        for name, values in people.items()
-        for who, value in zip((*PEOPLE, "mean"), (*values, mean(values)), strict=True)
-    }
-    graz = [data / "formats" / "graz-imagery.gdf"]
-    for decoder in ("default", "bp+tdp"):
-        figures[f"graz_{decoder}"] = _accuracy(decoder, graz, [], events={"769": "left", "770": "right"})
-    return {name: round(value, 3) for name, value in figures.items()}
