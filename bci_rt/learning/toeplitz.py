@@ -5,7 +5,15 @@ from typing import Self
 import numpy as np
 from scipy import linalg
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.covariance import ledoit_wolf
+
+
+def ledoit_wolf(centred: np.ndarray) -> np.ndarray:
+    """Of (samples, features). scikit-learn's is the same, but takes three large products for our one."""
+    count, identity = len(centred), np.eye(centred.shape[1])
+    sample = centred.T @ centred / count
+    target = sample.diagonal().mean() * identity
+    noise = (np.mean(np.einsum("sf,sf->s", centred, centred) ** 2) - np.sum(sample**2)) / count
+    return sample + np.clip(noise / (np.sum((sample - target) ** 2) + 1e-300), 0, 1) * (target - sample)
 
 
 def block_toeplitz(covariance: np.ndarray, channels: int) -> np.ndarray:
@@ -58,7 +66,6 @@ class ToeplitzLDA(FisherLDA):
     def _solve(self, centred: np.ndarray, difference: np.ndarray, channels: int) -> np.ndarray:
         scale = centred.std(axis=0)
         scale = np.maximum(scale, 1e-6 * scale.max() + 1e-30)
-        shrunk, _ = ledoit_wolf(centred / scale, assume_centered=True)
-        covariance = block_toeplitz(shrunk * np.outer(scale, scale), channels)
+        covariance = block_toeplitz(ledoit_wolf(centred / scale) * np.outer(scale, scale), channels)
         covariance[np.diag_indices_from(covariance)] += 1e-9 * covariance.diagonal().mean() + 1e-30
         return linalg.cho_solve(linalg.cho_factor(covariance), difference)

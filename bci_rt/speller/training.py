@@ -19,7 +19,7 @@ from bci_rt.speller.settings import SpellerSettings
 _PUBLISHED = ["Fz", "Cz", "Pz", "PO7", "PO8", "Oz", "P3", "P4", "O1", "O2"]
 _ALSO = ["C3", "C4", "P7", "P8", "CPz", "POz"]
 _FEWEST_TARGETS = 10
-_ENOUGH_SCORES = 4000
+_ENOUGH_SCORES = 3000
 """Cross-validation of a long recording stops after the fold that has scored this many flashes."""
 _USABLE = 0.7
 
