@@ -1,97 +1,125 @@
-"""Measures of classification. Information is in bits for each trial."""
+"""Runs a model over held-out EEG, and turns what it decided into figures."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import stats
-from scipy.special import xlogy
 
-SIGNIFICANCE = 0.01
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import Decision
+from bci_rt.framework.decoder import Model, decode
+from bci_rt.framework.run import Run
+from bci_rt.imagery import measures
+from bci_rt.imagery.decoder import ImageryDecoder
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.trials import Trial
 
-
-def confusion(truth: np.ndarray, decided: np.ndarray, classes: int) -> np.ndarray:
-    """Counts, a row for each true class. A last column holds the undecided trials, given as −1."""
-    counts = np.zeros((classes, classes + 1), int)
-    np.add.at(counts, (truth, decided), 1)
-    return counts
-
-
-def accuracy_interval(correct: int, trials: int) -> tuple[float, float]:
-    """Wilson's 95% interval."""
-    low, high = stats.binomtest(correct, trials).proportion_ci(method="wilson")
-    return float(low), float(high)
+_CURVE_STEP = 0.25
 
 
-def chance_limit(trials: int, chance: float) -> float:
-    """The accuracy that guessing exceeds in at most SIGNIFICANCE of all sessions of this length."""
-    return float(stats.binom.isf(SIGNIFICANCE, trials, chance)) / trials
-
-
-def kappa(counts: np.ndarray) -> float:
-    """Cohen's: (p − pₑ)/(1 − pₑ), pₑ being the agreement to expect from the margins."""
-    expected = counts.sum(axis=1) @ counts.sum(axis=0)[: len(counts)] / counts.sum() ** 2
-    return float((np.trace(counts) / counts.sum() - expected) / (1 - expected)) if expected < 1 else 0.0
-
-
-def wolpaw_bits(accuracy: float, classes: int) -> float:
-    """log₂N + p·log₂p + (1 − p)·log₂((1 − p)/(N − 1)); none at or under chance."""
-    nats = np.log(classes) + xlogy(accuracy, accuracy) + xlogy(1 - accuracy, (1 - accuracy) / (classes - 1))
-    return float(nats / np.log(2)) if accuracy > 1 / classes else 0.0
-
-
-def nykopp_bits(counts: np.ndarray) -> float:
-    """The mutual information between the true and the decided class."""
-    rows, columns, both = (stats.entropy(x, base=2) for x in (counts.sum(1), counts.sum(0), counts.ravel()))
-    return max(0.0, float(rows + columns - both))
-
-
-def auc(first: np.ndarray, second: np.ndarray) -> float:
-    """The chance that an output of the second class exceeds one of the first; a tie counts half."""
-    ranks = stats.rankdata(np.concatenate([first, second]))[len(first) :]
-    return float((ranks.mean() - (len(second) + 1) / 2) / len(first))
-
-
-def continuous_bits(first: np.ndarray, second: np.ndarray) -> float:
-    """½·log₂(1 + SNR), with SNR = (m₂ − m₁)²/4v and v the outputs' variance, the first class's negated."""
-    variance = np.concatenate([-first, second]).var(ddof=1)
-    return float(np.log2(1 + (second.mean() - first.mean()) ** 2 / (4 * variance + 1e-12)) / 2)
-
-
-def stmi(times: np.ndarray, bits: np.ndarray) -> float:
-    """The steepness of mutual information: the most bits for each second since the cue, from 0.5 s on."""
-    counted = (times >= 0.5) & np.isfinite(bits)
-    return float(np.max(bits[counted] / times[counted], initial=0))
-
-
-def measure(truth: np.ndarray, chances: np.ndarray) -> dict[str, float | None]:
-    """Every measure of (trials,) classes and (trials, classes) probabilities, which are NaN where undecided.
-
-    An undecided trial counts as wrong. AUC and continuous information are those of the log odds, averaged
-    over the pairs of classes; None if no pair has decided trials.
+@dataclass(frozen=True)
+class Outcome:
     """
-    classes = chances.shape[1]
-    counts = confusion(truth, decided_classes(chances), classes)
-    correct = int(np.trace(counts))
-    low, high = accuracy_interval(correct, len(truth))
-    logs = np.log(np.maximum(chances, 1e-15))
-    of_class = [logs[(truth == k) & np.isfinite(logs[:, 0])] for k in range(classes)]
-    odds = [
-        [of_class[k][:, b] - of_class[k][:, a] for k in (a, b)]
-        for a, b in combinations(range(classes), 2)
-        if len(of_class[a]) and len(of_class[b])
-    ]
-    return {
-        "accuracy": correct / len(truth),
-        "accuracy_low": low,
-        "accuracy_high": high,
-        "kappa": kappa(counts),
-        "auc": float(np.mean([auc(*pair) for pair in odds])) if odds else None,
-        "bits_wolpaw": wolpaw_bits(correct / len(truth), classes),
-        "bits_nykopp": nykopp_bits(counts),
-        "bits_continuous": float(np.mean([continuous_bits(*pair) for pair in odds])) if odds else None,
+    Attributes:
+        times: seconds after the cue; the last is the moment of decision.
+        truth: the index of each trial's class.
+        chances: for each trial, the (classes,) probabilities that decided it; NaN where the EEG was bad.
+        curves: for each trial, the continuous output, (times, classes); likewise.
+    """
+
+    classes: list[str]
+    times: np.ndarray
+    truth: list[int]
+    chances: list[np.ndarray]
+    curves: list[np.ndarray]
+
+
+class _Tracer(ImageryDecoder):
+    """The online decoder, which also notes how its continuous output ran up to each decision."""
+
+    def __init__(self, model: Model, settings: ImagerySettings) -> None:
+        super().__init__(model, settings)
+        earlier = np.arange(0, self.recipe.window[1] + 1e-9, _CURVE_STEP)[::-1]
+        self._earlier = np.round(earlier * model.rate).astype(int)
+        self.outcome = Outcome(self.recipe.classes, self.recipe.window[1] - earlier, [], [], [])
+
+    def _decide(self, trial: Trial) -> Decision:
+        curve = np.full((len(self._earlier), len(self.recipe.classes)), np.nan)
+        windows = (self._windows.ending(trial.end - back) for back in self._earlier)
+        if good := {i: rows for i, rows in enumerate(windows) if rows is not None}:
+            curve[list(good)] = self._continuous(list(good.values()))
+        self._chances = np.full(len(self.recipe.classes), np.nan)
+        decision = super()._decide(trial)
+        if trial.cue in self.recipe.meanings:
+            self.outcome.truth.append(self.recipe.classes.index(self.recipe.meanings[trial.cue]))
+            self.outcome.chances.append(self._chances)
+            self.outcome.curves.append(curve)
+        return decision
+
+    def _judge(self, rows: np.ndarray) -> np.ndarray:
+        self._chances = super()._judge(rows)
+        return self._chances
+
+
+def test(model: Model, settings: ImagerySettings, run: Run) -> Outcome:
+    tracer = _Tracer(model, settings)
+    decode(tracer, run.eeg, run.markers)
+    return tracer.outcome
+
+
+def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> dict[str, Any]:
+    """JSON figures of decided trials. Chance is the share of the commonest class."""
+    decided = measures.decided_classes(chances)
+    chance = float(np.bincount(truth).max() / len(truth))
+    figures: dict[str, Any] = measures.measure(truth, chances)
+    limit = measures.chance_limit(len(truth), chance)
+    return figures | {
+        "trials": len(truth),
+        "undecided": int((decided < 0).sum()),
+        "chance": chance,
+        "chance_limit": limit,
+        "above_chance": figures["accuracy"] > limit,
+        "classes": classes,
+        "confusion": measures.confusion(truth, decided, len(classes))[:, :-1].tolist(),
+        "by_trial": [
+            {
+                "cue": classes[k],
+                "decided": classes[d] if d >= 0 else "",
+                "chances": p.tolist() if d >= 0 else [],
+            }
+            for k, d, p in zip(truth, decided, chances, strict=True)
+        ],
     }
 
 
-def decided_classes(chances: np.ndarray) -> np.ndarray:
-    """The most probable class of each trial; −1 where undecided."""
-    return np.where(np.isnan(chances[:, 0]), -1, chances.argmax(axis=1))
+def in_words(figures: dict[str, Any]) -> str:
+    return (
+        f"{figures['accuracy']:.0%} of {figures['trials']} trials right "
+        f"(95% interval {figures['accuracy_low']:.0%} to {figures['accuracy_high']:.0%}; "
+        f"guessing gives {figures['chance']:.0%}, and with luck up to {figures['chance_limit']:.0%}), "
+        f"kappa {figures['kappa']:.2f}"
+    )
+
+
+def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> dict[str, Any]:
+    truth = np.array([k for outcome in outcomes for k in outcome.truth], int)
+    if not len(truth):
+        raise BciError(
+            f"The EEG to test on has no whole trial of {' or '.join(settings.classes)}. "
+            "Check its labels with 'bci-rt inspect', and name them with --events."
+        )
+    chances = np.array([trial for outcome in outcomes for trial in outcome.chances])
+    outputs = np.array([trial for outcome in outcomes for trial in outcome.curves])
+    times = outcomes[0].times
+    moments = [measures.measure(truth, outputs[:, i]) for i in range(len(times))]
+    curves = {name: [moment[name] for moment in moments] for name in moments[0]}
+    figures = figures_of(outcomes[0].classes, truth, chances)
+    summary = in_words(figures) + ("." if figures["above_chance"] else ": not above chance.")
+    if figures["undecided"]:
+        summary += f" {figures['undecided']} with bad EEG were left undecided and count as wrong."
+    return figures | {
+        "stmi": measures.stmi(times, np.array(curves["bits_continuous"], float)),
+        "over_time": {"seconds": times.round(3).tolist(), **curves},
+        "summary": summary,
+    }

@@ -1,10 +1,10 @@
 """Cued motor imagery, put together."""
 
 from bci_rt.framework.paradigm import Paradigm
+from bci_rt.imagery import metrics
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
 from bci_rt.imagery.methods import FAMILIES
-from bci_rt.imagery.scoring import held_out, score
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 from bci_rt.imagery.training import train
@@ -16,8 +16,8 @@ PARADIGM = Paradigm(
     channels=choose,
     train=train,
     decoder=ImageryDecoder,
-    test=held_out,
-    score=score,
+    test=metrics.test,
+    score=metrics.score,
     columns=("accuracy", "kappa", "auc", "bits_continuous", "stmi"),
     main_settings={
         "trials": "Calibration trials",

@@ -15,7 +15,7 @@ from bci_rt.imagery.borrowing import borrow, to_lend
 from bci_rt.imagery.channels import mixing_of
 from bci_rt.imagery.decoder import judge
 from bci_rt.imagery.methods import Recipe, learnt, method_of
-from bci_rt.imagery.scoring import figures_of, in_words
+from bci_rt.imagery.metrics import figures_of, in_words
 from bci_rt.imagery.settings import ANY, ImagerySettings
 from bci_rt.imagery.trials import gather
 from bci_rt.learning.probabilistic import folds

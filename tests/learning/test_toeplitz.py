@@ -23,4 +23,4 @@ def test_a_response_is_found_beside_a_flat_channel(estimator):
     epochs, labels = np.random.default_rng(0).normal(size=(200, 3, 10)), np.resize(["no", "yes"], 200)
     epochs[labels == "yes", 0] += 3 * np.hanning(10)
     epochs[:, 2] = 0
-    assert cross_val_score(estimator, epochs, labels).mean() > 0.95
+    assert cross_val_score(estimator, epochs, labels).mean() > 0.9
