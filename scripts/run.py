@@ -123,7 +123,7 @@ def commands(name: str, arguments: list[str]) -> list[list[str]]:
         if arguments
         else [
             [*module, "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "-m", "not live"],
-            [*module, "pytest", "-q", "-m", "live"],
+            [*module, "pytest", "-q", "-n", "3", "--dist", "worksteal", "-m", "live"],
         ],
         "lint": [
             [*module, "ruff", "check", "."],

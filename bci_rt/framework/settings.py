@@ -43,8 +43,8 @@ class Settings(Checked):
     fullscreen: bool = True
     monitor: int = Field(default=0, ge=0, le=16)
     window_size: tuple[Pixels, Pixels] = (1280, 720)
-    wait_for_key: bool = True
-    """Whether instructions and breaks wait for the space bar, or end by themselves."""
+    wait_for_key: bool | None = None
+    """Whether instructions and breaks wait for the space bar. Left empty they do, but for the simulator."""
     instruction_seconds: Seconds = 6
     countdown: int = Field(default=3, ge=0, le=60)
     break_seconds: Seconds = 15

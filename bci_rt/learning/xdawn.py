@@ -7,6 +7,8 @@ from scipy import linalg
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
+from bci_rt.learning.covariance import on_eigenvalues
+
 _RIDGE = 1e-3
 
 
@@ -19,8 +21,7 @@ def xdawn_covariances(X: np.ndarray, filters: np.ndarray, templates: np.ndarray)
 
 def whitened_logs(covariances: np.ndarray, whitener: np.ndarray) -> np.ndarray:
     """log(W C W) of each matrix, flattened: its place in the tangent space at W⁻²."""
-    values, vectors = np.linalg.eigh(whitener @ covariances @ whitener)
-    logs = (vectors * np.log(np.maximum(values, 1e-12))[:, None, :]) @ vectors.transpose(0, 2, 1)
+    logs = on_eigenvalues(lambda values: np.log(np.maximum(values, 1e-12)), whitener @ covariances @ whitener)
     return logs.reshape(len(covariances), -1)
 
 
@@ -40,9 +41,6 @@ class XdawnTangent(ClassifierMixin, BaseEstimator):
         self.C = C
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        from pyriemann.geometry.base import invsqrtm
-        from pyriemann.geometry.mean import mean_logeuclid
-
         X = np.asarray(X, dtype=float)
         self.classes_, labels = np.unique(y, return_inverse=True)
         if X.ndim != 3 or len(self.classes_) != 2:
@@ -56,7 +54,9 @@ class XdawnTangent(ClassifierMixin, BaseEstimator):
         self.templates_ = self.filters_ @ response
 
         covariances = xdawn_covariances(X, self.filters_, self.templates_)
-        self.whitener_ = invsqrtm(mean_logeuclid(covariances))
+        self.whitener_ = on_eigenvalues(
+            lambda v: np.exp(-v / 2), on_eigenvalues(np.log, covariances).mean(axis=0)
+        )
         regression = LogisticRegression(C=self.C, max_iter=500).fit(
             whitened_logs(covariances, self.whitener_), labels
         )

@@ -163,6 +163,8 @@ def _of_recording(
     recording: Recording, options: Options, paradigm: str | None, given: Path | None
 ) -> Subject:
     session, end, signal = recording.logged("session"), recording.logged("end"), recording.signal
+    if not len(recording.samples):
+        raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
     contents = (
         f"{len(recording.samples) / signal.rate / 60:.1f} minutes of {len(signal.of_kind('eeg'))} EEG "
         "channels, "

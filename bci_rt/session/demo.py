@@ -16,7 +16,6 @@ from bci_rt.simulation.serve import Simulation, simulator_process
 _PARTICIPANT = "demo"
 _UNATTENDED = {
     "fullscreen": False,
-    "wait_for_key": False,
     "instruction_seconds": 3,
     "break_seconds": 2,
     "countdown": 2,

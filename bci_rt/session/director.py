@@ -29,8 +29,11 @@ class Director:
         holds: the reasons, keys of HOLDS, for which the task waits.
     """
 
-    def __init__(self, task: Task, settings: Settings, command: Callable[[str], None]) -> None:
+    def __init__(
+        self, task: Task, settings: Settings, command: Callable[[str], None], attended: bool
+    ) -> None:
         self._task, self._settings, self._command = task, settings, command
+        self.waits_for_key = attended if settings.wait_for_key is None else settings.wait_for_key
         self.state = "instructions"
         self.holds: set[str] = set()
         self._introduced = False
@@ -113,7 +116,7 @@ class Director:
         yield Step(view, _BEAT)
         yield Step(view, _BEAT)
         began = context.now
-        while not context.pressed and (self._settings.wait_for_key or context.now < began + seconds):
+        while not context.pressed and (self.waits_for_key or context.now < began + seconds):
             yield Step(view, _BEAT)
         context.pressed = False
 

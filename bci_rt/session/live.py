@@ -104,6 +104,8 @@ class _Show:
         elif "ready" in event:
             stage.timing, self._began = event["ready"], lsl.local_clock()
             stage.engine.log("timing", timing=stage.timing)
+            if stage.director.waits_for_key:
+                self._options.note("In the participant's window, Space begins, P pauses and Escape stops.")
             self._send(cut=False)
         elif "key" in event:
             self._key(event["key"])

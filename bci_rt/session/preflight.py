@@ -6,6 +6,7 @@ from bci_rt.acquisition.amplifier import Amplifier
 from bci_rt.acquisition.quality import REMEDIES
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
+from bci_rt.dsp.filters import Filter, butterworth
 from bci_rt.evaluation.montage import amplitude, choose_montage
 from bci_rt.evaluation.training import unpack
 from bci_rt.framework.conditioning import Conditioner, Montage
@@ -60,11 +61,10 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
                 f"{len(dead)} of {len(quality)} channels are flat or railed. Mend them with the help of "
                 f"`bci-rt check`.{_OVERRIDE}"
             )
-        return Cleared(
-            [],
-            choose_montage(plan.protocol, [amplifier.signal], dead, lambda note: None).needed,
-            profile.display_delay,
-        )
+        montage = choose_montage(plan.protocol, [amplifier.signal], dead, lambda note: None)
+        eeg = Conditioner(montage, amplifier.signal)(amplifier.sample()).data
+        Filter(butterworth(0, 1, 1, montage.rate), eeg.shape[1])(eeg)  # both compile now, for a task's review
+        return Cleared([], montage.needed, profile.display_delay)
 
     decodings = [_fit(plan.calibration, plan.protocol.settings, amplifier, dead, options)]
     if plan.companion:

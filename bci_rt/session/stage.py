@@ -45,7 +45,9 @@ class Stage:
         )
         self.task = plan.task(self.context)
         self.task.done = plan.done
-        self.director = Director(self.task, plan.protocol.settings, engine.command)
+        self.director = Director(
+            self.task, plan.protocol.settings, engine.command, not engine.feed.amplifier.simulated
+        )
         self._columns = np.array(
             [find(name, engine.feed.amplifier.signal.labels) for name in engine.cleared.watch]
         )

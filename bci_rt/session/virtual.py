@@ -93,7 +93,6 @@ class VirtualLab:
 
     def _options(self, seconds: float | None, settings: dict[str, Any]) -> Options:
         brisk = {
-            "wait_for_key": False,
             "instruction_seconds": 1,
             "break_seconds": 1,
             "seed": self.person.seed,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from sklearn.linear_model import LogisticRegression
 
 from bci_rt.learning.toeplitz import FisherLDA, ToeplitzLDA
 from bci_rt.learning.xdawn import XdawnTangent, whitened_logs, xdawn_covariances
@@ -73,8 +74,6 @@ def fit_likelihood(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:
     the posterior too sure. The intercept makes the ratio average 1 over non-targets, on which the
     bound on typing while idle rests.
     """
-    from sklearn.linear_model import LogisticRegression
-
     regression = LogisticRegression(C=10).fit(scores[:, None], targets)
     chance = regression.predict_proba(scores[:, None])[:, 1]
     weight = chance * (1 - chance) + 1e-12

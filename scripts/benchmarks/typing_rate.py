@@ -54,8 +54,8 @@ def _settings(protocol: str, **changes: Any) -> SpellerSettings:
 
 
 def levers() -> dict[str, tuple[str, dict[str, Any]]]:
-    """Each adds one thing to the one before. The published grid has Backspace for Tab, and ' for @."""
-    swapped = {"Tab": "Backspace", "@": "'"}
+    """Each adds one thing to the one before. The published grid gets the keys that it lacks."""
+    swapped = {"Tab": "Backspace", "@": "'", "F9": "0"}
     rows = [[swapped.get(key, key) for key in row] for row in _settings("speller-published").layout.rows]
     published = {"layout": {"rows": rows}, "decoder": "fld"}
     plain = {"flashing": "checkerboard", "language_prior": False, "completions": False}

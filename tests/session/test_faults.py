@@ -108,3 +108,13 @@ def test_a_callback_that_fails_leaves_a_closed_recording(calibrated, tmp_path):
     with pytest.raises(ZeroDivisionError):
         lab.run("imagery", **QUICK["imagery"])
     assert read_recording(next(tmp_path.rglob("*online*.xdf"))).logged("end")["ended"] == "error"
+
+
+def test_instructions_wait_for_the_space_bar(calibrated):
+    lab = calibrated("switch")
+    states = watch_states(lab)
+    lab.run("switch", seconds=15, wait_for_key=True)
+    assert [state for _, state in states] == ["instructions"]
+    lab.options.commands.put("continue")
+    lab.run("switch", seconds=6, wait_for_key=True)
+    assert states[-1][1] == "running"
