@@ -14,6 +14,7 @@ from bci_rt.imagery.methods import FAMILIES
 
 PEOPLE = ("S001", "S002", "S003", "S004")
 FISTS = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
+_ON_GRAZ = ("default", "bp+tdp", "bp+tdp+aar", "csp+lda", "ica+mlp", "raw+mlp")
 _FROM_ONE_RUN = ("default", "csp+lda", "glrcsp+lda", "csp+src-sl0", "glrcsp+src-sl0")
 
 
@@ -63,7 +64,6 @@ def measure(data: Path) -> dict[str, Any]:
                     "accuracy"
                 ],
             }
-            for d, family in FAMILIES.items()
-            if family in ("tangent", "running")
+            for d in _ON_GRAZ
         ],
     }
