@@ -29,7 +29,7 @@ from bci_rt.simulation.serve import Simulation, simulator_process
 _TOLERATED_MEGABYTES = 20
 _UNATTENDED = {"fullscreen": False, "wait_for_key": False, "break_seconds": 1}
 _ENDLESS: dict[str, dict[str, Any]] = {
-    "speller": {"text": "QUIZ 7 JAVA 9 " * 700, "attempts": 1000, "sleep_seconds": 0},
+    "speller": {"text": "QUIZ 7 JAVA 9 " * 700, "attempts": 1000, "sleep_seconds": 0, "pause_seconds": 6},
     "imagery": {"online_trials": 5000},
     "switch": {},
 }

@@ -22,7 +22,7 @@ class Recorder:
 
     def __init__(self, path: Path, eeg_xml: str, rate: float, session: dict[str, Any], now: float) -> None:
         self.path = path
-        self.samples = 0
+        self._failed = False
         self._lock = threading.Lock()
         self._offset_due = -np.inf
         self._offset = 0.0
@@ -72,13 +72,13 @@ class Recorder:
                         self._file.samples(
                             stream, np.array([time for time, _ in events]), [row for _, row in events]
                         )
-                if len(block.times):
+                if len(block.times) and not self._failed:  # samples after lost ones would hide the hole
                     self._file.samples(self._times, block.times, block.gaps.astype(np.int8)[:, None])
                     self._file.samples(self._eeg, block.stamps, block.raw)
                 self._file.flush(sync)
             except OSError as error:
+                self._failed = True
                 raise self._failure(error) from error
-            self.samples += len(block.times)
 
     def close(self) -> None:
         with self._lock:
