@@ -4,5 +4,5 @@ layout: persian
 calibration_words: [باران, خوشگل, پرچمی, صندوق, حافظه]
 
 demo:
-  calibration_words: [باد, شیر, گرم]
+  calibration_words: [باد, شیر]
   text: سلام دوست

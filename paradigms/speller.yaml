@@ -22,7 +22,8 @@ sequences: 5
 enough_auc: 0.88        # calibration ends once cross-validation shows this; 1 never ends it early
 
 demo:
-  calibration_words: [CAT, DOG, SUN]
+  calibration_words: [CAT, DOG]
+  pause_seconds: 1
   sequences: 3
   text: HELLO WORLD
   corrections: false

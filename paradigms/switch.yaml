@@ -19,10 +19,10 @@ refractory: 3           # seconds of silence after an activation
 prompts: 0              # cued movements in a scored online test; 0 is free use
 
 demo:
-  trials: 16
-  idle_every: 8
+  trials: 14
+  idle_every: 7
   idle_seconds: 10
   ready_seconds: 1
   trial_seconds: 4.25
   gap_seconds: [0.2, 0.8]
-  prompts: 8
+  prompts: 6
