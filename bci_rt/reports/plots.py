@@ -25,7 +25,7 @@ STYLE: Any = {
     "legend.frameon": False,
 }
 BLUE, ORANGE, GREEN, RED, GREY = "#1f66b3", "#d9820b", "#1a8a4c", "#c2372f", "#7b8496"
-_FEWEST_SITES = 4
+_FEWEST_SITES = 6
 _WHOLE_HEAD = 16
 """With fewer sites a map stays near them."""
 _MOST_EPOCHS = 200

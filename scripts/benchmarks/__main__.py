@@ -10,6 +10,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from bci_rt.acquisition.network import SESSION_VARIABLE
 from bci_rt.cli.show import plain, table
 from bci_rt.core.errors import BciError, choices
@@ -66,7 +68,11 @@ def main() -> None:
             print(f"Skipping {name}: it needs --data DIR.", file=sys.stderr)
             continue
         print(f"Measuring {name}…", file=sys.stderr, flush=True)
+        before = psutil.cpu_times()
         results[name] = plain(measure(args.data) if needs_data else measure())
+        if not needs_data and hasattr(before, "steal"):  # time for which a virtual machine's host ran others
+            after = psutil.cpu_times()
+            results[name]["stolen_share"] = (after.steal - before.steal) / (sum(after) - sum(before))
         if not args.json:
             _show(name, results[name])
     if args.json:

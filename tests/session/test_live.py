@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import bci_rt
+from bci_rt.acquisition import lsl
 from bci_rt.core.child import end_child
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.control import read_status, send_command
@@ -153,3 +154,40 @@ def test_a_real_recording_replayed_gives_the_decisions_of_evaluate(real_data, tm
     assert json.loads(out)["decisions"] == [
         f"key:{key}" for key in bci_rt.evaluate("speller", [train], test=[test])["text"]
     ]
+
+
+def test_decisions_reach_the_callbacks_and_lsl_and_a_failing_callback_ends_the_session(calibrated, tmp_path):
+    calibrated("imagery")
+    inlets, heard, evidence = {}, [], []
+
+    def listen(newest):
+        evidence.append(newest)
+        for listing in () if len(inlets) == 2 else lsl.search():
+            if listing.name in (lsl.DECISIONS, lsl.EVIDENCE):
+                inlets[listing.name] = lsl.Inlet(listing)
+
+    def decided(decision):
+        heard.extend(
+            (decision, inlets[lsl.DECISIONS].pull_texts(30), inlets[lsl.EVIDENCE].pull(30)[0][-1].sum())
+        )
+        raise ValueError("enough")
+
+    settings = UNATTENDED | QUICK["imagery"]
+    with (
+        simulator_process(Simulation()),
+        pytest.raises(bci_rt.BciError, match=r"callback failed.*enough.*kept"),
+    ):
+        wait_for(lsl.search)
+        bci_rt.run(
+            "imagery",
+            "virtual",
+            on_decision=decided,
+            on_evidence=listen,
+            settings=settings,
+            workspace=tmp_path,
+        )
+    decision, sent, total = heard
+    assert sent == [(decision.time, decision.text)]
+    assert total == pytest.approx(1)
+    assert set(evidence[-1]) == {"left", "right"}
+    assert read_recording(next(tmp_path.rglob("*online*.xdf"))).decisions[0] == decision
