@@ -23,7 +23,7 @@ def _orthonormal(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def basis_pursuit(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The s of least ‖s‖₁, by one linear programme over its positive and negative parts."""
     rows, targets = _orthonormal(X, y)
-    equations = sparse.block_diag([np.hstack([rows, -rows])] * len(y), format="csc")
+    equations = sparse.block_diag([sparse.coo_array(np.hstack([rows, -rows]))] * len(y), format="csc")
     result = optimize.linprog(
         np.ones(equations.shape[1]), A_eq=equations, b_eq=targets.ravel(), options={"presolve": False}
     )
