@@ -22,7 +22,7 @@ class Options:
     skip_check: bool = False
     screenshots: Path | None = None
     seconds: float | None = None
-    stream_wait: float = 3.0
+    stream_wait: float = 4.0
 
     note: Callable[[str], None] = lambda message: None
     progress: Callable[[str, float], None] = lambda what, share: None

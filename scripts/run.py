@@ -112,6 +112,9 @@ def install_environment() -> None:
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
     must(*pip, "--no-compile", "-r", "requirements.txt")
     must(*pip, "--editable", ".")
+    # On all cores, unlike pip. Where Python may not write bytecode, every process would compile it anew.
+    compiling = ("compileall", "-qq", "-j", "0", "-x", r"[/\\](tests|demos|examples)[/\\]")
+    subprocess.call([PYTHON, "-W", "ignore", "-m", *compiling, str(VENV), str(ROOT / "bci_rt")])
     stamp.write_text(state)
 
 

@@ -6,11 +6,14 @@ import sys
 import time
 from contextlib import contextmanager
 
+from bci_rt.acquisition import lsl
 from bci_rt.cli.main import main
 from bci_rt.evaluation.training import unpack
 from bci_rt.framework.conditioning import Conditioner
 from bci_rt.protocols import saved_protocol
 from bci_rt.recordings.calibration import load_calibration
+from bci_rt.simulation.connectors import CONNECTORS
+from bci_rt.simulation.serve import Simulation, simulator_process
 
 QUICK = {
     "speller": {"calibration_words": ["CAT"], "sequences": 4, "pause_seconds": 0.5, "reading_seconds": 0.5},
@@ -34,7 +37,7 @@ QUICK = {
 }
 UNATTENDED = {
     "fullscreen": False,
-    "window_size": [640, 360],
+    "window_size": [480, 270],
     "wait_for_key": False,
     "instruction_seconds": 0,
     "countdown": 1,
@@ -73,6 +76,16 @@ def wait_for(condition, meanwhile=lambda: None, seconds=120):
         meanwhile()
         time.sleep(0.03)
     return result
+
+
+@contextmanager
+def simulating(**simulation):
+    """A simulator whose streams are all there."""
+    simulation = Simulation(**simulation)
+    count = 1 + len(CONNECTORS[simulation.hardware].siblings) + ("twin" in simulation.faults)
+    with simulator_process(simulation):
+        wait_for(lambda: len(lsl.search(0.7)) >= count)
+        yield
 
 
 def decoded_again(recording, sizes=None, calibration=None):

@@ -53,6 +53,12 @@ class SampleBuffer:
     def written(self) -> int:
         return self._rings[0].end
 
+    @property
+    def crowded(self) -> bool:
+        """Whether some reader is over half of the buffer behind."""
+        mark = self.written - self._rings[0].capacity // 2
+        return any(cursor.position < mark for cursor in self._cursors)
+
     def write(self, block: Block) -> None:
         with self._lock:
             for ring, rows in zip(self._rings, block, strict=True):

@@ -87,6 +87,8 @@ class Connection:
             try:
                 if self._inlet and (arrival := self._pull(self._inlet)):
                     feed.take(arrival)
+                    if feed.buffer.crowded:  # a backlog comes all at once; liblsl can hold the rest
+                        self._stop.wait(SILENCE / 2)
                 elif not self._inlet or lsl.local_clock() > feed.last_arrival + 2 * SILENCE:
                     self._reconnect(feed)
             except lsl.StreamLostError:

@@ -44,6 +44,9 @@ def test_a_reader_on_another_thread_misses_no_wake_up():
 def test_a_reader_that_falls_behind_is_told():
     buffer = SampleBuffer(10, 1, float)
     cursor = buffer.cursor()
-    buffer.write(numbered(0, 11))
+    buffer.write(numbered(0, 5))
+    assert not buffer.crowded
+    buffer.write(numbered(5, 6))
+    assert buffer.crowded
     with pytest.raises(BciError, match="samples were lost"):
         cursor.read()

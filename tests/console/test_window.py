@@ -9,7 +9,7 @@ from tests.sessions import wait_for
 
 pytestmark = pytest.mark.live
 BRISK = (
-    "window_size=[640,360]; countdown=1; pause_seconds=0.5; reading_seconds=0.5; sequences=4; "
+    "window_size=[480,270]; countdown=1; pause_seconds=0.5; reading_seconds=0.5; sequences=4; "
     "wait_for_key=true"
 )
 
@@ -106,7 +106,7 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     calibrated("switch")
     first = operator()
     first.choose(first.console.participants.chosen, "virtual")
-    first.set_up("switch", "window_size=[640,360]; countdown=1; wait_for_key=true")
+    first.set_up("switch", "window_size=[480,270]; countdown=1; wait_for_key=true")
     for name in ("run", "go"):
         first.press(name)
     first.until("running")

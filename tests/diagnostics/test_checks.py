@@ -1,17 +1,14 @@
 import pytest
 
-from bci_rt.simulation.serve import Simulation, simulator_process
-from tests.sessions import UNATTENDED, command, sets, wait_for
+from tests.sessions import UNATTENDED, command, sets, simulating
 
 pytestmark = pytest.mark.live
 
 
 def test_check_names_the_state_of_each_channel(tmp_path, capsys):
     faults = ["lead-off:C3", "flat:C4", "mains:O1"]
-    with simulator_process(Simulation(hardware="openbci", faults=faults)):
-        streams = wait_for(
-            lambda: command(capsys, "streams")["streams"][1:] and command(capsys, "streams")["streams"]
-        )
+    with simulating(hardware="openbci", faults=faults):
+        streams = command(capsys, "streams")["streams"]
         result = command(capsys, "check", f"--workspace={tmp_path}")
     assert [(stream["name"], stream["profile"]) for stream in streams] == [
         ("obci_eeg1", "openbci"),
@@ -22,8 +19,7 @@ def test_check_names_the_state_of_each_channel(tmp_path, capsys):
 
 
 def test_twins_are_listed_and_never_guessed_between(tmp_path, capsys):
-    with simulator_process(Simulation(faults=["twin"])):
-        wait_for(lambda: len(command(capsys, "streams")["streams"]) == 2)
+    with simulating(faults=["twin"]):
         message = command(capsys, "calibrate", "speller", "--participant=p", f"--workspace={tmp_path}")
     assert "Several streams fit" in message
     assert message.count("bci-rt-simulator") == 2

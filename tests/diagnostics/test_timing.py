@@ -7,8 +7,7 @@ from bci_rt.acquisition.profiles import load_profile
 from bci_rt.diagnostics.timing import judge_light, timing_plan
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
-from bci_rt.simulation.serve import Simulation, simulator_process
-from tests.sessions import QUICK, UNATTENDED, command, sets
+from tests.sessions import QUICK, UNATTENDED, command, sets, simulating
 
 
 def measure(lab, channel="Photodiode"):
@@ -42,7 +41,7 @@ def test_jitter_or_darkness_fails_and_stores_nothing(tmp_path):
 
 @pytest.mark.live
 def test_the_command_with_a_real_window(screen, tmp_path, capsys):
-    with simulator_process(Simulation(photodiode=0.037)):
+    with simulating(photodiode=0.037):
         arguments = ("--flashes=10", "--channel=photodiode", f"--workspace={tmp_path}", *sets(**UNATTENDED))
         result = command(capsys, "timing", *arguments)
     assert result["flashes"] == 10

@@ -15,7 +15,12 @@ from tests.sessions import UNATTENDED
 @pytest.mark.live
 @pytest.mark.parametrize(("name", "stimulus"), [("speller-published", "flash"), ("speller-persian", "emoji")])
 def test_the_pixels_that_change_are_the_keys_that_the_marker_names(screen, tmp_path, name, stimulus):
-    changes = UNATTENDED | {"stimulus": stimulus, "sequences": 1, "pause_seconds": 0.5}
+    changes = UNATTENDED | {
+        "stimulus": stimulus,
+        "window_size": [640, 360],
+        "sequences": 1,
+        "pause_seconds": 0.5,
+    }
     protocol = load_protocol(name, tmp_path, changes)
     task = protocol.paradigm.calibration_task(protocol.settings, Context(np.random.default_rng(0), tmp_path))
     steps = [step for step, _ in zip(task.trial(), range(50), strict=False)]

@@ -16,7 +16,7 @@ from bci_rt.core.child import end_child
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.control import read_status, send_command
 from bci_rt.simulation.serve import Simulation, simulator_process, start_simulator
-from tests.sessions import QUICK, UNATTENDED, decoded_again, sets, started, wait_for
+from tests.sessions import QUICK, UNATTENDED, decoded_again, sets, simulating, started, wait_for
 
 pytestmark = [pytest.mark.live, pytest.mark.usefixtures("screen")]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and X11")
@@ -103,32 +103,38 @@ ENDINGS = {
 
 
 @on_linux
-@pytest.mark.parametrize("message", ENDINGS)
-def test_each_ending_has_a_message_and_keeps_the_recording(tmp_path, message):
-    with simulator_process(Simulation(hardware="gneedaccess")), calibrating(tmp_path) as (process, children):
-        ENDINGS[message](process, children)
-        _, err = process.communicate(timeout=60)
-    assert process.returncode == 1
-    assert message in err
-    assert "Traceback" not in err
-    assert whole_recording(tmp_path).path.name in err
+class TestEndings:
+    @pytest.fixture(scope="class", autouse=True)
+    @staticmethod
+    def _one_simulator():
+        with simulating(hardware="gneedaccess"):
+            yield
 
+    @pytest.mark.parametrize("message", ENDINGS)
+    def test_each_has_a_message_and_keeps_the_recording(self, tmp_path, message):
+        with calibrating(tmp_path) as (process, children):
+            ENDINGS[message](process, children)
+            _, err = process.communicate(timeout=60)
+        assert process.returncode == 1
+        assert message in err
+        assert "Traceback" not in err
+        assert whole_recording(tmp_path).path.name in err
 
-@on_linux
-def test_sigkill_loses_at_most_a_second(tmp_path):
-    with simulator_process(Simulation(hardware="gneedaccess")), calibrating(tmp_path) as (process, _):
-        time.sleep(1)
-        received = read_status(tmp_path)["stream"]["samples"]
-        process.kill()
-    recording = whole_recording(tmp_path)
-    assert len(recording.samples) >= received - 500
-    assert "was not closed" in recording.notes[0]
+    def test_sigkill_loses_at_most_a_second(self, tmp_path):
+        with calibrating(tmp_path) as (process, _):
+            time.sleep(1)
+            received = read_status(tmp_path)["stream"]["samples"]
+            process.kill()
+        recording = whole_recording(tmp_path)
+        assert len(recording.samples) >= received - 500
+        assert "was not closed" in recording.notes[0]
 
 
 def test_it_pauses_when_the_stream_dies_and_reconnects_by_itself(tmp_path):
     simulation = Simulation(hardware="gneedaccess")
     first = start_simulator(simulation)
     try:
+        wait_for(lsl.search)
         with calibrating(tmp_path) as (process, _):
             end_child(first)
             wait_for(lambda: read_status(tmp_path).get("holds") == ["stream"])
@@ -145,11 +151,10 @@ def test_a_real_recording_replayed_gives_the_decisions_of_evaluate(real_data, tm
     train, test = (real_data / f"p300-bci2000/eeg3_{n}.dat" for n in (1, 2))
     bci_rt.train("speller", [train], "p", workspace=tmp_path)
     options = ("--participant=p", "--markers=bci-rt-replay-markers", "--no-report", "--json")
-    with (
-        started("replay", test, "--speed=10", folder=tmp_path),
-        started("run", "speller", *options, folder=tmp_path) as process,
-    ):
-        out, err = process.communicate()
+    with started("replay", test, "--speed=10", folder=tmp_path):
+        wait_for(lsl.search)
+        with started("run", "speller", *options, folder=tmp_path) as process:
+            out, err = process.communicate()
     assert out, err
     assert json.loads(out)["decisions"] == [
         f"key:{key}" for key in bci_rt.evaluate("speller", [train], test=[test])["text"]
@@ -174,10 +179,9 @@ def test_decisions_reach_the_callbacks_and_lsl_and_a_failing_callback_ends_the_s
 
     settings = UNATTENDED | QUICK["imagery"]
     with (
-        simulator_process(Simulation()),
+        simulating(),
         pytest.raises(bci_rt.BciError, match=r"callback failed.*enough.*kept"),
     ):
-        wait_for(lsl.search)
         bci_rt.run(
             "imagery",
             "virtual",
