@@ -1,0 +1,1 @@
+"""Saying things: the text, its prediction, phrases, speech, keystrokes and the alarm."""
