@@ -1,19 +1,47 @@
 """The monitor's refresh: measured, kept to, and accounted for."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 _UNSYNCED_RATE = 60.0
 """Frames a second where neither a measurement nor the system gives a rate."""
+_USUAL_RATES = (30, 50, 60, 70, 72, 75, 85, 90, 100, 120, 144, 160, 165, 170, 175, 180, 200, 240, 360, 480)
 _BIN = 0.00002
 _BINS = 10_000
 
 
+def nominal_rate(refresh: float) -> int:
+    """The rate that a monitor is sold as, from a measured one: 60 for 59.94 Hz."""
+    nearest = min(_USUAL_RATES, key=lambda rate: abs(rate - refresh))
+    return nearest if abs(nearest - refresh) < 0.014 * nearest else round(refresh)
+
+
 def whole_frames(seconds: float, refresh: float) -> int:
-    return max(1, round(seconds * refresh))
+    """The frames for which a step of `seconds` is shown at `refresh` Hz; half a frame counts as a whole one.
+
+    They follow from the nominal rate, so that the noise of a measurement never decides the rounding.
+    """
+    return max(1, math.floor(seconds * nominal_rate(refresh) + 0.5 + 1e-9))
+
+
+def shown_seconds(steps: Iterable[float], refresh: float) -> float:
+    """How long steps of these lengths take together, each in whole frames. It is the same at every start."""
+    return sum(whole_frames(seconds, refresh) for seconds in steps) / nominal_rate(refresh)
+
+
+def interval_warning(now: float, calibrated: float) -> str | None:
+    """A warning if a session's and its calibration's seconds from flash to flash differ by over 2%."""
+    if abs(now - calibrated) <= 0.02 * calibrated:
+        return None
+    return (
+        f"The flashes come every {1000 * now:.0f} ms, but came every {1000 * calibrated:.0f} ms in the "
+        "calibration, so accuracy may be lower. Use the calibration's monitor and settings, or calibrate "
+        "again."
+    )
 
 
 def measure_refresh(
