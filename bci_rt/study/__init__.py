@@ -1,0 +1,1 @@
+"""Many participants and conditions, evaluated from one table and compared."""

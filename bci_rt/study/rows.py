@@ -1,0 +1,140 @@
+"""Evaluates one row of a study: offline as `evaluate` does, or by the decisions that were made live."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from statistics import fmean
+from typing import Literal, TypeGuard
+
+import numpy as np
+
+from bci_rt.core.errors import BciError
+from bci_rt.evaluation.scoring import score_decoder
+from bci_rt.evaluation.training import read_all
+from bci_rt.options import Options
+from bci_rt.protocols import Protocol, load_protocol
+from bci_rt.recordings.recording import Recording
+from bci_rt.study.table import Row
+
+LIVE_PREFIX = "live_"
+"""Marks the live figures of a row's `test` recordings, which stand beside its offline ones."""
+
+Method = Literal["cross-validated", "held out", "live"]
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The options that all rows share. Unlike `Options`, they can be sent to another process."""
+
+    workspace: Path
+    settings: Mapping[str, object]
+    stream: str | None
+    hardware: str | None
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A row with its figures, or with the `error` that prevented them."""
+
+    row: Row
+    paradigm: str | None = None
+    method: Method | None = None
+    figures: Mapping[str, object] = field(default_factory=dict)
+    simulated: bool = False
+    notes: Sequence[str] = ()
+    error: str | None = None
+
+    def as_json(self) -> dict[str, object]:
+        row = self.row
+        about: dict[str, object] = {
+            "participant": row.participant,
+            "condition": row.condition,
+            "protocol": row.protocol,
+            "line": row.line,
+            "files": [str(path) for path in row.files],
+            "test": [str(path) for path in row.test],
+        }
+        if self.error:
+            return about | {"error": self.error}
+        about |= {"scored": self.method, "simulated": self.simulated, "notes": list(self.notes)}
+        return about | {key: value for key, value in self.figures.items() if key not in about}
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return (
+        isinstance(value, int | float | np.number)
+        and not isinstance(value, bool)
+        and bool(np.isfinite(value))
+    )
+
+
+def score_row(row: Row, shared: Shared) -> Scored:
+    """Never raises, so that one row cannot cost the others."""
+    if row.problem:
+        return Scored(row, error=row.problem)
+    try:
+        return _score(row, shared)
+    except BciError as error:
+        return Scored(row, error=str(error))
+    except Exception as error:
+        return Scored(row, error=f"It failed unexpectedly, with {type(error).__name__}: {error}")
+
+
+def _score(row: Row, shared: Shared) -> Scored:
+    notes: list[str] = []
+    options = Options(shared.workspace, stream=shared.stream, hardware=shared.hardware, note=notes.append)
+    protocol = load_protocol(row.protocol, shared.workspace, {**shared.settings, **row.settings})
+    paths = [Path(path) for path in (*row.files, *row.test)]
+    resolved = [path.resolve() for path in paths]
+    if twice := [path for path in resolved if resolved.count(path) > 1]:
+        raise BciError(f"{twice[0].name} is given twice, so it could be tested on itself. Give it once.")
+    if not row.files:
+        raise BciError("There is no recording under 'files'.")
+    recordings = read_all(paths, options)
+    files, test = recordings[: len(row.files)], recordings[len(row.files) :]
+    simulated = any(recording.logged("session").get("simulated") for recording in recordings)
+    scored = Scored(row, protocol.settings.paradigm, simulated=simulated, notes=notes)
+
+    if not test and any(map(_is_online, files)):
+        if offline := [recording.path.name for recording in files if not _is_online(recording)]:
+            raise BciError(
+                f"'files' mixes online recordings with {offline[0]}, which is none. Give only the online "
+                "ones to score their live decisions, or move them to 'test' to decode them again."
+            )
+        if row.settings:
+            notes.append("The row's settings do not change decisions that were made live.")
+        return replace(scored, method="live", figures=_live_figures(files, protocol))
+
+    figures = score_decoder(protocol, files, test, options.progress)
+    notes += figures.pop("notes")
+    if test and all(_is_online(recording) and _result(recording) for recording in test):
+        figures |= {LIVE_PREFIX + key: value for key, value in _live_figures(test, protocol).items()}
+    return replace(scored, method="held out" if test else "cross-validated", figures=figures)
+
+
+def _is_online(recording: Recording) -> bool:
+    return recording.logged("session").get("mode") == "online"
+
+
+def _result(recording: Recording) -> Mapping[str, object]:
+    return recording.logged("end").get("result") or {}
+
+
+def _live_figures(recordings: Sequence[Recording], protocol: Protocol) -> dict[str, object]:
+    """What the sessions counted as they ran. Of several, counts are added and other numbers averaged."""
+    for recording in recordings:
+        if (paradigm := recording.logged("session")["settings"]["paradigm"]) != protocol.settings.paradigm:
+            raise BciError(f"{recording.path.name} is a session of '{paradigm}', not of '{protocol.name}'.")
+        if not _result(recording):
+            raise BciError(
+                f"{recording.path.name} was cut off before its result was saved. To decode it again, "
+                "put it under 'test', and the calibration's recordings under 'files'."
+            )
+    results = [_result(recording) for recording in recordings]
+    if len(results) == 1:
+        return {**results[0], "sessions": 1}
+    figures: dict[str, object] = {"sessions": len(results)}
+    for key in dict.fromkeys(key for result in results for key in result):
+        if numbers := [value for result in results if is_number(value := result.get(key))]:
+            figures[key] = sum(numbers) if all(isinstance(n, int) for n in numbers) else fmean(numbers)
+    return figures | {"summary": " ".join(str(result.get("summary", "")) for result in results)}
