@@ -4,10 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bci_rt.acquisition.network import Network
+from bci_rt.core.commands import Command
 from bci_rt.core.events import Decision
+
+if TYPE_CHECKING:
+    from bci_rt.framework.status import Status
 
 
 @dataclass(frozen=True)
@@ -26,9 +30,9 @@ class Options:
 
     note: Callable[[str], None] = lambda message: None
     progress: Callable[[str, float], None] = lambda what, share: None
-    status: Callable[[dict[str, Any]], None] | None = None
+    status: Callable[["Status"], None] | None = None
     """Told of a live session's state ten times a second."""
-    commands: SimpleQueue[str] = field(default_factory=SimpleQueue)
-    """For a live session: `continue`, `pause`, `resume`, `stop`, `threshold:0.8`."""
+    commands: SimpleQueue[Command] = field(default_factory=SimpleQueue)
+    """The operator's, for a live session."""
     on_decision: Callable[[Decision], object] | None = None
     on_evidence: Callable[[dict[str, float]], object] | None = None

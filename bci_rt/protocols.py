@@ -2,21 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bci_rt.core.errors import BciError, choices
+from bci_rt.core.errors import BciError
 from bci_rt.core.paths import bundled
 from bci_rt.core.yamlfile import check, find_yaml, read_yaml, yaml_names
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.framework.settings import Settings
-
-PARADIGMS = {
-    "speller": "bci_rt.speller.paradigm",
-    "imagery": "bci_rt.imagery.paradigm",
-    "switch": "bci_rt.switch.paradigm",
-}
+from bci_rt.registry import PARADIGMS, paradigm_named
 
 
 @dataclass(frozen=True)
@@ -27,12 +21,6 @@ class Protocol:
     @property
     def paradigm(self) -> Paradigm[Any]:
         return paradigm_named(self.settings.paradigm)
-
-
-def paradigm_named(name: str, source: str = "The settings") -> Paradigm[Any]:
-    if name not in PARADIGMS:
-        raise BciError(f"{source}: 'paradigm' cannot be '{name}'. {choices(name, PARADIGMS)}")
-    return import_module(PARADIGMS[name]).PARADIGM
 
 
 def protocol_names(workspace: Path) -> list[str]:
@@ -80,7 +68,7 @@ def _read(
         return values, demo
     children = (*children, path.resolve())
     base = find_yaml(str(parent), [path.parent, *folders], "protocol")
-    if base.resolve() in children:  # a lab's `speller` may extend the bundled one
+    if base.resolve() in children:  # a lab's protocol may extend the bundled one of the same name
         base = find_yaml(str(parent), folders[-1:], "protocol")
     if base.resolve() in children or len(children) > 8:
         raise BciError(f"{path}: 'extends' leads in a circle, or through more than 8 files. Remove it.")

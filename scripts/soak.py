@@ -75,7 +75,7 @@ def real(paradigm: str, minutes: float, folder: Path) -> dict[str, Any]:
     lab.calibrate(paradigm, demo=True)
     began = time.monotonic()
 
-    def look(status: dict[str, Any]) -> None:
+    def look(status: object) -> None:
         if time.monotonic() - began > len(memory) * 0.6 * minutes:
             memory.append(_megabytes())
             print(f"\rReal time: {min(len(memory) - 1, 100)}%", end="", file=sys.stderr)

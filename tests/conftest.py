@@ -7,6 +7,8 @@ from pathlib import Path
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ["BCI_RT_LSL_SESSION"] = secrets.token_hex(8)  # no test sees a real amplifier, or another test run
+os.environ["BCI_RT_SILENT"] = "1"  # speech and the alarm make no sound
+os.environ["BCI_RT_MODELS"] = "off"  # no language model or voice is downloaded
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

@@ -12,7 +12,8 @@ import bci_rt
 from bci_rt import learning
 from bci_rt.acquisition.profiles import Profile, load_profile, profile_names
 from bci_rt.cli.parser import build_parser
-from bci_rt.protocols import PARADIGMS, load_protocol, paradigm_named
+from bci_rt.protocols import load_protocol
+from bci_rt.registry import PARADIGMS, paradigm_named
 from bci_rt.session import commands
 from bci_rt.simulation.faults import FAULTS
 from tests.sessions import QUICK

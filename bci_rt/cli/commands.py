@@ -37,7 +37,7 @@ def _protocol(args: Namespace, options: Options) -> "Protocol":
 
 
 def _simulation(args: Namespace, **more: Any) -> "Simulation":
-    from bci_rt.simulation.participant import Person
+    from bci_rt.physiology.brain import Person
     from bci_rt.simulation.serve import Simulation
 
     person = Person(args.skill, getattr(args, "text", ""), args.seed)
@@ -116,7 +116,7 @@ def _report(args: Namespace, options: Options) -> Result:
 
 
 def _export(args: Namespace, options: Options) -> Result:
-    from bci_rt.core.events import relabel
+    from bci_rt.core.markers import relabel
     from bci_rt.evaluation.training import read_all
     from bci_rt.recordings.export import export_recording
 

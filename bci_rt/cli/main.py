@@ -1,36 +1,32 @@
 """The `bci-rt` command."""
 
-import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 
 from bci_rt.cli.parser import build_parser
 from bci_rt.core.errors import BciError
+from bci_rt.core.terminal import interruptible, write_utf8
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    write_utf8()
     parser = build_parser()
     args = parser.parse_args(argv)
     if args.command is None:
         parser.print_help()
         return 0
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # Persian on a console with a legacy code page
     for variable in (
         "OMP_NUM_THREADS",
         "OPENBLAS_NUM_THREADS",
     ):  # our matrices are small, and the display needs a core
         os.environ.setdefault(variable, "1")
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from bci_rt.cli import commands, show
         from bci_rt.cli.terminal import Terminal
 
-        with Terminal() as terminal, redirect_stdout(sys.stderr):
+        with interruptible(), Terminal() as terminal, redirect_stdout(sys.stderr):
             result = commands.dispatch(args, terminal)
         show.show(args.command, result, args.json)
         return 0 if result.get("passed", True) else 1
@@ -42,5 +38,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:
         return 1
-    finally:
-        signal.signal(signal.SIGTERM, before)

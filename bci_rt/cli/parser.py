@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from bci_rt.core.errors import choices
+from bci_rt.registry import DEFAULT_PROTOCOL, PARADIGMS
 
 
 def _number(low: float, high: float) -> Callable[[str], float]:
@@ -25,10 +26,10 @@ def _seed(text: str) -> int:
     return int(text)
 
 
-_PARADIGM = "speller, imagery, switch, another name in paradigms/, or the path of a YAML file"
+_PARADIGM = f"{', '.join(PARADIGMS)}, another name in paradigms/, or the path of a YAML file"
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "paradigm": {"metavar": "PARADIGM", "help": _PARADIGM},
-    "paradigm?": {"metavar": "PARADIGM", "nargs": "?", "default": "speller", "help": _PARADIGM},
+    "paradigm?": {"metavar": "PARADIGM", "nargs": "?", "default": DEFAULT_PROTOCOL, "help": _PARADIGM},
     "file": {"metavar": "FILE", "type": Path},
     "files": {"metavar": "FILE", "type": Path, "nargs": "+", "help": "recordings"},
     "--participant": {"metavar": "ID", "required": True, "help": "names the participant's folders"},

@@ -15,7 +15,9 @@ from typing import IO, Any
 import psutil
 
 from bci_rt.core.child import detached
+from bci_rt.core.commands import Command
 from bci_rt.core.errors import BciError
+from bci_rt.framework.status import Status
 from bci_rt.session.control import read_status, send_command
 
 _FOLDER = ".console"
@@ -80,10 +82,10 @@ class Job:
         except psutil.Error:
             return False
 
-    def status(self) -> dict[str, Any]:
+    def status(self) -> Status | None:
         return read_status(self._folder)
 
-    def send(self, command: str) -> None:
+    def send(self, command: Command) -> None:
         try:
             send_command(self._folder, command)
         except OSError as error:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFormLayout, QGridLayout, QListWidget, QPlainTextEdit, QSlider, QWidget
 
 from bci_rt.console.widgets import BLUE, label, plot
+from bci_rt.core.commands import Command, Threshold
+from bci_rt.core.events import TEXT, Decision
+from bci_rt.framework.status import Status
 
 _BARS = 8
 _HOLDS = {"stream": "interrupted: waiting for it", "signal": "paused for an electrode"}
 
 
 class SessionTab(QWidget):
-    def __init__(self, send: Callable[[str], None]) -> None:
+    def __init__(self, send: Callable[[Command], None]) -> None:
         super().__init__()
         self.evidence = plot(left="evidence")
         self.evidence.setYRange(0, 1)
@@ -30,7 +32,7 @@ class SessionTab(QWidget):
         self.threshold.setTracking(
             False
         )  # a threshold that is only passed on the way must not fire the switch
-        self.threshold.valueChanged.connect(lambda value: send(f"threshold:{value / 100}"))
+        self.threshold.valueChanged.connect(lambda value: send(Threshold(value / 100)))
         self._form = QFormLayout()
         for name, widget in self.facts.items():
             self._form.addRow(name, widget)
@@ -44,21 +46,16 @@ class SessionTab(QWidget):
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(0, 3)
         grid.setRowStretch(2, 1)
-        self._last: dict[str, Any] = {"evidence": None, "decisions": None}
-        self.refresh({})
+        self._last = Status(evidence={"": 0.0}, decisions=(Decision(0, "", "", 0),))
+        self.refresh(Status())
 
-    def refresh(self, status: dict[str, Any]) -> None:
-        changed = {
-            key for key in ("evidence", "decisions", "notes") if status.get(key) != self._last.get(key, 0)
-        }
-        if "evidence" in changed:
-            self._show_evidence(
-                status.get("evidence") or {}, (self._last.get("evidence") or {}).get("threshold")
-            )
-        if "decisions" in changed:
-            self._show_decisions(status.get("decisions") or [])
-        if "notes" in changed:
-            self._notes.setPlainText("\n".join(status.get("notes", ())))
+    def refresh(self, status: Status) -> None:
+        if status.evidence != self._last.evidence:
+            self._show_evidence(status.evidence, self._last.evidence.get("threshold"))
+        if status.decisions != self._last.decisions:
+            self._show_decisions(status)
+        if status.notes != self._last.notes:
+            self._notes.setPlainText("\n".join(status.notes))
             self._notes.moveCursor(self._notes.textCursor().MoveOperation.End)
         self._show_health(status)
         self._last = status
@@ -80,24 +77,23 @@ class SessionTab(QWidget):
             self.threshold.setValue(round(100 * threshold))
             self.threshold.blockSignals(False)
 
-    def _show_decisions(self, decisions: list[dict[str, Any]]) -> None:
+    def _show_decisions(self, status: Status) -> None:
         self.decisions.clear()
-        texts = [each["text"].removeprefix("text:") for each in decisions if each["text"].startswith("text:")]
+        texts = [each.value for each in status.decisions if each.kind == TEXT]
         self._form.setRowVisible(self.facts["Text"], bool(texts))
         self.facts["Text"].setText(texts[-1][-200:] if texts else "")
-        for each in reversed(decisions):
-            kind, _, value = each["text"].partition(":")
-            if kind != "text":
+        for each in reversed(status.decisions):
+            if each.kind != TEXT:
                 self.decisions.addItem(
-                    f"{each['seconds']:.1f} s    {kind}  {value}    ({each['confidence']:.0%})"
+                    f"{each.time - status.began:.1f} s    {each.kind}  {each.value}    ({each.confidence:.0%})"
                 )
 
-    def _show_health(self, status: dict[str, Any]) -> None:
-        stream, timing = status.get("stream"), status.get("timing")
+    def _show_health(self, status: Status) -> None:
+        stream, timing = status.stream, status.timing
         texts = dict.fromkeys(("Stream", "Latency", "Frames"), "")
         if stream:
-            state = next((text for hold, text in _HOLDS.items() if hold in status["holds"]), "flowing")
-            faulty = f"; no signal from {', '.join(status['faulty'])}" if status["faulty"] else ""
+            state = next((text for hold, text in _HOLDS.items() if hold in status.holds), "flowing")
+            faulty = f"; no signal from {', '.join(status.faulty)}" if status.faulty else ""
             texts["Stream"] = "{}: {measured_rate:.1f} Hz, {gaps} gaps, jitter {jitter_ms:.1f} ms{}".format(
                 state, faulty, **stream
             )

@@ -13,6 +13,7 @@ from bci_rt.console.widgets import button, choice, refill, row
 from bci_rt.core.errors import BciError
 from bci_rt.protocols import Protocol, load_protocol, protocol_names
 from bci_rt.recordings.workspace import Workspace, check_participant
+from bci_rt.registry import DEFAULT_PROTOCOL
 
 
 class Participants(QGroupBox):
@@ -50,7 +51,7 @@ class Protocols(QGroupBox):
         self._workspace, self._background, self._complain = workspace, background, complain
         self.chosen, self.settings = choice(), SettingsForm()
         refill(self.chosen, {name: name for name in protocol_names(workspace)})
-        self.chosen.setCurrentText("speller")
+        self.chosen.setCurrentText(DEFAULT_PROTOCOL)
         self.chosen.currentIndexChanged.connect(self._load)
         layout = QVBoxLayout(self)
         layout.addWidget(self.chosen)

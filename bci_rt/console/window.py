@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PyQt6.QtCore import QTimer, QUrl
 from PyQt6.QtGui import QCloseEvent, QDesktopServices
@@ -27,7 +26,9 @@ from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.signal_tab import SignalTab
 from bci_rt.console.source import Source
 from bci_rt.console.widgets import GREEN, GREY, RED, button, label, row
+from bci_rt.core.commands import Command, Continue, Pause, Resume, Stop
 from bci_rt.core.errors import BciError
+from bci_rt.framework.status import Status
 from bci_rt.options import Options
 
 _LIVE = ("calibrate", "run")
@@ -61,15 +62,15 @@ class Console(QWidget):
                 "Continue an interrupted one", partial(self._begin, "calibrate", "--continue")
             ),
             "run": button("Run online", partial(self._begin, "run")),
-            "go": button("Go on", partial(self._send, "continue")),
-            "pause": button("Pause", partial(self._send, "pause")),
-            "resume": button("Resume", partial(self._send, "resume")),
-            "stop": button("Stop", partial(self._send, "stop")),
+            "go": button("Go on", partial(self._send, Continue())),
+            "pause": button("Pause", partial(self._send, Pause())),
+            "resume": button("Resume", partial(self._send, Resume())),
+            "stop": button("Stop", partial(self._send, Stop())),
         }
         self.tabs = QTabWidget()
         self._lay_out()
         self.job = Job.left_behind(workspace)
-        self.status: dict[str, Any] = {}
+        self.status = Status()
         self.say(_WELCOME)
         self.participants.chosen.currentIndexChanged.connect(lambda: self.say(_WELCOME))
         self.participants.chosen.currentIndexChanged.connect(self._list_files)
@@ -129,7 +130,7 @@ class Console(QWidget):
             self._follow(self.job.status() or self.status)
         elif job := self.job:
             self.session.refresh(job.status() or self.status)
-            self.job, self.status = None, {}
+            self.job, self.status = None, Status()
             self._conclude(job)
         else:
             self.source.search()
@@ -140,18 +141,18 @@ class Console(QWidget):
             self.signal.refresh(self.source.monitor)
         self._enable()
 
-    def _follow(self, status: dict[str, Any]) -> None:
-        what, share = status.get("progress", ("Starting", 0.0))
-        if (what, status.get("state")) != (self.status.get("progress", [""])[0], self.status.get("state")):
-            self.say(_STATES.get(status.get("state", ""), f"{what}…"))
+    def _follow(self, status: Status) -> None:
+        what, share = status.progress
+        if (what, status.state) != (self.status.progress[0], self.status.state):
+            self.say(_STATES.get(status.state, f"{what}…"))
         self.status = status
         self._progress.setValue(round(100 * share))
         self.session.refresh(status)
 
     def _enable(self) -> None:
-        idle, state = self.job is None, self.status.get("state")
+        idle, state = self.job is None, self.status.state
         chosen = self.participants.chosen.currentData() and self.source.stream.currentData()
-        live, held = state not in (None, "starting", "ended"), "operator" in self.status.get("holds", ())
+        live, held = state not in (None, "starting", "ended"), "operator" in self.status.holds
         allowed = dict.fromkeys(
             ("calibrate", "continue", "run"), idle and chosen and self.protocols.ready
         ) | {
@@ -194,10 +195,11 @@ class Console(QWidget):
             self.job = Job.start(self._workspace, arguments, self.source.lifeline)
         except BciError as error:
             return self.complain(str(error))
-        self._follow({})
+        self.say("Starting…")
+        self._follow(Status())
         self._enable()
 
-    def _send(self, command: str) -> None:
+    def _send(self, command: Command) -> None:
         try:
             if self.job:
                 self.job.send(command)
@@ -245,6 +247,6 @@ class Console(QWidget):
             if answer == answers.Cancel:
                 return event.ignore()
             if answer == answers.Yes:
-                self._send("stop")
+                self._send(Stop())
         self._timer.stop()
         self.source.shut()

@@ -1,16 +1,22 @@
 """Markers say what was shown; decisions say what was decoded."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 PAUSE = "pause"
 """The trial under way is void, and EEG counts as bad, until RESUME."""
 RESUME = "resume"
 
+TEXT = "text"
+"""The kind of decision that carries the sentence being written."""
+ACTIVATION = "activation"
+"""The kind of decision that stands for the press of a button."""
+CALL = "call"
+"""The kind of decision that is a call for help."""
+
 
 @dataclass(frozen=True, slots=True)
 class Marker:
-    """`kind` or `kind:details`, at a time in seconds on the clock of the samples."""
+    """Text at a time, in seconds on the clock of the samples. `core.markers` says what the text means."""
 
     time: float
     text: str
@@ -30,8 +36,8 @@ class Decision:
 
     Attributes:
         time: of the last sample that the decision needed, in seconds on the LSL clock.
-        kind: `key` or `text` (speller), `class` (imagery) or `activation` (switch).
-        value: the key, the text, the class, or `move`. Empty when a trial ended undecided;
+        kind: such as `key`, `text`, `class`, `activation` or `call`.
+        value: such as the key, the text or the class. Empty when a trial ended undecided;
             such a decision is recorded, and sent neither to LSL nor to a callback.
         confidence: 0 to 1.
     """
@@ -45,17 +51,3 @@ class Decision:
     def text(self) -> str:
         """`kind:value`, as sent on LSL."""
         return f"{self.kind}:{self.value}"
-
-
-def relabel(markers: Iterable[Marker], events: Mapping[str, str]) -> list[Marker]:
-    """Translate a foreign file's labels and drop those not named; with no `events`, keep all.
-
-    `left` becomes `cue:left`; `target`, `nontarget` and labels with a colon stay as given.
-    """
-    if not events:
-        return list(markers)
-    texts = {
-        " ".join(old.split()): new if ":" in new or new in ("target", "nontarget") else f"cue:{new}"
-        for old, new in events.items()
-    }
-    return [Marker(m.time, texts[label]) for m in markers if (label := " ".join(m.text.split())) in texts]

@@ -95,7 +95,7 @@ def _console(options: Options) -> Iterator[Check]:
 
 def _sound(options: Options) -> Iterator[Check]:
     from bci_rt.display.beep import sound_problem
-    from bci_rt.speller.speech import speech_command
+    from bci_rt.saying.speech import speech_command
 
     problem = sound_problem()
     remedy = "Connect speakers; on Debian or Ubuntu install libportaudio2. Sessions run without the beep."

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
 
 from bci_rt.core.errors import BciError
 from bci_rt.diagnostics.patch import patch_steps
+from bci_rt.display.messages import Failed, FrameTiming, Gone, KeyPressed, Ready, Report, Started, Timing
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import require_screen
 from bci_rt.framework.settings import Settings
@@ -15,31 +15,38 @@ _PATIENCE = 90.0
 _TOLERATED_LATE = 0.005
 
 
-def measure_frames(settings: Settings, flashes: int, screenshots: Path | None = None) -> dict[str, Any]:
+def measure_frames(settings: Settings, flashes: int, screenshots: Path | None = None) -> FrameTiming:
     require_screen()
-    events: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    events: SimpleQueue[Report] = SimpleQueue()
     display = Display(
         SCENE, settings.model_dump(mode="json"), events.put, screenshots and screenshots / "timing"
     )
     steps = patch_steps(0.4) * flashes
-    timing: dict[str, Any] = {}
+    timing: FrameTiming | None = None
     try:
         for number, step in enumerate(steps, 1):
-            display.show(number, step.view, step.seconds, step.markers, beep=False, cut=False)
-        while (event := events.get(timeout=_PATIENCE)).get("started") != len(steps):
-            if "error" in event or "gone" in event:
-                raise BciError(event.get("error", "The window has crashed. Update the graphics driver."))
-            if event.get("key") in ("escape", "close"):
-                break
-            timing |= event.get("ready", {}) | event.get("timing", {})
+            display.show(step.order(number))
+        while True:
+            match events.get(timeout=_PATIENCE):
+                case Started(number) if number == len(steps):
+                    break
+                case KeyPressed("escape" | "close"):
+                    break
+                case Failed(message):
+                    raise BciError(message)
+                case Gone():
+                    raise BciError("The window has crashed. Update the graphics driver.")
+                case Ready(newest) | Timing(newest):
+                    timing = timing | newest if timing else newest
     except Empty as error:
         raise BciError("The window does not respond. Update the graphics driver.") from error
     finally:
         display.close()
+    assert timing
     return timing
 
 
-def frames_problem(timing: dict[str, Any]) -> str:
+def frames_problem(timing: FrameTiming) -> str:
     """What is wrong with the frames and what to do about it; empty if nothing is."""
     if not timing.get("synced"):
         return (

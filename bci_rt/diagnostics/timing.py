@@ -12,9 +12,10 @@ from bci_rt.acquisition.discovery import choose_stream
 from bci_rt.acquisition.profiles import interpret, load_profile, recognise, store_display_delay
 from bci_rt.core.channels import find
 from bci_rt.core.errors import BciError, choices
+from bci_rt.core.markers import Patch
 from bci_rt.core.yamlfile import check
 from bci_rt.diagnostics.frames import SCENE, frames_problem, measure_frames
-from bci_rt.diagnostics.patch import LIT_SECONDS, ON, PatchTask
+from bci_rt.diagnostics.patch import LIT_SECONDS, PatchTask
 from bci_rt.framework.settings import Settings
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
@@ -48,7 +49,7 @@ def light_delays(recording: Recording, channel: str) -> tuple[np.ndarray, int]:
     Either polarity will do, and so will a channel that is high-passed.
     """
     times, light = recording.samples.times, recording.samples.data[:, find(channel, recording.signal.labels)]
-    onsets = [marker.time for marker in recording.markers if marker.text == ON]
+    onsets = [time for time, patch in Patch.among(recording.markers) if patch.lit]
     delays = []
     for onset in onsets:
         first, last = np.searchsorted(times, onset + np.array(_SEARCH))

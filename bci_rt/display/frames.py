@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
+
+from bci_rt.display.messages import FrameTiming
 
 _UNSYNCED_RATE = 60.0
 """Frames a second where neither a measurement nor the system gives a rate."""
@@ -99,7 +100,7 @@ class Pacer:
         self._last = now
         return now
 
-    def timing(self) -> dict[str, Any]:
+    def timing(self) -> FrameTiming:
         def milliseconds(counts: np.ndarray, share: float) -> float:
             return round(1000 * _BIN * (int(np.searchsorted(counts.cumsum(), share * counts.sum())) + 0.5), 2)
 

@@ -1,25 +1,24 @@
 """The screens that all paradigms share: instructions, countdown, break, pause and thanks."""
 
 from functools import lru_cache
-from typing import Any
 
 from bci_rt.display.scene import ACCENT, DIM, HEIGHT, TEXT, WARN, WIDTH, Canvas, Colour
 from bci_rt.display.text import wrap
+from bci_rt.display.views import Notice
 
 
-def draw_notice(canvas: Canvas, view: dict[str, Any]) -> None:
-    """`notice` is the title; `count`, `lines`, `warning` and `footer` are optional."""
-    if "count" in view:
-        canvas.text(view["notice"], WIDTH / 2, 300, 40, DIM)
-        canvas.text(view["count"], WIDTH / 2, 470, 170, TEXT)
+def draw_notice(canvas: Canvas, view: Notice) -> None:
+    if view.count:
+        canvas.text(view.title, WIDTH / 2, 300, 40, DIM)
+        canvas.text(view.count, WIDTH / 2, 470, 170, TEXT)
         return
-    top, rows = _lay_out(tuple(view.get("lines", ())), view.get("warning", ""))
-    canvas.text(view["notice"], WIDTH / 2, top, 56)
+    top, rows = _lay_out(view.lines, view.warning)
+    canvas.text(view.title, WIDTH / 2, top, 56)
     canvas.box(WIDTH / 2 - 60, top + 54, 120, 5, ACCENT)
     for line, y, size, colour in rows:
         canvas.text(line, WIDTH / 2, top + y, size, colour)
-    if view.get("footer"):
-        canvas.text(view["footer"], WIDTH / 2, HEIGHT - 55, 24, DIM)
+    if view.footer:
+        canvas.text(view.footer, WIDTH / 2, HEIGHT - 55, 24, DIM)
 
 
 @lru_cache(maxsize=16)

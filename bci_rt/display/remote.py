@@ -1,7 +1,6 @@
 """The session's handle on the display's process."""
 
 import contextlib
-import json
 import os
 import subprocess
 import threading
@@ -12,20 +11,18 @@ from queue import SimpleQueue
 from typing import Any
 
 from bci_rt.core.child import end_child, start_child
+from bci_rt.core.wire import decode, encode
+from bci_rt.display.messages import Evidence, Gone, Order, Report, Setup, Show
 
 
 class Display:
-    """Sends without ever blocking, and hands each of the window's messages to `receive`, on another thread.
-
-    A message has one of the keys `ready`, `started` (with `time`), `key`, `timing`, `warning`,
-    `error` and, last of all, `gone`.
-    """
+    """Sends without ever blocking, and hands each of the window's reports to `receive`, on another thread."""
 
     def __init__(
         self,
         scene: str,
         settings: dict[str, Any],
-        receive: Callable[[dict[str, Any]], None],
+        receive: Callable[[Report], None],
         screenshots: Path | None = None,
         every_step: bool = False,
     ) -> None:
@@ -37,33 +34,22 @@ class Display:
             env=os.environ | alone,
         )
         self._receive = receive
-        self._orders: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._orders: SimpleQueue[Order | None] = SimpleQueue()
         self._evidence_due = 0.0
         shots = str(screenshots) if screenshots else None
-        self._orders.put({"scene": scene, "settings": settings, "screenshots": shots, "every": every_step})
+        self._orders.put(Setup(scene, settings, shots, every_step))
         self._threads = [threading.Thread(target=work, daemon=True) for work in (self._write, self._read)]
         for thread in self._threads:
             thread.start()
 
-    def show(
-        self,
-        number: int,
-        view: dict[str, Any],
-        seconds: float,
-        markers: tuple[str, ...],
-        beep: bool,
-        cut: bool,
-    ) -> None:
-        """Queue a step; with `cut`, in place of the one on screen and all that wait."""
-        self._orders.put(
-            {"number": number, "view": view, "seconds": seconds, "markers": markers, "beep": beep, "cut": cut}
-        )
+    def show(self, step: Show) -> None:
+        self._orders.put(step)
 
     def feed(self, evidence: dict[str, float]) -> None:
         """The newest evidence. More than a hundred a second are dropped: no eye would see them."""
         if (now := time.monotonic()) >= self._evidence_due:
             self._evidence_due = now + 0.01
-            self._orders.put({"evidence": evidence})
+            self._orders.put(Evidence(evidence))
 
     def close(self) -> None:
         self._orders.put(None)
@@ -77,9 +63,7 @@ class Display:
         assert self._child.stdin
         with contextlib.suppress(OSError, ValueError):  # the reader reports the death
             while (order := self._orders.get()) is not None:
-                self._child.stdin.write(
-                    json.dumps(order, default=lambda value: value.item()).encode() + b"\n"
-                )
+                self._child.stdin.write(encode(order))
                 self._child.stdin.flush()
 
     def _read(self) -> None:
@@ -87,5 +71,5 @@ class Display:
         with self._child.stdout as lines:
             for line in lines:
                 if line.startswith(b"{") and line.endswith(b"}\n"):
-                    self._receive(json.loads(line))
-        self._receive({"gone": True})
+                    self._receive(decode(line))
+        self._receive(Gone())

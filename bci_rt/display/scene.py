@@ -1,9 +1,11 @@
 """What a paradigm needs to draw its screens, without PsychoPy."""
 
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any, Protocol
+from typing import Protocol, TypeVar
 
 from PIL import Image
+
+from bci_rt.display.views import View
 
 WIDTH, HEIGHT = 1600, 900
 """Scenes are laid out on a page of this size, from its top left; it is scaled to fit the window."""
@@ -42,11 +44,14 @@ class Canvas(Protocol):
         """An RGBA image centred on (x, y). `paint` gets its size in pixels, once for each key and place."""
 
 
-class Scene(Protocol):
+V = TypeVar("V", bound=View)
+
+
+class Scene(Protocol[V]):
     """Made as `Scene(settings)`, from the protocol's settings as a JSON dictionary."""
 
-    def rehearsal(self) -> Iterable[dict[str, Any]]:
+    def rehearsal(self) -> Iterable[V]:
         """Views to draw unseen before the session, so that their textures are ready."""
 
-    def draw(self, canvas: Canvas, view: dict[str, Any], evidence: dict[str, float]) -> None:
+    def draw(self, canvas: Canvas, view: V, evidence: dict[str, float]) -> None:
         """Called for every frame, with the decoder's newest evidence: empty during calibration."""

@@ -6,6 +6,9 @@ from typing import Any
 
 from PIL import Image
 
+from bci_rt.display.messages import Show
+from bci_rt.display.views import Notice
+
 _MOST = 40
 _REPEAT_SECONDS = 15.0
 
@@ -21,23 +24,17 @@ class Screenshots:
         self._last = 0.0
         self._saver = ThreadPoolExecutor(1)
 
-    def wants(self, step: dict[str, Any], now: float) -> bool:
-        view = step["view"]
-        kind = (self._name(step), view.get("notice"), view.get("phase"), *sorted(k for k in view if view[k]))
+    def wants(self, step: Show, now: float) -> bool:
+        kind = (step.name, *(sorted(step.view) if isinstance(step.view, dict) else step.view.appearance()))
         new = kind not in self._seen or now - self._last > _REPEAT_SECONDS
         self._seen.add(kind)
         return self._every or (new and self._taken < _MOST)
 
-    def save(self, step: dict[str, Any], image: Image.Image, now: float) -> None:
+    def save(self, step: Show, image: Image.Image, now: float) -> None:
         self._taken, self._last = self._taken + 1, now
-        path = f"{self._prefix}-{step['number']:04d}-{self._name(step)}.png"
+        name = "notice" if isinstance(step.view, Notice) else step.name
+        path = f"{self._prefix}-{step.number:04d}-{name}.png"
         self._saver.submit(lambda: image.convert("RGB").save(path, compress_level=1))
 
     def close(self) -> None:
         self._saver.shutdown()
-
-    @staticmethod
-    def _name(step: dict[str, Any]) -> str:
-        if "notice" in step["view"]:
-            return "notice"
-        return str(step["markers"][0].partition(":")[0]) if step["markers"] else "screen"

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from bci_rt.core.events import relabel
+from bci_rt.core.markers import relabel
 from bci_rt.evaluation.training import read_all
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import is_calibration, load_calibration

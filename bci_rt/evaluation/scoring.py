@@ -23,14 +23,14 @@ _MARGIN = 12.0
 Fold = tuple[list[Run], list[Run]]
 
 
-def make_folds(train: list[Run], test: list[Run]) -> list[Fold]:
+def make_folds(protocol: Protocol, train: list[Run], test: list[Run]) -> list[Fold]:
     """The given split; else leave one file out; else contiguous folds, cut where trials begin."""
     if test:
         return [(train, test)]
     if len(train) > 1:
         return [([other for other in train if other is not run], [run]) for run in train]
     (run,) = train
-    starts = sorted({m.time for m in run.markers if m.kind == "cue" and m.details != "idle"})
+    starts = sorted(set(protocol.paradigm.trial_starts(run.markers)))
     starts = starts or sorted({m.time for m in run.markers})
     if len(starts) < 2:
         raise BciError(
@@ -50,7 +50,7 @@ def make_folds(train: list[Run], test: list[Run]) -> list[Fold]:
 
 def held_out(protocol: Protocol, train: list[Run], test: list[Run], job: Job) -> Iterator[tuple[Model, Run]]:
     """Each run to test on, with a model that has not seen it."""
-    folds = make_folds(train, test)
+    folds = make_folds(protocol, train, test)
     for done, (fitting, unseen) in enumerate(folds):
         job.progress("Training and testing", done / len(folds))
         model = protocol.paradigm.train(fitting, protocol.settings, Job(assess=False, note=job.note))

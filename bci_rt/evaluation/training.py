@@ -50,7 +50,9 @@ def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: 
     """Fit, judge and save. A calibration is saved whatever the verdict, and keeps it."""
     participant = check_participant(participant)
     recordings = read_all(paths, options)
-    montage, model = fit(protocol, recordings, Job(True, options.progress, options.note))
+    montage, model = fit(
+        protocol, recordings, Job(True, options.progress, options.note, options.workspace, participant)
+    )
     assert model.verdict
     last = recordings[-1]
     session = last.logged("session")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -53,6 +53,14 @@ class Decoder(Protocol):
 
     def finish(self) -> list[Decision]:
         """What can still be decided when the data has ended."""
+
+
+@runtime_checkable
+class Learner(Protocol):
+    """A decoder that learns while in use. The session saves what it has learned as a new calibration."""
+
+    def learned(self) -> Model | None:
+        """The model as it is now, with its verdict; None if it has learned nothing worth keeping."""
 
 
 def decode(decoder: Decoder, eeg: Chunk, markers: Iterable[Marker], block: int = 1024) -> list[Decision]:

@@ -1,26 +1,50 @@
 """The parts that make a paradigm."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import IDLE, Break, Cue, Done, Pause, Resume, read
 from bci_rt.framework.decoder import Decoder, Model
+from bci_rt.framework.results import Measure, Scores
 from bci_rt.framework.run import Run
 from bci_rt.framework.settings import Settings
 from bci_rt.framework.task import Context, Task
+from bci_rt.physiology.brain import Brain, Responses
 
 S = TypeVar("S", bound=Settings)
 
 
 @dataclass(frozen=True)
 class Job:
-    """How a training is to be done."""
+    """How a training is to be done.
+
+    Attributes:
+        assess: False where nobody reads the verdict, as in a fold of an evaluation.
+        note: tells the user of something that was left out or assumed.
+        workspace, participant: whose calibration this is, if it is one; the workspace's other
+            participants may then be borrowed from.
+        loans: in a study, what `Paradigm.lend` made of each other participant's training runs.
+    """
 
     assess: bool = True
-    """False where nobody reads the verdict, as in a fold of an evaluation."""
     progress: Callable[[str, float], None] = lambda what, share: None
     note: Callable[[str], None] = lambda message: None
-    """Tells the user of something that was left out or assumed."""
+    workspace: Path | None = None
+    participant: str | None = None
+    loans: Sequence[Any] | None = None
+
+
+def cue_times(markers: Sequence[Marker]) -> list[float]:
+    """When the participant was cued to do something."""
+    return [time for time, cue in Cue.among(markers) if cue != IDLE]
+
+
+def session_events(markers: Sequence[Marker], settings: Settings, keep_text: bool) -> list[Marker]:
+    """Without `keep_text`, only the session's own markers, which give nothing away."""
+    return [marker for marker in markers if keep_text or read(marker, (Pause, Resume, Break, Done))]
 
 
 @dataclass(frozen=True)
@@ -32,11 +56,20 @@ class Paradigm(Generic[S]):
         decoders: the names that `--decoder` takes, the default first.
         channels: chooses among the working EEG channels, or says which it lacks.
         train: fits a model on runs that share their channels and rate.
-        decoder: a fresh decoder.
+        decoder: makes a fresh decoder.
         test: runs a model causally over a held-out run; only `score` reads the outcome.
-        score: the JSON figures of all outcomes together, with `summary`, a sentence.
+        score: gives the figures of all outcomes together.
         columns: the figures by which decoders are compared in a table.
         main_settings: those that the console offers, with their titles.
+        measures: the name and unit of each figure in its verdicts, scores and task results.
+        report: the module whose SECTIONS, by title, draw its part of a report from `ReportData`.
+        responses: makes the simulated participant's responses to its markers.
+        recognise: names its protocol that fits the markers of another program's file, if any does.
+        trial_starts: the times at which a single recording may be cut into folds.
+        export_events: the markers that an export may hold. Unless its last argument, `keep_text`, is
+            true, they must not give away what the participant chose to say.
+        lend: what one person's runs lend to the training of others, as `Job.loans`.
+        activates: whether it decides activations, which other paradigms may use beside their own.
     """
 
     settings: type[S]
@@ -46,8 +79,16 @@ class Paradigm(Generic[S]):
     train: Callable[[Sequence[Run], S, Job], Model]
     decoder: Callable[[Model, S], Decoder]
     test: Callable[[Model, S, Run], Any]
-    score: Callable[[Sequence[Any], S], dict[str, Any]]
+    score: Callable[[Sequence[Any], S], Scores]
     columns: Sequence[str]
     main_settings: Mapping[str, str]
     calibration_task: Callable[[S, Context], Task]
     online_task: Callable[[S, Context], Task]
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    report: str | None = None
+    responses: Callable[[Brain], Responses] | None = None
+    recognise: Callable[[Sequence[Marker]], str | None] = lambda markers: None
+    trial_starts: Callable[[Sequence[Marker]], list[float]] = cue_times
+    export_events: Callable[[Sequence[Marker], S, bool], list[Marker]] = session_events
+    lend: Callable[[Sequence[Run], S], Any] | None = None
+    activates: bool = False

@@ -6,7 +6,8 @@ import numpy as np
 
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Marker, relabel
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import relabel
 from bci_rt.framework.conditioning import Conditioner, Montage
 from bci_rt.recordings.recording import Recording
 

@@ -53,6 +53,14 @@ class Settings(Checked):
         """What a calibration is good for. It serves any protocol that gives the same words."""
         return self.paradigm
 
-    def companion(self) -> str | None:
-        """The purpose of a calibration to decode beside this one online, if the participant has one."""
-        return None
+    def conditions(self) -> dict[str, object]:
+        """What shapes the brain's response, by the words for it. A calibration fits if it had the same."""
+        return {}
+
+    def stimulus_steps(self) -> tuple[float, ...]:
+        """The seconds of the steps from one rapid stimulus to the next, if the paradigm has such."""
+        return ()
+
+    def wants_activations(self) -> bool:
+        """Whether to decode activations beside this paradigm, if the participant has a calibration for them."""
+        return False

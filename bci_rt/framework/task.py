@@ -1,7 +1,6 @@
 """A task: a state machine on a given clock that knows neither PsychoPy nor LSL."""
 
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -11,14 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.core.commands import Command
 from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import Event
+from bci_rt.display.messages import Show
+from bci_rt.display.views import View as TypedView
 from bci_rt.framework.decoder import Model, Verdict
+from bci_rt.framework.inbox import Inbox
+from bci_rt.framework.results import TaskResult
+from bci_rt.framework.status import TaskStatus
+from bci_rt.framework.wording import translate
 
-View = dict[str, Any]
-"""JSON that the paradigm's scene can draw."""
+View = Any | TypedView
 
-GLANCE = 0.05
-"""Seconds between two looks while a task waits for something."""
+POLL_SECONDS = 0.05
+"""How often a task that waits for something looks for it."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +33,13 @@ class Step:
 
     view: View
     seconds: float
-    markers: tuple[str, ...] = ()
+    markers: tuple[Event | str, ...] = ()
     beep: bool = False
+
+    def order(self, number: int, cut: bool = False) -> Show:
+        """This step as the display takes it."""
+        name = str(self.markers[0]).partition(":")[0] if self.markers else "screen"
+        return Show(number, self.view, self.seconds, name, self.beep, cut)
 
 
 @dataclass
@@ -45,19 +56,27 @@ class Context:
     name: str = "session"
     """Of the recording, without its ending."""
     model: Model | None = None
-    has_switch: bool = False
-    """Whether a foot switch is decoded beside this paradigm."""
+    live: bool = False
+    """True in real time. Otherwise nothing makes a sound, presses a key or starts a process."""
+    has_activations: bool = False
+    """Whether activations are decoded beside this paradigm now. It is false while their leads are dead."""
     now: float = 0.0
     """When the step on screen appeared."""
     decoded_until: float = 0.0
     """Time of the newest sample that has been through the decoder."""
     evidence: dict[str, float] = field(default_factory=dict)
-    decisions: deque[Decision] = field(default_factory=lambda: deque(maxlen=256))
+    decisions: Inbox = field(default_factory=Inbox)
     """Those that the task has not taken yet."""
     pressed: bool = False
     """Set by the space bar; cleared by whoever waits for it."""
-    deaf_until: float = 0.0
-    """Until then the window ignores its keyboard: the task may be sending keystrokes itself."""
+    heard: str = ""
+    """What the other person said last, as the operator typed it. The session does not record it."""
+    call_for_help: Callable[[float], None] = lambda time: None
+    """Sounds the alarm until the operator answers, and publishes the call as a decision at this time."""
+    calling: bool = False
+    """Whether a call for help is waiting for its answer."""
+    alarm_failed: bool = False
+    """Whether that call could not be sounded."""
     publish: Callable[[Decision], None] = lambda decision: None
     """Records a decision of the task's own, and sends it to LSL and the callback."""
     warn: Callable[[str], None] = lambda message: None
@@ -76,8 +95,9 @@ class Task(ABC):
     instructions: list[str]
     """Short paragraphs for the participant."""
     warning: str = ""
+    language: str = "en"
     wording: Mapping[str, str] = MappingProxyType({})
-    """The participant's language for the session's own screens, by their English text."""
+    """The task's own texts in that language, by their English."""
 
     def __init__(self, context: Context, total: int | None) -> None:
         self.context = context
@@ -91,8 +111,18 @@ class Task(ABC):
         """The steps of trial number `done`: at least one."""
 
     @abstractmethod
-    def summary(self) -> dict[str, Any]:
-        """JSON results so far, with `summary`, a sentence, and `accuracy` if the right answers are known."""
+    def summary(self) -> TaskResult:
+        """The results so far."""
+
+    def status(self) -> TaskStatus:
+        """Asked ten times a second, for the console."""
+        return TaskStatus()
+
+    def obey(self, command: Command) -> None:  # noqa: B027
+        """Told of each of the operator's commands, between two steps."""
+
+    def translate(self, english: str) -> str:
+        return translate(english, self.language, self.wording)
 
     def complete(self) -> None:
         self.done += 1
@@ -116,22 +146,18 @@ class Task(ABC):
 
     def until_recorded(self, view: View) -> Iterator[Step]:
         """Show `view` until the EEG of all earlier steps has arrived; a trial that loses it is repeated."""
-        yield Step(view, GLANCE)
-        yield Step(view, GLANCE)
+        yield Step(view, POLL_SECONDS)
+        yield Step(view, POLL_SECONDS)
         end = self.context.now
         while self.context.decoded_until < end:
-            yield Step(view, GLANCE)
+            yield Step(view, POLL_SECONDS)
 
     def until_decided(self, view: View, kind: str, since: float) -> Generator[Step, None, Decision]:
         """Show `view` until a decision of this kind, made after `since`, has come."""
         while (decision := self.take(kind, since)) is None:
-            yield Step(view, GLANCE)
+            yield Step(view, POLL_SECONDS)
         return decision
 
     def take(self, kind: str, since: float) -> Decision | None:
         """Remove and give the oldest waiting decision of this kind made after `since`."""
-        waiting = self.context.decisions
-        found = next((d for d in waiting if d.kind == kind and d.time > since), None)
-        if found:
-            waiting.remove(found)
-        return found
+        return self.context.decisions.take(kind, since)

@@ -1,13 +1,25 @@
 """Cued motor imagery, put together."""
 
+from collections.abc import Sequence
+
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
 from bci_rt.imagery.methods import FAMILIES
 from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.simulated import ImageryResponses
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 from bci_rt.imagery.training import train
+
+
+def _recognise(markers: Sequence[Marker]) -> str | None:
+    cued = {cue.name for _, cue in Cue.among(markers)}
+    protocols = {"left": "imagery", "foot": "imagery-hand-foot", "close": "imagery-grasp"}
+    return next((protocol for cue, protocol in protocols.items() if cue in cued), None)
+
 
 PARADIGM = Paradigm(
     settings=ImagerySettings,
@@ -26,4 +38,7 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=OnlineTask,
+    report="bci_rt.imagery.report",
+    responses=ImageryResponses,
+    recognise=_recognise,
 )

@@ -13,11 +13,11 @@ from matplotlib.patches import Circle
 from bci_rt.acquisition.quality import assess, spectrum
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.montage import stretches
+from bci_rt.figures import page
+from bci_rt.figures.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.to_mne import scalp_places
-from bci_rt.reports import page
 from bci_rt.reports.events import events_csv
-from bci_rt.reports.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
 from bci_rt.reports.subject import Subject
 
 _COLOURS = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}

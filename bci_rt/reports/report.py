@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import matplotlib
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import write_whole
+from bci_rt.figures import page
+from bci_rt.figures.plots import STYLE
 from bci_rt.options import Options
-from bci_rt.reports import common, page
+from bci_rt.reports import common
 from bci_rt.reports.events import events_csv
-from bci_rt.reports.plots import STYLE
 from bci_rt.reports.subject import Subject, gather
 
 Section = Callable[[Subject], Iterator[page.Html]]
@@ -50,9 +50,9 @@ def write_report(
 
 
 def _pictures(subject: Subject) -> dict[str, Section]:
-    """A paradigm's are in the module of its name, if it has one."""
-    module = subject.protocol and f"bci_rt.reports.{subject.settings.paradigm}"
-    return dict(import_module(module).SECTIONS) if module and find_spec(module) else {}
+    """The paradigm's own sections."""
+    module = subject.protocol and subject.protocol.paradigm.report
+    return dict(import_module(module).SECTIONS) if module else {}
 
 
 def _opening(subject: Subject) -> Iterator[page.Html]:

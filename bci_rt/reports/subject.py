@@ -9,7 +9,7 @@ from typing import Any
 
 from bci_rt.core.channels import find, is_site
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import relabel
+from bci_rt.core.markers import relabel
 from bci_rt.evaluation.montage import dead_channels
 from bci_rt.evaluation.scoring import held_out
 from bci_rt.evaluation.training import fit, read_all, unpack
@@ -18,13 +18,12 @@ from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
-from bci_rt.protocols import PARADIGMS, Protocol, load_protocol, saved_protocol
+from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace
+from bci_rt.registry import PARADIGMS, paradigms
 
-_TELLING = {"flash": "speller", "target": "speller", "cue:move": "switch", "cue:left": "imagery"}
-_TELLING |= {"cue:foot": "imagery-hand-foot", "cue:close": "imagery-grasp"}
 _MOST_SITES = 64
 
 
@@ -152,8 +151,7 @@ def _protocol(recording: Recording, options: Options, name: str | None) -> Proto
         known = settings.get("paradigm") in PARADIGMS  # the timing test is none
         return saved_protocol(session["protocol"], settings, str(recording.path)) if known else None
     markers = relabel(recording.markers, options.settings.get("events", {}))
-    seen = {marker.text for marker in markers} | {marker.kind for marker in markers}
-    name = name or next((protocol for sign, protocol in _TELLING.items() if sign in seen), None)
+    name = name or next(filter(None, (paradigm.recognise(markers) for paradigm in paradigms())), None)
     if name is None:
         options.note("The events name no paradigm. For its figures, add --events and perhaps --paradigm.")
     return load_protocol(name, options.workspace, options.settings) if name else None

@@ -3,7 +3,6 @@
 The session keeps `status.json` current, and obeys and removes each `*.command` file.
 """
 
-import json
 import threading
 import time
 from collections import deque
@@ -11,19 +10,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from bci_rt.core.commands import Command, read_command
+from bci_rt.core.events import Decision
+from bci_rt.core.wire import decode, encode
+from bci_rt.framework.status import About, Hold, State, Status, TaskStatus
 from bci_rt.options import Options
 
-_STATUS = "status.json"
-_BEAT = 0.1
+_STATUS_FILE = "status.json"
+_COMMAND_POLL_SECONDS = 0.025
+"""Short, because the console's Escape must stop the flashing within a quarter of a second."""
+_STATUS_SECONDS = 0.1
 
 
 @contextmanager
 def controlled(folder: Path, options: Options) -> Iterator[Options]:
     """Options that also report to `folder` and take commands from it."""
     notes: deque[str] = deque(maxlen=200)
-    state: dict[str, Any] = {"state": "starting", "progress": ["Starting", 0.0]}
+    statuses, progresses = deque([Status()], maxlen=1), deque([Status.progress], maxlen=1)
     stop = threading.Event()
 
     def note(message: str) -> None:
@@ -31,14 +35,20 @@ def controlled(folder: Path, options: Options) -> Iterator[Options]:
         options.note(message)
 
     def exchange() -> None:
-        while not stop.wait(_BEAT):
+        due = 0.0
+        while not stop.wait(_COMMAND_POLL_SECONDS):
             with suppress(OSError):  # a missing folder or a full disk costs the console its view, and no more
                 for path in sorted(folder.glob("*.command")):
-                    command = path.read_text(encoding="utf-8")
+                    command = read_command(path.read_text(encoding="utf-8"))
                     path.unlink()
-                    options.commands.put(command)
-                status = state | {"notes": list(notes.copy()), "updated": time.time()}
-                _put(folder / _STATUS, json.dumps(status, default=lambda value: value.item()))
+                    if command:
+                        options.commands.put(command)
+                if time.monotonic() >= due:
+                    due = time.monotonic() + _STATUS_SECONDS
+                    status = replace(
+                        statuses[0], progress=progresses[0], notes=tuple(notes.copy()), updated=time.time()
+                    )
+                    _put(folder / _STATUS_FILE, encode(status))
 
     thread = threading.Thread(target=exchange, daemon=True)
     thread.start()
@@ -46,28 +56,29 @@ def controlled(folder: Path, options: Options) -> Iterator[Options]:
         yield replace(
             options,
             note=note,
-            progress=lambda *progress: state.update(progress=progress),
-            status=state.update,
+            progress=lambda what, share: progresses.append((what, share)),
+            status=statuses.append,
         )
     finally:
         stop.set()
         thread.join()
 
 
-def read_status(folder: Path) -> dict[str, Any]:
-    """Empty until the session has written one."""
+def read_status(folder: Path) -> Status | None:
+    """None until the session has written one."""
     try:
-        return dict(json.loads((folder / _STATUS).read_text(encoding="utf-8")))
-    except (OSError, ValueError):
-        return {}
+        return decode(
+            (folder / _STATUS_FILE).read_bytes(), (Status, About, TaskStatus, State, Hold, Decision)
+        )
+    except (OSError, ValueError, TypeError):
+        return None
 
 
-def send_command(folder: Path, command: str) -> None:
-    """One of `Options.commands`."""
-    _put(folder / f"{time.time_ns()}.command", command)
+def send_command(folder: Path, command: Command) -> None:
+    _put(folder / f"{time.time_ns()}.command", command.text.encode())
 
 
-def _put(path: Path, text: str) -> None:
+def _put(path: Path, content: bytes) -> None:
     draft = path.with_suffix(".draft")
-    draft.write_text(text, encoding="utf-8")
+    draft.write_bytes(content)
     draft.replace(path)

@@ -2,59 +2,54 @@
 
 from collections.abc import Callable, Generator, Iterator
 
-from bci_rt.core.events import PAUSE, RESUME
+from bci_rt.core.markers import Break, Done, Event, Pause, Resume
+from bci_rt.display.views import Notice
+from bci_rt.framework import wording
 from bci_rt.framework.settings import Settings
-from bci_rt.framework.task import Step, Task, View
+from bci_rt.framework.status import Hold, State
+from bci_rt.framework.task import Step, Task
 
-HOLDS = {
-    "stream": (
-        "One moment, please",
-        "The signal has been interrupted. Nothing is lost, and we will go on as soon as it is back.",
-    ),
-    "signal": (
-        "One moment, please",
-        "An electrode needs attention. Nothing is lost, and we will go on as soon as it works.",
-    ),
-    "operator": ("Paused", "We will go on when you are ready."),
+_HOLD_TEXTS = {
+    Hold.STREAM: (wording.ONE_MOMENT, wording.NO_STREAM),
+    Hold.RETRAINING: (wording.ONE_MOMENT, wording.RETRAINING),
+    Hold.SIGNAL: (wording.ONE_MOMENT, wording.BAD_LEAD),
+    Hold.HIDDEN: (wording.PAUSED, wording.WHEN_READY),
+    Hold.OPERATOR: (wording.PAUSED, wording.WHEN_READY),
 }
-_BEAT = 0.1
-_KEYS = "Space: go on      P: pause      Esc: stop and keep the recording"
+_WAIT_SECONDS = 0.1
 
 
 class Director:
     """Gives the steps of a whole session. Nothing is decoded from `pause` to `resume`; it begins paused.
 
-    Attributes:
-        state: instructions, countdown, running, break, paused or finished.
-        holds: the reasons, keys of HOLDS, for which the task waits.
+    `mark` sends a marker that the session causes, not the screen. `holds` are the reasons for which
+    the task waits.
     """
 
-    def __init__(
-        self, task: Task, settings: Settings, command: Callable[[str], None], attended: bool
-    ) -> None:
-        self._task, self._settings, self._command = task, settings, command
+    def __init__(self, task: Task, settings: Settings, mark: Callable[[Event], None], attended: bool) -> None:
+        self._task, self._settings, self._mark = task, settings, mark
         self.waits_for_key = attended if settings.wait_for_key is None else settings.wait_for_key
-        self.state = "instructions"
-        self.holds: set[str] = set()
+        self.state = State.INSTRUCTIONS
+        self.holds: set[Hold] = set()
         self._introduced = False
         self._decoding = False
-        self._told = task.done
+        self._marked_done = task.done
         self._steps = self._script()
 
     def next(self) -> Step | None:
         step = next(self._steps, None)
-        self._tell_progress()
+        self._mark_progress()
         return step
 
-    def hold(self, reason: str, on: bool) -> bool:
-        """True if the step on screen must give way at once to the next."""
-        if on == (reason in self.holds) or self.state == "finished":
+    def hold(self, reason: Hold, on: bool) -> bool:
+        """Begin or end a hold. Returns True if the step on screen must give way at once to the next."""
+        if on == (reason in self.holds) or self.state == State.FINISHED:
             return False
         self.holds ^= {reason}
-        if not on or self.state == "paused":
+        if not on or self.state == State.PAUSED:
             return False
         self.stop()
-        self.state, self._steps = "paused", self._script()
+        self.state, self._steps = State.PAUSED, self._script()
         return True
 
     def stop(self) -> None:
@@ -65,64 +60,65 @@ class Director:
     def _decode(self, on: bool) -> None:
         if on != self._decoding:
             self._decoding = on
-            self._command(RESUME if on else PAUSE)
+            self._mark(Resume() if on else Pause())
 
-    def _tell_progress(self) -> None:
-        if self._task.done != self._told:
-            self._told = self._task.done
-            self._command(f"done:{self._told}")
+    def _mark_progress(self) -> None:
+        if self._task.done != self._marked_done:
+            self._marked_done = self._task.done
+            self._mark(Done(self._marked_done))
 
-    def _notice(self, title: str, *lines: str, **more: str) -> View:
-        wording = self._task.wording
-        return {"notice": wording.get(title, title), "lines": [wording.get(line, line) for line in lines]} | {
-            key: wording.get(text, text) for key, text in more.items()
-        }
+    def _notice(self, title: str, *lines: str, warning: str = "", footer: str = wording.KEYS) -> Notice:
+        say = self._task.translate
+        return Notice(say(title), tuple(map(say, lines)), say(warning), say(footer))
 
     def _script(self) -> Generator[Step, None, None]:
         task, settings = self._task, self._settings
         while self.holds:
-            reason = next(reason for reason in HOLDS if reason in self.holds)
-            yield Step(self._notice(*HOLDS[reason], footer=_KEYS), _BEAT)
+            reason = next(reason for reason in Hold if reason in self.holds)
+            calling = wording.CALLING if task.context.calling else ""
+            yield Step(self._notice(*_HOLD_TEXTS[reason], warning=calling), _WAIT_SECONDS)
         if not self._introduced:
-            self.state = "instructions"
-            view = self._notice(task.title, *task.instructions, warning=task.warning, footer=_KEYS)
+            self.state = State.INSTRUCTIONS
+            view = self._notice(task.title, *task.instructions, warning=task.warning)
             yield from self._wait(view, settings.instruction_seconds)
             self._introduced = True
         while not task.finished():
             if not self._decoding:
                 yield from self._count_down()
-            self.state, before = "running", task.done
+            self.state, before = State.RUNNING, task.done
             yield from task.trial()
             if task.done > before and not task.finished() and task.break_due():
-                self.state = "break"
-                self._tell_progress()
-                self._decode(False)
-                self._command("break")
-                progress = [f"{task.done} / {task.total}"] if task.total else []
-                view = self._notice(
-                    "Take a break", "Rest your eyes, and move if you like.", *progress, footer=_KEYS
-                )
-                yield from self._wait(view, settings.break_seconds)
-        self.state = "finished"
-        view = self._notice("Thank you", *task.farewell())
+                yield from self._take_a_break()
+        self.state = State.FINISHED
+        view = self._notice(wording.THANKS, *task.farewell(), footer="")
         yield Step(view, 2.0)
         self._decode(False)
-        yield Step(view, _BEAT)
+        yield Step(view, _WAIT_SECONDS)
 
-    def _wait(self, view: View, seconds: float) -> Iterator[Step]:
+    def _take_a_break(self) -> Iterator[Step]:
+        task, self.state = self._task, State.BREAK
+        self._mark_progress()
+        self._decode(False)
+        self._mark(Break())
+        progress = [f"{task.done} / {task.total}"] if task.total else []
+        yield from self._wait(
+            self._notice(wording.BREAK, wording.REST, *progress), self._settings.break_seconds
+        )
+
+    def _wait(self, view: Notice, seconds: float) -> Iterator[Step]:
         """Until the space bar, or for `seconds` if the settings do not wait for it."""
         context = self._task.context
         context.pressed = False
-        yield Step(view, _BEAT)
-        yield Step(view, _BEAT)
+        yield Step(view, _WAIT_SECONDS)
+        yield Step(view, _WAIT_SECONDS)
         began = context.now
         while not context.pressed and (self.waits_for_key or context.now < began + seconds):
-            yield Step(view, _BEAT)
+            yield Step(view, _WAIT_SECONDS)
         context.pressed = False
 
     def _count_down(self) -> Iterator[Step]:
         """Decoding resumes as the last number appears, which gives the filters a second to settle."""
-        self.state = "countdown"
+        self.state = State.COUNTDOWN
         for count in range(self._settings.countdown, 0, -1):
-            yield Step(self._notice("Get ready", count=str(count)), 1.0)
+            yield Step(Notice(self._task.translate(wording.GET_READY), count=str(count)), 1.0)
         self._decode(True)

@@ -13,6 +13,9 @@ import numpy as np
 
 from bci_rt.acquisition.amplifier import Amplifier, Feed
 from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import Event
+from bci_rt.framework.inbox import Inbox
+from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
@@ -42,7 +45,7 @@ class Engine:
         self.processor = Processor(
             self.feed.buffer.cursor(0), amplifier, self.cleared.decodings, self._marked, self._decided
         )
-        self.decisions: deque[Decision] = deque(maxlen=256)
+        self.decisions = Inbox()
         """For the task to take."""
         self.published: deque[Decision] = deque(maxlen=50)
         self.evidence: dict[str, float] = {}
@@ -75,9 +78,9 @@ class Engine:
         }
         self.recorder = Recorder(self.path, amplifier.xml, amplifier.signal.rate, session, self.clock())
 
-    def command(self, text: str, at: float | None = None) -> None:
+    def mark(self, event: Event, at: float | None = None) -> None:
         """A marker that the operator or the session causes, not the screen."""
-        self.processor.mark(text, self.clock() if at is None else at, ahead=True)
+        self.processor.mark(event.text, self.clock() if at is None else at, ahead=True)
 
     def log(self, event: str, /, **details: Any) -> None:
         self.recorder.log(event, self.clock(), **details)
@@ -99,7 +102,7 @@ class Engine:
         """Not to be called from two threads at once."""
         self.recorder.write(self._unrecorded.read(), self.feed.timebase.offset, sync)
 
-    def health(self) -> dict[str, Any]:
+    def health(self) -> StreamHealth:
         latencies = 1000 * np.array(self._latencies.copy() or [0.0])
         model = self.feed.timebase.model
         return {

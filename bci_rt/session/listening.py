@@ -8,7 +8,8 @@ from bci_rt.acquisition import lsl
 from bci_rt.acquisition.connection import Connection
 from bci_rt.acquisition.discovery import choose_stream
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import PAUSE, Decision, Marker, relabel
+from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import EndOfFile, Pause, relabel
 from bci_rt.options import Options
 from bci_rt.session.engine import Engine
 from bci_rt.session.outputs import LiveOutputs
@@ -48,11 +49,10 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> dict[str, Any]:
                 return endings.put("the end of the marker stream")
             offset = inlet.correction() or offset
             markers = [Marker(stamp + offset, text) for stamp, text in heard]
-            last = next((marker.time for marker in markers if marker.text == "eof"), last)
+            last = next((marker.time for marker in markers if EndOfFile.of(marker)), last)
             for marker in relabel(markers, plan.protocol.settings.events):
                 engine.processor.mark(marker.text, marker.time)
-            while engine.decisions:
-                decisions.append(engine.decisions.popleft())
+            decisions.extend(engine.decisions.take_all())
             return follow(0.0) if heard else None
 
         try:
@@ -71,11 +71,11 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> dict[str, Any]:
             if ended == "finished":
                 engine.processor.finish()
             else:
-                engine.command(PAUSE)
+                engine.mark(Pause())
         except Exception as error:
             with suppress(BciError):
                 engine.close(ended=f"error: {error}")
             raise failure(error, engine) from error
-        texts = [decision.text for decision in (*decisions, *engine.decisions) if decision.value]
+        texts = [decision.text for decision in (*decisions, *engine.decisions.take_all()) if decision.value]
         result = {"decisions": texts, "summary": f"{len(texts)} decisions: {' '.join(texts[-40:])}"}
         return result | {"recording": str(engine.close(ended=ended, result=result)), "ended": ended}

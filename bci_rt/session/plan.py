@@ -7,12 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Done
 from bci_rt.framework.task import Context, Task
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, load_calibration
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.workspace import Workspace, check_participant
+from bci_rt.registry import PARADIGMS, paradigm_named
 
 CALIBRATION, ONLINE = "calibration", "online"
 
@@ -62,7 +64,7 @@ def plan_continuation(protocol: Protocol, participant: str, options: Options) ->
         session = recording.logged("session")
         if recording.logged("end").get("ended") == "finished":
             break
-        done = max((int(marker.details) for marker in recording.markers if marker.kind == "done"), default=0)
+        done = max((event.trials for _, event in Done.among(recording.markers)), default=0)
         if done:
             saved = saved_protocol(protocol.name, session["settings"] | dict(options.settings), str(path))
             earlier = [*(path.with_name(Path(name).name) for name in session["earlier"]), path]
@@ -105,7 +107,9 @@ def plan_online(protocol: Protocol, participant: str, path: Path | None, options
     if not calibration.verdict.get("good"):
         options.note(f"Warning: that calibration was not good enough. {calibration.verdict.get('text')}")
 
-    beside = settings.companion()
+    beside = next(
+        (name for name in PARADIGMS if settings.wants_activations() and paradigm_named(name).activates), None
+    )
     companion = _newest(participant, beside, None, options) if beside else None
     if companion and not companion.calibration.verdict.get("good"):
         options.note(

@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from bci_rt.acquisition.amplifier import PROBE_SECONDS, Arrival, examine
+from bci_rt.core.commands import Stop
 from bci_rt.display.frames import whole_frames
+from bci_rt.framework.results import SessionResult
 from bci_rt.framework.task import Step
 from bci_rt.options import Options
+from bci_rt.physiology.brain import Person
 from bci_rt.protocols import load_protocol
 from bci_rt.session import commands
 from bci_rt.session.engine import Engine
 from bci_rt.session.outputs import Outputs
 from bci_rt.session.plan import Plan
-from bci_rt.session.stage import Stage
+from bci_rt.session.runner import TaskRunner
 from bci_rt.simulation.device import Device
-from bci_rt.simulation.participant import Person
 from bci_rt.simulation.serve import Simulation
 
 _TICK = 0.125
@@ -38,14 +40,14 @@ class VirtualLab:
     """A simulated participant in a workspace. Each session gets a fresh amplifier and new noise.
 
         lab = VirtualLab(folder, skill=0.9, seed=1)
-        lab.calibrate("speller", demo=True)                    # as `bci-rt calibrate --json`
+        lab.calibrate(protocol, demo=True)                     # as `bci-rt calibrate --json`
         lab.faults = ["lead-off:Pz@20+5"]                      # seconds into each session
-        lab.run("speller", text="HI", seconds=120)             # keywords are settings
+        lab.run(protocol, text="HI", seconds=120)              # keywords are settings
 
     Attributes:
         hardware, rate, faults, person, photodiode: the simulation of the next session.
         options: for the next session; `notes` collects what it tells the user.
-        on_tick: called with the stage and the device eight times a virtual second, to play the
+        on_tick: called with the runner and the device eight times a virtual second, to play the
             operator through `options.commands`, or to look on. `step` is on screen at that time.
     """
 
@@ -63,7 +65,7 @@ class VirtualLab:
         self.photodiode: float | None = None
         self.notes: list[str] = []
         self.options = Options(workspace=workspace, note=self.notes.append)
-        self.on_tick: Callable[[Stage, Device], None] = lambda stage, device: None
+        self.on_tick: Callable[[TaskRunner, Device], None] = lambda runner, device: None
         self.participant = "virtual"
         self.step: Step | None = None
         self.now = _START
@@ -99,31 +101,33 @@ class VirtualLab:
         }
         return replace(self.options, seconds=seconds, settings=brisk | settings)
 
-    def perform(self, plan: Plan, options: Options) -> dict[str, Any]:
+    def perform(self, plan: Plan, options: Options) -> SessionResult:
         self.person = replace(self.person, seed=(self.person.seed or 0) + 100)
         simulation = Simulation(self.person, self.hardware, self.faults, self.photodiode, rate=self.rate)
         device = simulation.device(_START)
         self.now = _START + PROBE_SECONDS + 0.1
         probe = [Arrival(each.values, each.stamps, each.sent) for each in device.advance(self.now)]
         amplifier = examine(device.info().as_xml(), probe, options.hardware, options.workspace)
-        stage = Stage(Engine(plan, amplifier, options, Outputs(options), lambda: self.now), _AtOnce())
-        stage.engine.watchers.append(device.see)
-        stage.open()
+        runner = TaskRunner(
+            Engine(plan, amplifier, options, Outputs(options), lambda: self.now), _AtOnce(), live=False
+        )
+        runner.engine.watchers.append(device.see)
+        runner.open()
         ended = "error"
         try:
-            ended = self._show(stage, device, options)
+            ended = self._show(runner, device, options)
         finally:
-            result = stage.close(ended)
+            result = runner.close(ended)
         return result
 
-    def _show(self, stage: Stage, device: Device, options: Options) -> str:
+    def _show(self, runner: TaskRunner, device: Device, options: Options) -> str:
         """As the display does, it asks for each step when the one before appears."""
-        engine, began = stage.engine, self.now
-        upcoming = stage.next()
+        engine, began = runner.engine, self.now
+        upcoming = runner.next()
         while (step := upcoming) is not None:
             self.step = step
-            stage.shown(step, self.now)
-            upcoming = stage.next()
+            runner.shown(step, self.now)
+            upcoming = runner.next()
             end = self.now + whole_frames(step.seconds, self.refresh) / self.refresh
             while self.now < end:
                 self.now = min(end, self.now + _TICK)
@@ -131,15 +135,15 @@ class VirtualLab:
                     engine.feed.take(Arrival(delivery.values, delivery.stamps, delivery.sent))
                 engine.process()
                 engine.record()
-                self.on_tick(stage, device)
-                cut = stage.watch()
+                self.on_tick(runner, device)
+                cut = runner.watch()
                 while not options.commands.empty():
-                    if (command := options.commands.get()) == "stop":
+                    if isinstance(command := options.commands.get(), Stop):
                         return "the operator"
-                    cut |= stage.obey(command)
+                    cut |= runner.obey(command)
                 if options.seconds is not None and self.now > began + options.seconds:
                     return "the time limit"
                 if cut:
-                    upcoming = stage.next()
+                    upcoming = runner.next()
                     break
         return "finished"

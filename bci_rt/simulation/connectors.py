@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from bci_rt.simulation.head import CAP_32, CAP_64
+from bci_rt.physiology.head import CAP_32, CAP_64
 
 
 @dataclass(frozen=True)

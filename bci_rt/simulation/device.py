@@ -13,9 +13,11 @@ from bci_rt.acquisition.lsl import stream_info
 from bci_rt.core.channels import find
 from bci_rt.core.errors import BciError, choices
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import Patch
+from bci_rt.physiology.brain import Person
 from bci_rt.simulation.connectors import CONNECTORS, Connector
 from bci_rt.simulation.faults import Fault
-from bci_rt.simulation.participant import Participant, Person
+from bci_rt.simulation.participant import Participant
 
 PHOTODIODE = "Photodiode"
 _TRANSIT = 0.02
@@ -95,10 +97,10 @@ class Device:
 
     def see(self, marker: Marker) -> None:
         self._participant.see(marker)
-        if marker.kind == "patch":
+        if patch := Patch.of(marker):
             self._lights = [
                 *self._lights[-8:],
-                (marker.time + self._light_delay, float(marker.details == "on")),
+                (marker.time + self._light_delay, float(patch.lit)),
             ]
 
     def _plan_chunk(self) -> None:

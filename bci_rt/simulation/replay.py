@@ -10,7 +10,7 @@ from bci_rt.acquisition import lsl
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import relabel
+from bci_rt.core.markers import relabel
 from bci_rt.recordings.recording import Recording
 
 NAME = "bci-rt-replay"

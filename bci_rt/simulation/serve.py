@@ -12,9 +12,10 @@ from queue import SimpleQueue
 from bci_rt.acquisition import lsl
 from bci_rt.core.child import end_child, start_child
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import IDLE
+from bci_rt.physiology.brain import Person
 from bci_rt.simulation.device import Device, connector_named
 from bci_rt.simulation.faults import parse_fault
-from bci_rt.simulation.participant import Person
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _watch(seen: SimpleQueue[Marker], stop: threading.Event) -> None:
                         for stamp, text in inlet.pull_texts(0.2):
                             seen.put(Marker(stamp + offset, text))
         except lsl.StreamLostError:
-            seen.put(Marker(lsl.local_clock(), "cue:idle"))  # the screen has gone dark
+            seen.put(IDLE.at(lsl.local_clock()))  # the screen has gone dark
 
 
 def start_simulator(simulation: Simulation) -> subprocess.Popen[bytes]:

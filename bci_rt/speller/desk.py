@@ -70,7 +70,6 @@ class Desk:
                 Decision(decision.time, "text", self.composer.sentence() or " ", decision.confidence)
             )
         if self._typist:
-            self._context.deaf_until = self._context.now + 1.5
             self._later(self._files, self._typist.type, key, edit)
         spelling_on = open_word(text) and not edit.erased
         self._passed = self._passed | set(self.words.values()) if spelling_on else set()

@@ -1,12 +1,22 @@
 """The speller, as the session and the evaluation see it."""
 
+from collections.abc import Sequence
+
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Flash, Target, read
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.speller import metrics, training
 from bci_rt.speller.decoder import SpellerDecoder
 from bci_rt.speller.scorer import SHAPES
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.simulated import SpellerResponses
 from bci_rt.speller.spelling import SpellingTask
 from bci_rt.speller.task import CalibrationTask
+
+
+def _recognise(markers: Sequence[Marker]) -> str | None:
+    return "speller" if any(read(marker, (Flash, Target)) for marker in markers) else None
+
 
 PARADIGM = Paradigm(
     settings=SpellerSettings,
@@ -27,4 +37,7 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=SpellingTask,
+    report="bci_rt.speller.report",
+    responses=SpellerResponses,
+    recognise=_recognise,
 )

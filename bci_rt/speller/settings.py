@@ -94,8 +94,14 @@ class SpellerSettings(Settings):
         phrases = self.layout.phrases if self.phrases is None else self.phrases
         return dict(zip(self.layout.slots("Phrase"), map(self.layout.as_typed, phrases), strict=False))
 
-    def companion(self) -> str | None:
-        return "switch" if self.switch else None
+    def conditions(self) -> dict[str, object]:
+        return {"stimulus": self.stimulus, "flash length": self.flash_seconds, "gap length": self.gap_seconds}
+
+    def stimulus_steps(self) -> tuple[float, ...]:
+        return (self.flash_seconds, self.gap_seconds)
+
+    def wants_activations(self) -> bool:
+        return self.switch
 
 
 def _folders(info: ValidationInfo) -> list[Path]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from bci_rt.core.events import Decision, Marker
-from bci_rt.framework.task import GLANCE, Context, Step, View
+from bci_rt.framework.task import POLL_SECONDS, Context, Step, View
 from bci_rt.speller import wording
 from bci_rt.speller.copying import Copy
 from bci_rt.speller.desk import Desk
@@ -54,7 +54,7 @@ class SpellingTask(GridTask):
 
     def trial(self) -> Iterator[Step]:
         if self._catch_up():
-            yield Step(self._view(), GLANCE)
+            yield Step(self._view(), POLL_SECONDS)
         elif self.asleep:
             yield from self._sleep()
         else:
@@ -95,8 +95,8 @@ class SpellingTask(GridTask):
         With no switch one key goes on flashing, so that nobody is left without a voice.
         """
         context = self.context
-        by_key = self._dynamic and not context.has_switch and "Sleep" in self.settings.layout.keys
-        how = wording.WAKE_BY_SWITCH if context.has_switch else wording.WAKE_BY_OPERATOR
+        by_key = self._dynamic and not context.has_activations and "Sleep" in self.settings.layout.keys
+        how = wording.WAKE_BY_SWITCH if context.has_activations else wording.WAKE_BY_OPERATOR
         view = self._view() | {"prompt": self._say(wording.WAKE_BY_KEY if by_key else how), "asleep": True}
         self._cue = None
         if by_key:
@@ -104,9 +104,9 @@ class SpellingTask(GridTask):
             yield Step(view, self.settings.pause_seconds, ("sleep", prior_marker(_WAKE_PRIOR)))
             yield from self._select(view, self._adaptive(_WAKE_PRIOR))
             return
-        yield Step(view, GLANCE, ("sleep:switch" if context.has_switch else "sleep",))
+        yield Step(view, POLL_SECONDS, ("sleep:switch" if context.has_activations else "sleep",))
         while not self._toggled():
-            yield Step(view, GLANCE)
+            yield Step(view, POLL_SECONDS)
         self._set_asleep(False)
 
     def _adaptive(self, prior: Mapping[str, float]) -> Iterator[Group]:

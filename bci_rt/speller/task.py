@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bci_rt.core.errors import BciError
-from bci_rt.framework.task import GLANCE, Context, Step, Task, View
+from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task, View
 from bci_rt.speller import wording
 from bci_rt.speller.flashing import Group, sequence
 from bci_rt.speller.language import Language
@@ -19,6 +19,7 @@ class GridTask(Task):
     def __init__(self, settings: SpellerSettings, context: Context, total: int | None) -> None:
         super().__init__(context, total)
         self.settings = settings
+        self.language = settings.layout.language
         self.wording = wording.TRANSLATIONS.get(settings.layout.language, {})
 
     def sequences(self, count: int) -> Iterator[Group]:
@@ -68,7 +69,7 @@ class CalibrationTask(GridTask):
             return
         review = self.context.review()
         while not review.done():
-            yield Step(view, 4 * GLANCE)
+            yield Step(view, 4 * POLL_SECONDS)
         if review.exception() is None:  # too little good EEG so far is a reason to go on
             figures = review.result().figures
             self._enough = figures["auc"] - figures["auc_error"] >= self.settings.enough_auc

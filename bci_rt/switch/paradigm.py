@@ -1,10 +1,20 @@
 """The foot switch, as the session and the evaluation see it."""
 
+from collections.abc import Sequence
+
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.switch import metrics, training
 from bci_rt.switch.decoder import SwitchDecoder
 from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.simulated import SwitchResponses
 from bci_rt.switch.task import CalibrationTask, online_task
+
+
+def _recognise(markers: Sequence[Marker]) -> str | None:
+    return "switch" if any(cue.name == "move" for _, cue in Cue.among(markers)) else None
+
 
 PARADIGM = Paradigm(
     settings=SwitchSettings,
@@ -24,4 +34,8 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=online_task,
+    report="bci_rt.switch.report",
+    responses=SwitchResponses,
+    recognise=_recognise,
+    activates=True,
 )

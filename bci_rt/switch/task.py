@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bci_rt.core.events import Marker
-from bci_rt.framework.task import GLANCE, Context, Step, Task, View
+from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task, View
 from bci_rt.switch.decoder import operating_point
 from bci_rt.switch.metrics import FREE, IDLE, MOVE, Tally, match
 from bci_rt.switch.settings import SwitchSettings
@@ -49,8 +49,8 @@ class CalibrationTask(Task):
             yield Step(cross, settings.ready_seconds)
             yield Step(view | {"show": "arrow"}, settings.cue_seconds, (MOVE,), settings.beep)
             end = max(settings.trial_seconds, settings.hit_window[1])
-            yield Step(cross, max(end - settings.cue_seconds, GLANCE))
-            yield Step(view, max(self.context.rng.uniform(*settings.gap_seconds), GLANCE))
+            yield Step(cross, max(end - settings.cue_seconds, POLL_SECONDS))
+            yield Step(view, max(self.context.rng.uniform(*settings.gap_seconds), POLL_SECONDS))
         yield from self.until_recorded(view)
 
     def break_due(self) -> bool:
@@ -74,7 +74,7 @@ class PromptedTask(CalibrationTask):
         super().__init__(settings, context, settings.prompts)
         self.instructions.insert(2, _DELAY)
         dwell = operating_point(context.model, settings)[1] if context.model else 0.0
-        self._slot = max(dwell + settings.refractory, GLANCE)
+        self._slot = max(dwell + settings.refractory, POLL_SECONDS)
         self._tally = Tally()
         self._cues: list[float] = []
 
@@ -87,7 +87,7 @@ class PromptedTask(CalibrationTask):
         status = f"Hits: {tally.hits} of {len(tally.latencies)}     False: {tally.false}"
         self._cues = []
         view = {"meter": True, "status": status}
-        yield Step(view, GLANCE)
+        yield Step(view, POLL_SECONDS)
         start = self.context.now
         yield from self.steps(view)
         times = []

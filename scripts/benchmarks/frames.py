@@ -11,6 +11,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
+from bci_rt.display.messages import Ready, Report, Started, Timing
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.framework.task import Step
@@ -35,24 +36,27 @@ def _window_alone(protocol: Protocol, lab: VirtualLab) -> dict[str, Any]:
 
     lab.on_tick = look
     lab.run(protocol.name, demo=True, seconds=SECONDS, **_SETTINGS)
-    events: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    events: SimpleQueue[Report] = SimpleQueue()
     display = Display(protocol.paradigm.scene, protocol.settings.model_dump(mode="json"), events.put)
-    while "ready" not in events.get(timeout=90):
+    while not isinstance(events.get(timeout=90), Ready):
         pass
     timing: dict[str, Any] = {}
     sent, showing, began = 0, 0, time.monotonic()
     while (elapsed := time.monotonic() - began) < SECONDS and showing < len(steps):
         if sent == showing:
             step, sent = steps[sent], sent + 1
-            display.show(sent, step.view, step.seconds, step.markers, beep=False, cut=False)
+            display.show(step.order(sent))
         jitter = 1e-9 * elapsed * (protocol.name != "speller")  # continuous evidence is new on every frame
         display.feed(
             {key: value + jitter for key, value in evidence[int(len(evidence) * elapsed / SECONDS)].items()}
         )
         time.sleep(0.005)
         while not events.empty():
-            event = events.get()
-            timing, showing = event.get("timing", timing), event.get("started", showing)
+            match events.get():
+                case Timing(newest):
+                    timing = dict(newest)
+                case Started(number):
+                    showing = number
     display.close()
     return timing
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from bci_rt.acquisition.clock import ClockModel, Timebase, true_rate
+from bci_rt.physiology.brain import Person
 from bci_rt.simulation.connectors import CONNECTORS
 from bci_rt.simulation.device import Device
 from bci_rt.simulation.faults import parse_fault
-from bci_rt.simulation.participant import Person
 
 
 def timed(hardware, *faults, seconds=14):

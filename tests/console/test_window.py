@@ -38,7 +38,7 @@ class Operator:
         box.setCurrentText(text)
 
     def until(self, state):
-        self.wait(lambda: self.console.status.get("state") == state or self.console.job is None)
+        self.wait(lambda: self.console.status.state == state or self.console.job is None)
         assert self.console.job, self.console.message.text()
 
     def set_up(self, protocol, more):
@@ -117,7 +117,7 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     assert second.console.participants.chosen.currentText() == "virtual"
     second.console.session.threshold.setValue(77)
     second.wait(lambda: second.console.session.facts["Threshold"].text().startswith("0.77"))
-    assert second.console.status["holds"] == []
+    assert second.console.status.holds == ()
     second.press("stop")
     second.wait(lambda: second.console.job is None and not job.running())
     recording = read_recording(next(tmp_path.rglob("*online*.xdf")))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from bci_rt.display.messages import Failed, Gone, Started
 from bci_rt.display.remote import Display
 from bci_rt.display.scene import WIDTH
 from bci_rt.framework.task import Context
@@ -28,9 +29,9 @@ def test_the_pixels_that_change_are_the_keys_that_the_marker_names(screen, tmp_p
     settings = protocol.settings.model_dump(mode="json")
     display = Display(protocol.paradigm.scene, settings, events.put, tmp_path / "shot", every_step=True)
     for number, step in enumerate(steps):
-        display.show(number, step.view, step.seconds, step.markers, beep=False, cut=False)
-    while (event := events.get(timeout=120)).get("started") != len(steps) - 1:
-        assert not {"error", "gone"} & event.keys(), event
+        display.show(step.order(number))
+    while not (isinstance(event := events.get(timeout=120), Started) and event.number == len(steps) - 1):
+        assert not isinstance(event, Failed | Gone), event
     display.close()
 
     def pixels(number):
@@ -44,4 +45,4 @@ def test_the_pixels_that_change_are_the_keys_that_the_marker_names(screen, tmp_p
             left, top, across, down = np.round(np.array(cell) * changed.shape[1] / WIDTH).astype(int)
             if changed[top + 2 : top + down - 2, left + 2 : left + across - 2].mean() > 0.05:
                 lit.add(key)
-        assert lit == set(steps[number].markers[0].removeprefix("flash:").split())
+        assert lit == set(str(steps[number].markers[0]).removeprefix("flash:").split())

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from bci_rt.core.commands import Continue
 from bci_rt.core.errors import BciError
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
@@ -115,6 +116,6 @@ def test_instructions_wait_for_the_space_bar(calibrated):
     states = watch_states(lab)
     lab.run("switch", seconds=15, wait_for_key=True)
     assert [state for _, state in states] == ["instructions"]
-    lab.options.commands.put("continue")
+    lab.options.commands.put(Continue())
     lab.run("switch", seconds=6, wait_for_key=True)
     assert states[-1][1] == "running"

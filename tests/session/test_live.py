@@ -13,6 +13,8 @@ import pytest
 import bci_rt
 from bci_rt.acquisition import lsl
 from bci_rt.core.child import end_child
+from bci_rt.core.commands import Stop
+from bci_rt.framework.status import Status
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.control import read_status, send_command
 from bci_rt.simulation.serve import Simulation, simulator_process, start_simulator
@@ -35,12 +37,16 @@ def test_the_demo_closes_the_loop_and_its_recording_decodes_alike(tmp_path):
     assert [(d.time, d.text) for d in decoded_again(recording)] == live
 
 
+def status(folder):
+    return read_status(folder) or Status()
+
+
 @contextmanager
 def calibrating(folder, **options):
     """A session that has reached its first trial. It must leave no process behind."""
     arguments = ("calibrate", "imagery", "--participant=p", f"--control={folder}", "--stream=g.Nautilus")
     with started(*arguments, *sets(**UNATTENDED), folder=folder, **options) as process:
-        wait_for(lambda: read_status(folder).get("state") == "running" or process.poll() is not None)
+        wait_for(lambda: status(folder).state == "running" or process.poll() is not None)
         assert process.poll() is None, process.communicate()
         children = psutil.Process(process.pid).children(recursive=True)
         yield process, children
@@ -77,12 +83,15 @@ def close_the_window(process, children):
 
 
 def press_escape(process, children):
-    from bci_rt.speller.composer import Edit
-    from bci_rt.speller.keystrokes import Typist
+    from Xlib import XK, X
+    from Xlib.display import Display
+    from Xlib.ext.xtest import fake_input
 
-    typist = Typist()
-    typist.type("Esc", Edit())
-    typist.close()
+    display = Display()
+    for event in (X.KeyPress, X.KeyRelease):
+        fake_input(display, event, display.keysym_to_keycode(XK.XK_Escape))
+    display.sync()
+    display.close()
 
 
 def fill_the_disk(process, children):
@@ -123,7 +132,7 @@ class TestEndings:
     def test_sigkill_loses_at_most_a_second(self, tmp_path):
         with calibrating(tmp_path) as (process, _):
             time.sleep(1)
-            received = read_status(tmp_path)["stream"]["samples"]
+            received = status(tmp_path).stream["samples"]
             process.kill()
         recording = whole_recording(tmp_path)
         assert len(recording.samples) >= received - 500
@@ -137,10 +146,10 @@ def test_it_pauses_when_the_stream_dies_and_reconnects_by_itself(tmp_path):
         wait_for(lsl.search)
         with calibrating(tmp_path) as (process, _):
             end_child(first)
-            wait_for(lambda: read_status(tmp_path).get("holds") == ["stream"])
+            wait_for(lambda: status(tmp_path).holds == ("stream",))
             with simulator_process(simulation):
-                wait_for(lambda: read_status(tmp_path).get("state") == "running")
-                send_command(tmp_path, "stop")
+                wait_for(lambda: status(tmp_path).state == "running")
+                send_command(tmp_path, Stop())
                 assert "The stream is back" in process.communicate(timeout=60)[1]
     finally:
         end_child(first)

@@ -12,10 +12,10 @@ import numpy as np
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
+from bci_rt.figures import page
+from bci_rt.figures.plots import BLUE, GREY, ORANGE, panels, scalp_maps
+from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
-from bci_rt.reports import page
-from bci_rt.reports.plots import BLUE, GREY, ORANGE, panels, scalp_maps
-from bci_rt.reports.subject import Subject
 from bci_rt.speller.epochs import Shape
 from bci_rt.speller.training import labelled_epochs
 
@@ -36,7 +36,7 @@ def _as_if_cued(run: Run, decisions: list[Decision]) -> Run:
 
 
 @lru_cache(maxsize=1)
-def _epochs(subject: Subject) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _epochs(subject: ReportData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Seconds, the targets' epochs, and the others'."""
     runs = [
         _as_if_cued(run, each.decisions) for run, each in zip(subject.runs, subject.recordings, strict=True)
@@ -49,7 +49,7 @@ def _epochs(subject: Subject) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.arange(epochs.shape[2]) * stride / runs[0].rate, epochs[targets], epochs[~targets]
 
 
-def responses(subject: Subject) -> Iterator[page.Html]:
+def responses(subject: ReportData) -> Iterator[page.Html]:
     seconds, targets, others = _epochs(subject)
     channels = subject.runs[0].channels
     shown = list(dict.fromkeys(present(["Cz", "Pz", "PO7", "Oz"], channels) + channels))[:4]
@@ -72,7 +72,7 @@ def responses(subject: Subject) -> Iterator[page.Html]:
     yield page.picture(figure, caption)
 
 
-def maps(subject: Subject) -> Iterator[page.Html]:
+def maps(subject: ReportData) -> Iterator[page.Html]:
     seconds, targets, others = _epochs(subject)
     difference = targets.mean(axis=0) - others.mean(axis=0)
     values = np.array(
@@ -82,7 +82,7 @@ def maps(subject: Subject) -> Iterator[page.Html]:
     yield page.picture(scalp_maps(values, subject.runs[0].channels, titles, "µV"), "Target less non-target.")
 
 
-def accuracy(subject: Subject) -> Iterator[page.Html]:
+def accuracy(subject: ReportData) -> Iterator[page.Html]:
     curve = subject.figures.get("accuracy_by_repetition")
     if not curve:
         raise BciError("No key was cued, so nobody knows which were right.")

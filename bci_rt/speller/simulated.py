@@ -1,21 +1,21 @@
 """Responses to the speller's flashes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from bci_rt.core.events import Marker
-from bci_rt.simulation.head import field
+from bci_rt.physiology.brain import Brain
+from bci_rt.physiology.head import field
 
 _LAPSES = 0.05
 """Share of target flashes that pass unnoticed."""
 
 
-class Evoked:
+class SpellerResponses:
     """Attends the cued key. With no cue it spells `text`, corrects its errors, and then looks away."""
 
-    def __init__(self, sites: Sequence[str], skill: float, text: str, rng: np.random.Generator) -> None:
-        self._skill, self._text, self._rng = skill, text.upper(), rng
+    def __init__(self, brain: Brain) -> None:
+        sites, text, self._activations = brain.sites, brain.person.text, brain.activations
+        self._skill, self._text, self._rng = brain.person.skill, text.upper(), brain.rng
         self._visual = field(sites, (-2.8, -3), 2.2) + field(sites, (2.8, -3), 2.2)
         self._p300 = field(sites, (0, -1.3), 3.2)
         self._attended: set[str] = set()
@@ -30,6 +30,8 @@ class Evoked:
             self.wants_to_type = bool(self._attended)
         elif marker.kind == "sleep":
             self._attended = {"Sleep"} if self.wants_to_type else set()
+            if marker.details == "switch" and self.wants_to_type:
+                self._activations.append(marker.time + 5)
         elif marker.kind == "flash":
             self._waves.append((marker.time + 0.11, 0.02, 0.5 * self._visual))
             if not self._attended.isdisjoint(marker.details.split()) and self._rng.random() > _LAPSES:

@@ -9,10 +9,8 @@ from scipy.linalg import eigh
 
 from bci_rt.core.channels import present
 from bci_rt.dsp.laplacian import laplacian
-from bci_rt.imagery.methods import band_pass
-from bci_rt.learning.covariance import covariances, mean_power
-from bci_rt.reports import page
-from bci_rt.reports.plots import (
+from bci_rt.figures import page
+from bci_rt.figures.plots import (
     BLUE,
     GREY,
     ORANGE,
@@ -23,17 +21,19 @@ from bci_rt.reports.plots import (
     scalp_maps,
     time_frequency,
 )
-from bci_rt.reports.subject import Subject
+from bci_rt.framework.report import ReportData
+from bci_rt.imagery.methods import band_pass
+from bci_rt.learning.covariance import covariances, mean_power
 
 _BEFORE = -1.25
 _RIDGE = 0.01
 
 
-def _epochs(subject: Subject, name: str) -> np.ndarray:
+def _epochs(subject: ReportData, name: str) -> np.ndarray:
     return epochs_after(subject.runs, f"cue:{name}", _BEFORE, subject.settings.window[1] + 0.25)
 
 
-def rhythms(subject: Subject) -> Iterator[page.Html]:
+def rhythms(subject: ReportData) -> Iterator[page.Html]:
     channels, rate, classes = subject.runs[0].channels, subject.runs[0].rate, subject.settings.classes
     sites = present(["C3", "Cz", "C4"], channels) or channels[:4]
     derivations, hertz = np.array([laplacian(site, channels) for site in sites]), motor_hertz(rate)
@@ -54,7 +54,7 @@ def rhythms(subject: Subject) -> Iterator[page.Html]:
     )
 
 
-def patterns(subject: Subject) -> Iterator[page.Html]:
+def patterns(subject: ReportData) -> Iterator[page.Html]:
     settings, channels, rate = subject.settings, subject.runs[0].channels, subject.runs[0].rate
     first, last = (round((seconds - _BEFORE) * rate) for seconds in settings.window)
     means = []
@@ -80,7 +80,7 @@ def patterns(subject: Subject) -> Iterator[page.Html]:
     )
 
 
-def over_time(subject: Subject) -> Iterator[page.Html]:
+def over_time(subject: ReportData) -> Iterator[page.Html]:
     scores = subject.scores
     curves = {name: np.array(values, dtype=float) for name, values in scores["over_time"].items()}
     figure, ((accuracy, kappa, bits),) = panels(3, height=2.6, sharex=True)
@@ -107,7 +107,7 @@ def over_time(subject: Subject) -> Iterator[page.Html]:
     yield page.picture(figure, f"{source}. STMI is {scores['stmi']:.2f} bits a second.")
 
 
-def confusion(subject: Subject) -> Iterator[page.Html]:
+def confusion(subject: ReportData) -> Iterator[page.Html]:
     classes, counts = subject.figures["classes"], subject.figures["confusion"]
     rows = ([f"cued {name}", *row] for name, row in zip(classes, counts, strict=True))
     yield page.table(["", *(f"decided {name}" for name in classes)], rows)

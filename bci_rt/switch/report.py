@@ -9,10 +9,8 @@ import numpy as np
 
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.laplacian import laplacian
-from bci_rt.framework.decoder import Model
-from bci_rt.framework.run import Run
-from bci_rt.reports import page
-from bci_rt.reports.plots import (
+from bci_rt.figures import page
+from bci_rt.figures.plots import (
     BLUE,
     GREEN,
     GREY,
@@ -24,7 +22,9 @@ from bci_rt.reports.plots import (
     scalp_maps,
     time_frequency,
 )
-from bci_rt.reports.subject import Subject
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.report import ReportData
+from bci_rt.framework.run import Run
 from bci_rt.switch.decoder import SwitchDecoder
 from bci_rt.switch.features import SITE
 from bci_rt.switch.metrics import MOVE, match
@@ -35,7 +35,7 @@ _STEP = 0.2
 """Seconds between two points of the timeline."""
 
 
-def rebound(subject: Subject) -> Iterator[page.Html]:
+def rebound(subject: ReportData) -> Iterator[page.Html]:
     runs, window = subject.runs, subject.settings.hit_window
     channels, rate = runs[0].channels, runs[0].rate
     if not any(marker.text == MOVE for run in runs for marker in run.markers):
@@ -65,7 +65,7 @@ def rebound(subject: Subject) -> Iterator[page.Html]:
     )
 
 
-def roc(subject: Subject) -> Iterator[page.Html]:
+def roc(subject: ReportData) -> Iterator[page.Html]:
     figures = subject.figures
     if not figures["intents"]:
         raise BciError("No movement was cued, so nobody knows which activations were meant.")
@@ -99,7 +99,7 @@ def _trace(model: Model, settings: Any, run: Run) -> tuple[np.ndarray, np.ndarra
     return np.array(rows).reshape(-1, 3), np.array(fired)
 
 
-def timeline(subject: Subject) -> Iterator[page.Html]:
+def timeline(subject: ReportData) -> Iterator[page.Html]:
     window = subject.settings.hit_window
     figure, ((panel,),) = panels(1, height=2.6)
     elapsed, free = 0.0, False

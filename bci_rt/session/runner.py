@@ -1,33 +1,36 @@
 """A task joined to an engine: what the live and the virtual driver both run."""
 
-import math
 from concurrent.futures import Executor, Future
-from typing import Any
 
 import numpy as np
 
 from bci_rt.acquisition.connection import SILENCE
 from bci_rt.acquisition.quality import lifeless
 from bci_rt.core.channels import find
-from bci_rt.core.events import PAUSE
+from bci_rt.core.commands import AnswerCall, Command, Continue, Heard, Pause, Resume, Threshold
+from bci_rt.core.events import CALL, Decision
+from bci_rt.display.messages import FrameTiming
 from bci_rt.evaluation.training import fit
 from bci_rt.framework.decoder import Verdict
 from bci_rt.framework.paradigm import Job
+from bci_rt.framework.results import SessionResult, TaskResult
+from bci_rt.framework.status import About, Hold, State, Status
 from bci_rt.framework.task import Context, Step
 from bci_rt.recordings.read import read_recording
+from bci_rt.saying.alarm import Alarm
 from bci_rt.session.director import Director
 from bci_rt.session.engine import Engine
 
 _LOOK_SECONDS = 0.5
 
 
-class Stage:
+class TaskRunner:
     """The driver shows `next()`, reports it `shown`, and calls `watch` several times a second.
 
     `watch` and `obey` return True when the step on screen must give way at once.
     """
 
-    def __init__(self, engine: Engine, reviews: Executor) -> None:
+    def __init__(self, engine: Engine, reviews: Executor, live: bool) -> None:
         self.engine, self._reviews = engine, reviews
         plan, decodings = engine.plan, engine.cleared.decodings
         self._warned: set[str] = set()
@@ -36,7 +39,9 @@ class Stage:
             folder=engine.path.parent,
             name=engine.path.stem,
             model=decodings[0].model if decodings else None,
-            has_switch=len(decodings) > 1,
+            live=live,
+            has_activations=len(decodings) > 1,
+            call_for_help=self._call_for_help,
             now=engine.clock(),
             decisions=engine.decisions,
             publish=engine.publish,
@@ -46,19 +51,31 @@ class Stage:
         self.task = plan.task(self.context)
         self.task.done = plan.done
         self.director = Director(
-            self.task, plan.protocol.settings, engine.command, not engine.feed.amplifier.simulated
+            self.task, plan.protocol.settings, engine.mark, not engine.feed.amplifier.simulated
         )
         self._columns = np.array(
             [find(name, engine.feed.amplifier.signal.labels) for name in engine.cleared.watch]
         )
+        self._about = About(
+            plan.participant,
+            plan.protocol.name,
+            plan.mode,
+            plan.protocol.settings.model_dump(mode="json"),
+            engine.feed.amplifier.description.name,
+            engine.feed.amplifier.profile.name,
+            str(plan.calibration.path) if plan.calibration else "",
+            str(engine.path),
+        )
         self._look_at = 0.0
         self.faulty: list[str] = []
-        self.timing: dict[str, Any] = {}
+        self.timing: FrameTiming | None = None
+        self.began = engine.clock()
+        self._alarm = Alarm(self._alarm_failed, silent=not live)
 
     def open(self) -> None:
         self.engine.open()
         self.engine.watchers.append(self.task.shown)
-        self.engine.command(PAUSE, at=float(self.engine.feed.buffer.since(0, 1).times[0]))
+        self.engine.mark(Pause(), at=float(self.engine.feed.buffer.since(0, 1).times[0]))
 
     def next(self) -> Step | None:
         self.context.decoded_until = self.engine.processor.until
@@ -67,8 +84,8 @@ class Stage:
 
     def shown(self, step: Step, time: float) -> None:
         self.context.now = time
-        for text in step.markers:
-            self.engine.processor.mark(text, time)
+        for event in step.markers:
+            self.engine.processor.mark(str(event), time)
 
     def warn(self, message: str) -> None:
         if message not in self._warned:
@@ -76,23 +93,61 @@ class Stage:
             self.engine.log("warning", message=message)
             self.engine.options.note(f"Warning: {message}")
 
-    def obey(self, command: str) -> bool:
-        kind, _, value = command.partition(":")
-        if kind == "continue":
-            self.context.pressed = "operator" not in self.director.holds
-        elif kind == "threshold" and _is_share(value):
-            self.engine.command(command)
-        return kind in ("continue", "pause", "resume") and self.director.hold("operator", kind == "pause")
+    def obey(self, command: Command) -> bool:
+        context, director = self.context, self.director
+        match command:
+            case Continue():
+                context.pressed = Hold.OPERATOR not in director.holds
+            case Threshold():
+                self.engine.mark(command)
+            case Heard(words):
+                context.heard = words
+            case AnswerCall() if context.calling:
+                self._alarm.stop()
+                context.calling = context.alarm_failed = False
+                self.engine.log("answered")
+        self.task.obey(command)
+        steers = isinstance(command, Continue | Pause | Resume)
+        return steers and director.hold(Hold.OPERATOR, isinstance(command, Pause))
+
+    def _call_for_help(self, time: float) -> None:
+        self.context.calling, self.context.alarm_failed = True, False
+        self._alarm.start()
+        self.engine.publish(Decision(time, CALL, "help", 1.0))
+        self.engine.options.note("Warning: the participant is calling for help.")
+
+    def _alarm_failed(self, message: str) -> None:
+        self.context.alarm_failed = True
+        self.warn(message)
+
+    def status(self) -> Status:
+        engine, saved = self.engine, self.engine.plan.calibration
+        return Status(
+            state=self.director.state,
+            about=self._about,
+            holds=tuple(reason for reason in Hold if reason in self.director.holds),
+            done=self.task.done,
+            total=self.task.total,
+            task=self.task.status(),
+            evidence=engine.evidence,
+            began=self.began,
+            decisions=tuple(engine.published.copy()),
+            faulty=tuple(self.faulty),
+            calling=self.context.calling,
+            weak_calibration=bool(saved and not saved.calibration.verdict.get("good")),
+            timing=self.timing,
+            stream=engine.health(),
+        )
 
     def watch(self) -> bool:
         """Hold the task while the stream is silent, or the leads that it needs are dead."""
         engine, holds = self.engine, self.director.holds
         now, note = engine.clock(), engine.options.note
         silent = now - engine.feed.last_arrival > SILENCE
-        if silent != ("stream" in holds) and self.director.state != "finished":
+        if silent != (Hold.STREAM in holds) and self.director.state != State.FINISHED:
             engine.log("stream", silent=silent)
             note("The stream has stopped: pausing until it is back." if silent else "The stream is back.")
-        cut = self.director.hold("stream", silent)
+        cut = self.director.hold(Hold.STREAM, silent)
         if silent or now < self._look_at or not len(self._columns):
             return cut
         self._look_at = now + _LOOK_SECONDS / 2
@@ -109,24 +164,28 @@ class Stage:
         tolerated = (
             0 if engine.cleared.decodings else len(dead) // 2
         )  # training can drop a channel; a decoder cannot
-        return self.director.hold("signal", len(faulty) > tolerated) or cut
+        return self.director.hold(Hold.SIGNAL, len(faulty) > tolerated) or cut
 
-    def close(self, ended: str) -> dict[str, Any]:
+    def close(self, ended: str) -> SessionResult:
         """After the feed and the threads have stopped. The recording is closed whatever else fails."""
-        summary: dict[str, Any] = {}
+        summary: TaskResult = {"summary": "The task did not close."}
         try:
             self.director.stop()
+            self._alarm.close()
             self.task.close()
             summary = self.task.summary()
         finally:
-            self.engine.log("timing", timing=self.timing)
+            self.engine.log("timing", timing=self.timing or {})
             self.engine.close(ended=ended, result=summary)
-        return summary | {
+        result: SessionResult = {
+            **summary,
             "recording": str(self.engine.path),
             "ended": ended,
-            "timing": self.timing,
             "stream": self.engine.health(),
         }
+        if self.timing:
+            result["timing"] = self.timing
+        return result
 
     def _review(self) -> Future[Verdict]:
         plan, path = self.engine.plan, self.engine.path
@@ -137,10 +196,3 @@ class Stage:
             return model.verdict
 
         return self._reviews.submit(assess)
-
-
-def _is_share(text: str) -> bool:
-    try:
-        return math.isfinite(float(text)) and 0 <= float(text) <= 1
-    except ValueError:
-        return False

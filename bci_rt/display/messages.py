@@ -1,0 +1,101 @@
+"""What the session and the display's process say to each other, as lines that `core.wire` writes."""
+
+from dataclasses import dataclass
+from typing import Any, NotRequired, TypedDict
+
+from bci_rt.display.views import View
+
+
+class FrameTiming(TypedDict):
+    """The frames so far, as results and recordings keep it. `refresh` is in Hz."""
+
+    refresh: float
+    synced: bool
+    frames: int
+    late_frames: int
+    frame_ms_median: float
+    frame_ms_p99: float
+    draw_ms_median: float
+    draw_ms_p99: float
+    renderer: NotRequired[str]
+    size: NotRequired[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The first order. `scene` is `module:Class`, and `screenshots` the beginning of their paths."""
+
+    scene: str
+    settings: dict[str, Any]
+    screenshots: str | None
+    every_step: bool
+
+
+@dataclass(frozen=True)
+class Show:
+    """Queue a step; with `cut`, in place of the one on screen and all that wait.
+
+    `name` goes into the name of its screenshot.
+    """
+
+    number: int
+    view: View
+    seconds: float
+    name: str = "screen"
+    beep: bool = False
+    cut: bool = False
+
+
+@dataclass(frozen=True)
+class Evidence:
+    values: dict[str, float]
+
+
+Order = Setup | Show | Evidence
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The window is open, and waits for its first step."""
+
+    timing: FrameTiming
+
+
+@dataclass(frozen=True)
+class Started:
+    """Step `number` appeared at `time`, on the LSL clock."""
+
+    number: int
+    time: float
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Sent every second, which also shows that the window is alive."""
+
+    timing: FrameTiming
+
+
+@dataclass(frozen=True)
+class KeyPressed:
+    """`escape`, `space` or `p`; or `close` for the window's own button."""
+
+    key: str
+
+
+@dataclass(frozen=True)
+class Warned:
+    message: str
+
+
+@dataclass(frozen=True)
+class Failed:
+    message: str
+
+
+@dataclass(frozen=True)
+class Gone:
+    """The process has ended. Always the last report."""
+
+
+Report = Ready | Started | Timing | KeyPressed | Warned | Failed | Gone

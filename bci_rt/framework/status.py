@@ -1,0 +1,97 @@
+"""What a session tells the console, and whoever else looks on, ten times a second."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from bci_rt.core.events import Decision
+from bci_rt.display.messages import FrameTiming
+from bci_rt.framework.results import StreamHealth
+
+
+class State(StrEnum):
+    STARTING = "starting"
+    OPENING = "opening"
+    INSTRUCTIONS = "instructions"
+    COUNTDOWN = "countdown"
+    RUNNING = "running"
+    BREAK = "break"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    ENDED = "ended"
+    """The window has closed; training and the report may still follow."""
+
+
+class Hold(StrEnum):
+    """Why a task is paused. The participant is told the first of these that applies."""
+
+    STREAM = "stream"
+    RETRAINING = "retraining"
+    """The decoder is being trained again without a dead lead."""
+    SIGNAL = "signal"
+    """Too few of the leads work."""
+    HIDDEN = "hidden"
+    """The participant's window cannot be seen."""
+    OPERATOR = "operator"
+
+
+@dataclass(frozen=True)
+class TaskStatus:
+    """What the operator should know about a task.
+
+    Attributes:
+        text: what the participant has written or answered, unless it is private.
+        trouble: a sentence about something that needs the operator, such as that nothing is being typed.
+        listens: whether the task uses what the other person says; `asks`, whether it waits for a question.
+    """
+
+    asleep: bool = False
+    text: str = ""
+    trouble: str = ""
+    listens: bool = False
+    asks: bool = False
+
+
+@dataclass(frozen=True)
+class About:
+    """What a session was started with, so that a console opened later can show it."""
+
+    participant: str = ""
+    protocol: str = ""
+    mode: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    stream: str = ""
+    hardware: str = ""
+    calibration: str = ""
+    recording: str = ""
+
+
+@dataclass(frozen=True)
+class Status:
+    """
+    Attributes:
+        done, total: trials; `total` is None for a task with no end.
+        decisions: the newest that were published. `began` is when the window opened, on their clock.
+        faulty: the leads that are dead now, and `left_out` those that the decoders do without.
+        calling: whether the participant has called for help, and nobody has answered yet.
+        weak_calibration: whether the calibration in use was judged not good enough.
+    """
+
+    state: State = State.STARTING
+    about: About = field(default_factory=About)
+    holds: tuple[Hold, ...] = ()
+    done: int = 0
+    total: int | None = None
+    task: TaskStatus = field(default_factory=TaskStatus)
+    evidence: dict[str, float] = field(default_factory=dict)
+    began: float = 0.0
+    decisions: tuple[Decision, ...] = ()
+    faulty: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    calling: bool = False
+    weak_calibration: bool = False
+    timing: FrameTiming | None = None
+    stream: StreamHealth | None = None
+    progress: tuple[str, float] = ("Starting", 0.0)
+    notes: tuple[str, ...] = ()
+    updated: float = 0.0

@@ -1,0 +1,1 @@
+"""The simulated head and brain, which each paradigm teaches its own responses."""
