@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bci_rt.core.errors import BciError, choices
 
 if TYPE_CHECKING:
+    from bci_rt.core.events import Marker
     from bci_rt.framework.paradigm import Paradigm
 
 PARADIGMS = {
@@ -29,3 +31,8 @@ def paradigm_named(name: str, source: str = "The settings") -> Paradigm[Any]:
 
 def paradigms() -> list[Paradigm[Any]]:
     return [paradigm_named(name) for name in PARADIGMS]
+
+
+def recognise(markers: Sequence[Marker]) -> str | None:
+    """The protocol that the markers of another program's file suggest, if any."""
+    return next(filter(None, (paradigm.recognise(markers) for paradigm in paradigms())), None)

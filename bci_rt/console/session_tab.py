@@ -85,7 +85,7 @@ class SessionTab(QWidget):
         for each in reversed(status.decisions):
             if each.kind != TEXT:
                 self.decisions.addItem(
-                    f"{each.time - status.began:.1f} s    {each.kind}  {each.value}    ({each.confidence:.0%})"
+                    f"{each.time - status.began:.1f} s   {each.kind} {each.value}   ({each.confidence:.0%})"
                 )
 
     def _show_health(self, status: Status) -> None:

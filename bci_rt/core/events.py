@@ -1,6 +1,6 @@
 """Markers say what was shown; decisions say what was decoded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 PAUSE = "pause"
 """The trial under way is void, and EEG counts as bad, until RESUME."""
@@ -20,6 +20,8 @@ class Marker:
 
     time: float
     text: str
+    aliases: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """Other labels by which `events` may name a foreign file's marker, such as `Stim/1`."""
 
     @property
     def kind(self) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import ClassVar, Self, TypeVar
 
+from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 
 
@@ -189,4 +190,16 @@ def relabel(markers: Iterable[Marker], events: Mapping[str, str]) -> list[Marker
         " ".join(old.split()): new if ":" in new or read(new, (Target, NonTarget)) else Cue(new).text
         for old, new in events.items()
     }
-    return [Marker(m.time, texts[label]) for m in markers if (label := " ".join(m.text.split())) in texts]
+    markers = list(markers)
+    present = {" ".join(marker.text.split()) for marker in markers}
+    for label in texts.keys() - present:
+        if len(shared := sorted(each for each in present if each.endswith(f"/{label}"))) > 1:
+            raise BciError(
+                f"The event '{label}' comes from several sources. Name one of: {', '.join(shared)}."
+            )
+    translated = []
+    for marker in markers:
+        labels = (" ".join(name.split()) for name in (marker.text, *marker.aliases))
+        if text := next((texts[label] for label in labels if label in texts), None):
+            translated.append(Marker(marker.time, text))
+    return translated

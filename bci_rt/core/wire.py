@@ -12,7 +12,7 @@ _TYPE = "__type__"
 
 
 def encode(message: object) -> bytes:
-    """A dataclass of JSON values, tuples, enumerations and further dataclasses. Dictionaries hold plain JSON."""
+    """A dataclass of JSON values, tuples, enumerations and further dataclasses, as one line."""
     return json.dumps(_plain(message), default=lambda value: value.item()).encode() + b"\n"
 
 

@@ -1,56 +1,24 @@
 """Training and testing on recordings that never overlap."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.montage import montage_for
 from bci_rt.evaluation.training import read_all
 from bci_rt.framework.decoder import Model
+from bci_rt.framework.folds import make_folds
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
 from bci_rt.recordings.recording import Recording
 
-_FOLDS = 5
-_MARGIN = 12.0
-
-Fold = tuple[list[Run], list[Run]]
-
-
-def make_folds(protocol: Protocol, train: list[Run], test: list[Run]) -> list[Fold]:
-    """The given split; else leave one file out; else contiguous folds, cut where trials begin."""
-    if test:
-        return [(train, test)]
-    if len(train) > 1:
-        return [([other for other in train if other is not run], [run]) for run in train]
-    (run,) = train
-    starts = sorted(set(protocol.paradigm.trial_starts(run.markers)))
-    starts = starts or sorted({m.time for m in run.markers})
-    if len(starts) < 2:
-        raise BciError(
-            f"{run.name} has too few events to be cut into folds. Check --events, or add --test FILE."
-        )
-    cuts = [
-        -np.inf,
-        *(float(part[0]) for part in np.array_split(starts, min(_FOLDS, len(starts)))[1:]),
-        np.inf,
-    ]
-    folds = []
-    for start, end in pairwise(cuts):
-        around = [run.cut(-np.inf, start), run.cut(end, np.inf)]
-        folds.append(([part for part in around if len(part.eeg)], [run.cut(start, end, _MARGIN)]))
-    return folds
-
 
 def held_out(protocol: Protocol, train: list[Run], test: list[Run], job: Job) -> Iterator[tuple[Model, Run]]:
     """Each run to test on, with a model that has not seen it."""
-    folds = make_folds(protocol, train, test)
+    folds = make_folds(train, test, protocol.paradigm.trial_starts)
     for done, (fitting, unseen) in enumerate(folds):
         job.progress("Training and testing", done / len(folds))
         model = protocol.paradigm.train(fitting, protocol.settings, Job(assess=False, note=job.note))

@@ -1,7 +1,7 @@
 """From recordings to a saved calibration, and from a calibration to a decoder."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -43,7 +43,7 @@ def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
 def fit(protocol: Protocol, recordings: Sequence[Recording], job: Job) -> tuple[Montage, Model]:
     montage = montage_for(protocol, recordings, job.note)
     runs = [prepare(recording, montage, protocol.settings.events) for recording in recordings]
-    return montage, protocol.paradigm.train(runs, protocol.settings, job)
+    return montage, protocol.paradigm.train(runs, protocol.settings, replace(job, recordings=recordings))
 
 
 def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: Options) -> dict[str, Any]:

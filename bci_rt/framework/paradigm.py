@@ -13,6 +13,7 @@ from bci_rt.framework.run import Run
 from bci_rt.framework.settings import Settings
 from bci_rt.framework.task import Context, Task
 from bci_rt.physiology.brain import Brain, Responses
+from bci_rt.recordings.recording import Recording
 
 S = TypeVar("S", bound=Settings)
 
@@ -27,6 +28,7 @@ class Job:
         workspace, participant: whose calibration this is, if it is one; the workspace's other
             participants may then be borrowed from.
         loans: in a study, what `Paradigm.lend` made of each other participant's training runs.
+        recordings: all that are trained or tested on, with the channels that the runs leave out.
     """
 
     assess: bool = True
@@ -35,6 +37,7 @@ class Job:
     workspace: Path | None = None
     participant: str | None = None
     loans: Sequence[Any] | None = None
+    recordings: Sequence[Recording] = ()
 
 
 def cue_times(markers: Sequence[Marker]) -> list[float]:
@@ -66,8 +69,9 @@ class Paradigm(Generic[S]):
         responses: makes the simulated participant's responses to its markers.
         recognise: names its protocol that fits the markers of another program's file, if any does.
         trial_starts: the times at which a single recording may be cut into folds.
-        export_events: the markers that an export may hold. Unless its last argument, `keep_text`, is
-            true, they must not give away what the participant chose to say.
+        export_events: of the markers, and the decisions as `decision:kind:value`, those that an export
+            may hold. Unless its last argument, `keep_text`, is true, it keeps only the kinds that are
+            known not to give away what the participant chose to say.
         lend: what one person's runs lend to the training of others, as `Job.loans`.
         activates: whether it decides activations, which other paradigms may use beside their own.
     """

@@ -30,6 +30,8 @@ class Settings(Checked):
     channels: list[str] = []
     """The channels to prefer. Empty leaves the choice to the decoder."""
     events: dict[str, str] = {}
+    rate: float | None = Field(default=None, ge=70, le=1000)
+    """Hz at which the decoder works, if the amplifier is faster. Left empty, it is chosen."""
     reference: str = "auto"
     """`auto` (as the amplifier's profile says), `none`, `average` or a channel."""
     eog: Literal["off", "cancel"] = "off"
@@ -62,5 +64,5 @@ class Settings(Checked):
         return ()
 
     def wants_activations(self) -> bool:
-        """Whether to decode activations beside this paradigm, if the participant has a calibration for them."""
+        """Whether to decode activations beside this paradigm, if there is a calibration for them."""
         return False

@@ -28,7 +28,7 @@ class ImageryResponses:
     def see(self, marker: Marker) -> None:
         if self._imagining and (marker.kind == "relax" or Pause.of(marker)):
             self._imagining.end = min(self._imagining.end, marker.time + 0.3)
-        elif (cue := Cue.of(marker)) and cue.name in _CHANGES and not self._rhythms.lapses():
+        elif (cue := Cue.of(marker)) and cue.name in _CHANGES and not self._rhythms.lapsed:
             start = marker.time + self._rhythms.rng.uniform(0.2, 0.5)
             self._imagining = self._rhythms.modulate(start, 6.0, _CHANGES[cue.name])
 

@@ -30,10 +30,11 @@ class Rhythms:
         self._noise = Noise([(9.5, 12.5), (18, 26)], 2, len(_AREAS), rate, rng)
         self._fields = np.array([field(sites, area, 1.3) for area in _AREAS])
         self._modulations: list[Modulation] = []
+        self.lapsed = False
+        """Whether the person has let the last cue pass."""
 
-    def lapses(self) -> bool:
-        """Whether the person lets this cue pass."""
-        return self.rng.random() < _LAPSES
+    def cue(self) -> None:
+        self.lapsed = self.rng.random() < _LAPSES
 
     def modulate(self, start: float, seconds: float, change: Sequence[Sequence[float]]) -> Modulation:
         """`change` is that of the log amplitude of mu and of beta in each area, at full skill."""

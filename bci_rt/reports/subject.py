@@ -22,7 +22,7 @@ from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace
-from bci_rt.registry import PARADIGMS, paradigms
+from bci_rt.registry import PARADIGMS, recognise
 
 _MOST_SITES = 64
 
@@ -151,7 +151,7 @@ def _protocol(recording: Recording, options: Options, name: str | None) -> Proto
         known = settings.get("paradigm") in PARADIGMS  # the timing test is none
         return saved_protocol(session["protocol"], settings, str(recording.path)) if known else None
     markers = relabel(recording.markers, options.settings.get("events", {}))
-    name = name or next(filter(None, (paradigm.recognise(markers) for paradigm in paradigms())), None)
+    name = name or recognise(markers)
     if name is None:
         options.note("The events name no paradigm. For its figures, add --events and perhaps --paradigm.")
     return load_protocol(name, options.workspace, options.settings) if name else None

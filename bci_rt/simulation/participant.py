@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue
 from bci_rt.physiology.brain import Brain, Person
 from bci_rt.physiology.rhythms import Rhythms
 from bci_rt.registry import paradigms
@@ -20,6 +21,8 @@ class Participant:
         self._responses = [paradigm.responses(brain) for paradigm in paradigms() if paradigm.responses]
 
     def see(self, marker: Marker) -> None:
+        if Cue.of(marker):
+            self._rhythms.cue()
         for responses in self._responses:
             responses.see(marker)
 

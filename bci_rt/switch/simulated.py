@@ -22,7 +22,7 @@ class SwitchResponses:
             self._next_move = min(self._next_move, marker.time + self._rhythms.rng.uniform(5, 10))
         elif cue := Cue.of(marker):
             self._next_move = np.inf
-            if cue.name in ("move", "idle") and not self._rhythms.lapses() and cue.name == "move":
+            if cue.name == "move" and not self._rhythms.lapsed:
                 self._move_feet(marker.time)
 
     def _move_feet(self, time: float) -> None:
