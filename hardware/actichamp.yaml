@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Brain Products actiCHamp
+manufacturer: Brain Products
 start: >-
   Close BrainVision Recorder. In the actiCHamp LSL connector, scan for the amplifier, enter the
   channel labels, and press Link.

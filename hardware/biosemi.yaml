@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: BioSemi ActiveTwo
+manufacturer: BioSemi
 start: >-
   Close ActiView. In the BioSemi LSL connector, choose the channel subset that fits your cap, and
   press Link. The stream names pins, not sites: the standard caps of 32 and 64 are assumed, and any

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Brain Products BrainAmp
+manufacturer: Brain Products
 start: >-
   Close BrainVision Recorder. In the BrainAmpSeries LSL connector, enter the channel labels and
   press Link. A raw stream of integers is scaled by the factor that it declares.

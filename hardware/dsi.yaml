@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Wearable Sensing DSI-7 or DSI-24
+manufacturer: Wearable Sensing
 start: >-
   Close DSI-Streamer and run `dsi2lsl --port=PORT` with the headset's serial port.
 match:

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: ANT Neuro eego, through the community connector
+manufacturer: ANT Neuro
 start: >-
   Close the eego software. In the eegoSports LSL connector, choose the rate and press Link. The
   stream names no sites, so list your cap's under 'labels'. It declares microvolts and probably

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Emotiv EPOC or Insight, through EmotivPRO
+manufacturer: Emotiv
 start: >-
   In EmotivPRO's settings, open Lab Streaming Layer, choose the EEG outlet, and press Start.
 match:

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: g.tec g.USBamp, g.HIamp or g.Nautilus, through g.NEEDaccess
+manufacturer: g.tec
 start: >-
   Start the g.NEEDaccess server, then the LSL connector gNEEDaccess. Scan for the amplifier, name
   the channels in its settings, and press Start.

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Muse, through muse-lsl or BlueMuse
+manufacturer: InteraXon
 start: >-
   Switch the headband on and run `muselsl stream`, or press Start Streaming in BlueMuse. Its samples
   may be stamped in Unix time.

@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: Neuroelectrics Enobio or Starstim, through NIC2
+manufacturer: Neuroelectrics
 start: >-
   In NIC2's settings, name the outlet for Lab Streaming Layer, then load a protocol. The stream
   takes that name followed by -EEG; unless the name says NIC, Enobio or Starstim, or the rate is 500

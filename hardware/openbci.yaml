@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: OpenBCI Cyton, Daisy or Ganglion, through the OpenBCI GUI
+manufacturer: OpenBCI
 start: >-
   In the OpenBCI GUI, start the data stream. In the Networking widget choose LSL, set one stream to
   the raw time series with type EEG, and start it. If samples come in bursts of half a second, set

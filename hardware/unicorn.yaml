@@ -2,6 +2,7 @@
 # To change it, copy it into hardware/ in your workspace. docs/amplifiers.md explains the keys.
 version: 1
 title: g.tec Unicorn Hybrid Black
+manufacturer: g.tec
 start: >-
   Pair the headset, open Unicorn LSL in the Unicorn Suite, choose the device, then press Open and
   Start. The stream has no labels, so check the assumed sites against your cap.

@@ -17,16 +17,22 @@ from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 
 PROBE_SECONDS = 2.5
+SILENCE = 1.0
+"""The fewest seconds without a sample after which a stream counts as lost."""
+BURST = 0.005
+"""Samples that arrive less than this many seconds apart were sent together."""
+_LONG_CHUNK = 0.75
 _BUFFER_SECONDS = 30
 
 
 class Arrival(NamedTuple):
-    """A chunk as it came, when it came, and LSL's estimate of our clock less the sender's."""
+    """A chunk as it came, and when it came. `acquisition.alignment` describes `correction` and `unix`."""
 
     raw: np.ndarray
     stamps: np.ndarray
     time: float
-    correction: float = 0.0
+    correction: float | None = 0.0
+    unix: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,35 +74,64 @@ def examine(xml: str, probe: Sequence[Arrival], hardware: str | None, workspace:
     raw = np.concatenate([arrival.raw for arrival in probe])
     reading = interpret(replace(description, rate=rate), profile, raw)
     if not reading.signal.of_kind("eeg"):
-        raise BciError(f"The stream '{description.name}' has no EEG channel. Choose another with --stream.")
+        raise BciError(f"The stream '{description.name}' has no EEG channel. Choose another stream.")
     notes = list(reading.notes)
     if rate != description.rate:
+        declared = f"{description.rate:g} Hz" if description.rate else "no rate"
+        notes.append(f"The stream declares {declared} and delivers {rate:g} Hz, which is used.")
+    if (seconds := chunk_seconds(probe, rate)) > _LONG_CHUNK:
         notes.append(
-            f"The stream declares {description.rate:g} Hz but delivers {rate:g}; going by what it delivers."
+            f"The connector sends its samples only every {seconds:.1f} s, so decisions can be that late. "
+            "Set it to send smaller chunks."
         )
     return Amplifier(xml, description, profile, reading.signal, Scale(reading.scale), probe, notes)
+
+
+def chunk_seconds(probe: Sequence[Arrival], rate: float) -> float:
+    """The longest wait for a burst of samples that the burst made up for. A dropout does not count."""
+    waits = np.diff([arrival.time for arrival in probe], prepend=probe[0].time)
+    starts = np.flatnonzero(waits > BURST)
+    if not len(starts):
+        return 0.0
+    lengths = np.add.reduceat([len(arrival.stamps) for arrival in probe], starts) / rate
+    return float(np.minimum(waits[starts], lengths).max())
 
 
 class Feed:
     """Times each chunk and writes it to `buffer`, which begins with the probe.
 
     `display_delay` is taken from the samples' times, which is the same as adding it to the markers'.
+
+    Attributes:
+        silence: seconds without a sample after which this stream counts as lost.
+        gaps: how many chunks had a gap or a jump.
     """
 
     def __init__(self, amplifier: Amplifier, display_delay: float = 0.0) -> None:
         self.amplifier = amplifier
-        rate = amplifier.signal.rate
-        self.timebase = Timebase(rate, amplifier.profile.latency + display_delay)
+        rate, probe, description = amplifier.signal.rate, amplifier.probe, amplifier.description
+        self.timebase = Timebase(rate, amplifier.profile.latency + display_delay, description.name)
+        self.silence = max(SILENCE, 1.5 * chunk_seconds(probe, rate) + 0.25)
+        raw, stamps = np.concatenate([a.raw for a in probe]), np.concatenate([a.stamps for a in probe])
         self.buffer = SampleBuffer(
-            round(_BUFFER_SECONDS * rate), amplifier.description.count, amplifier.probe[0].raw.dtype
+            max(round(_BUFFER_SECONDS * rate), 3 * len(raw)), description.count, raw.dtype
         )
-        self.last_arrival = 0.0
-        self.gaps = -1  # the first sample counts as one
-        for arrival in amplifier.probe:
-            self.take(arrival)
+        arrivals = np.repeat([a.time for a in probe], [len(a.stamps) for a in probe])
+        times, gaps = self.timebase(stamps, arrivals, probe[-1].correction, probe[-1].unix)
+        self.last_arrival, self.gaps = probe[-1].time, int(np.count_nonzero(gaps))
+        gaps[0] = True
+        self.buffer.write(Block(raw, stamps, times, gaps))
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know of the stream's clock so far."""
+        return list(self.timebase.clock.notes)
+
+    def silent(self, now: float) -> bool:
+        return now - self.last_arrival > self.silence
 
     def take(self, arrival: Arrival) -> None:
-        times, gaps = self.timebase(arrival.stamps, arrival.time, arrival.correction)
+        times, gaps = self.timebase(arrival.stamps, arrival.time, arrival.correction, arrival.unix)
         self.last_arrival = arrival.time
         self.buffer.write(Block(arrival.raw, arrival.stamps, times, gaps))
         self.gaps += bool(np.count_nonzero(gaps))

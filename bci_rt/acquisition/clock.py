@@ -1,13 +1,13 @@
 """When each sample really happened.
 
 Stamps arrive in bursts, with jitter, at another rate than declared, on a foreign clock, and they
-jump. `ClockModel` fits time against sample number; `Timebase` first brings stamps to our clock.
+jump. `ClockModel` fits time against sample number. `Timebase` first brings the stamps onto our clock.
 """
-
-import time
 
 import numpy as np
 from numba import njit
+
+from bci_rt.acquisition.alignment import Arrivals, EegClock
 
 _MEMORY = 30.0
 """Seconds over which the fit forgets, so that it follows a drifting crystal."""
@@ -16,6 +16,8 @@ _SURE_GAP = 0.1
 """A sample this much later than its burst explains is a gap at once; a smaller shift must persist."""
 _PERSISTENCE = 0.3
 _UNKNOWN = 1e4
+_LONGEST_CHUNK = 5.0
+_USUAL_RATES = (100, 125, 128, 160, 200, 240, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048)
 
 (
     _TIME,
@@ -94,7 +96,7 @@ def _fit(stamps: np.ndarray, offset: float, s: np.ndarray, times: np.ndarray, ga
 
             error, jitter = stamp - s[_TIME], np.sqrt(s[_NOISE])
             if s[_AGE] < _LEARNING:
-                limit = 0.75
+                limit = 0.75 if s[_LONGEST] > 0 or s[_BURST] > 0 else 2 * _SURE_GAP
             elif jitter < 0.03 * s[_PERIOD] and s[_LONGEST] < 0.5:  # exact stamps show a single lost sample
                 limit = 0.6 * s[_PERIOD] if error > 0 else _SURE_GAP
             else:
@@ -143,72 +145,61 @@ class ClockModel:
 
 
 def true_rate(stamps: np.ndarray, nominal: float) -> float:
-    """The declared rate, unless the stamps show it to be wrong by over a tenth."""
-    steps = np.diff(stamps)
-    if len(steps) and nominal > 0:
-        steps = steps[np.argmax(steps > 0.25 / nominal) :]  # from the end of the first burst
-    steps = steps[np.abs(steps) < 0.75]
+    """The declared rate in Hz, unless the stamps show it to be wrong by over a tenth.
+
+    A `nominal` rate of 0 is measured, and stays 0 if the stamps are too few.
+    """
+    with np.errstate(invalid="ignore", over="ignore"):
+        steps = np.diff(stamps)
+    steps = steps[np.abs(steps) < _LONGEST_CHUNK]
+    if not len(steps):
+        return nominal
+    between = np.flatnonzero(steps > 0.25 * (1 / nominal if nominal else np.mean(np.abs(steps))))
+    if len(between):
+        usual = float(np.median(steps[between]))
+        steps = steps[between[0] :]  # from the end of the first burst
+        steps = steps[np.abs(steps) < max(0.75, 1.5 * usual) if len(between) > 1 else np.abs(steps) < 0.75]
     if steps.sum() < 0.75:
         return nominal
     measured = len(steps) / float(steps.sum())
-    return nominal if abs(measured - nominal) < 0.1 * nominal else float(max(round(measured), 1))
+    if abs(measured - nominal) < 0.1 * nominal:
+        return nominal
+    nearest = min(_USUAL_RATES, key=lambda rate: abs(rate - measured))
+    return float(nearest if abs(nearest - measured) < 0.01 * nearest else max(round(measured), 1))
+
+
+@njit(cache=True, nogil=True)
+def _add_ramp(times: np.ndarray, start: float, end: float, floor: float) -> None:
+    for n in range(len(times)):
+        times[n] = floor = max(floor, times[n] + start + (end - start) * (n + 1) / len(times))
 
 
 class Timebase:
-    """A live stream's stamps to times on this computer's LSL clock, less a known `delay`.
+    """A regular stream's stamps to smooth times on our clock, less a known `delay`, and flags after gaps.
 
-    A chunk's arrival tells whether its stamps can be believed. Those on a foreign clock, or after
-    a jump, are moved so that they lag behind their arrival as little as they did before.
+    `acquisition.alignment` describes `slack` and the arguments of a call.
     """
 
-    _FOREIGN = 5.0
-    _JUMP = 0.2
-    _REFINING = 2.0
-
-    def __init__(self, rate: float, delay: float) -> None:
+    def __init__(self, rate: float, delay: float, name: str = "", slack: float = 0.0) -> None:
+        self.clock = EegClock(name, rate, slack)
         self.model = ClockModel(rate)
-        self.offset = 0.0
-        """What is added to the stamps at present."""
         self._delay = delay
-        self._shift = 0.0
-        self._least_lag = np.inf
-        self._last: float | None = None
-        self._refine_until = -np.inf
+        self._newest = -np.inf
 
-    def reconnected(self) -> None:
-        """The next stamps come from a new outlet, perhaps on a new clock."""
-        self._last, self._shift = None, 0.0
+    @property
+    def offset(self) -> float:
+        """What is added to the stamps at present, apart from the delay."""
+        return self.clock.offset
 
     def __call__(
-        self, stamps: np.ndarray, arrival: float, correction: float = 0.0
+        self, stamps: np.ndarray, arrival: Arrivals, correction: float | None = 0.0, unix: float | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """`correction` is LSL's own estimate of our clock less the sender's."""
-        newest = float(stamps[-1]) + correction
-        lag = arrival - newest - self._shift
-        usual = self._least_lag if np.isfinite(self._least_lag) else 0.0
-        before, first = self._shift, self._last is None
-        previous = float(stamps[0]) if self._last is None else self._last
-        jumped = False
-        if first and abs(lag) > self._FOREIGN:
-            self._shift = arrival - time.time()
-            if abs(arrival - newest - self._shift) > self._FOREIGN:  # not Unix time either
-                self._shift, self._refine_until = arrival - newest, arrival + self._REFINING
-        elif newest - correction < previous - self._JUMP or (
-            lag < usual - self._JUMP and np.diff(stamps, prepend=previous).max() > 0.75
-        ):
-            self._shift, self._refine_until = arrival - newest - usual, arrival + self._REFINING
-            jumped = True
-        elif arrival < self._refine_until:
-            self._shift = min(self._shift, arrival - newest - usual)
-        elif lag > -self._JUMP:
-            self._least_lag = min(self._least_lag, lag)
-        self._last = float(stamps[-1])
-        self.offset = correction + self._shift
-
-        if jumped:
-            at = int(np.argmax(np.abs(np.diff(stamps, prepend=previous))))
-            stamps = stamps + (np.arange(len(stamps)) < at) * (before - self._shift)
-        times, gaps = self.model(stamps, self.offset - self._delay)
-        if first or jumped:
-            gaps[at if jumped else 0] = True
+        drift = self.clock.drift
+        placed, jumps = self.clock(stamps, arrival, correction, unix)
+        times, gaps = self.model(placed, -self._delay)
+        if jumps:
+            gaps[jumps] = True
+        if (drift or self.clock.drift) and len(times):
+            _add_ramp(times, drift, self.clock.drift, self._newest)
+            self._newest = times[-1]
         return times, gaps

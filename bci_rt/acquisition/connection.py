@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_rt.acquisition import lsl
-from bci_rt.acquisition.amplifier import PROBE_SECONDS, Amplifier, Arrival, Feed, examine
+from bci_rt.acquisition.amplifier import BURST, PROBE_SECONDS, SILENCE, Amplifier, Arrival, Feed, examine
 from bci_rt.acquisition.description import Description, describe
 from bci_rt.acquisition.discovery import choose_stream
 from bci_rt.core.errors import BciError
 from bci_rt.core.worker import start_worker
 
-SILENCE = 1.0
-"""Seconds without a sample after which a stream counts as lost. Some connectors send only twice a second."""
-_CORRECTION_SECONDS = 5.0
+_LONGEST_WAIT = 5.5
+"""Seconds that the probe waits for a chunk."""
+_LONGEST_BACKLOG = 10
+"""How many times its usual length the probe may grow to reach the newest sample."""
 
 
 class Connection:
@@ -27,31 +28,21 @@ class Connection:
         self._name = found.description.name
         self._listing = found.listing
         self._inlet: lsl.Inlet | None = None
-        self._correction, self._corrected_at = 0.0, 0.0
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
         self.problem = ""
         """Why a stream that has come back is not accepted."""
 
     def listen(self) -> Amplifier:
-        probe: list[Arrival] = []
         try:
-            inlet = self._open(self._listing)
-            wanted, count, began = (
-                PROBE_SECONDS * describe(inlet.xml).rate or float("inf"),
-                0,
-                lsl.local_clock(),
-            )
-            while count < wanted and lsl.local_clock() < began + PROBE_SECONDS + 1:
-                if arrival := self._pull(inlet):
-                    probe.append(arrival._replace(raw=arrival.raw.copy(), stamps=arrival.stamps.copy()))
-                    count += len(arrival.stamps)
+            self._inlet = inlet = lsl.Inlet(self._listing)
+            probe = _probe(inlet)
         except lsl.StreamLostError as error:
             raise BciError(
                 f"The stream '{self._name}' is listed but does not answer. Restart its connector, and check "
                 "the firewall."
             ) from error
-        if count < 32:
+        if (count := sum(len(arrival.stamps) for arrival in probe)) < 32:
             raise BciError(
                 f"The stream '{self._name}' is listed but sends {'next to ' * bool(count)}nothing. "
                 "Check that the amplifier is on and that its connector is streaming."
@@ -69,27 +60,14 @@ class Connection:
             self._inlet.close()
             self._inlet = None
 
-    def _open(self, listing: lsl.Listing) -> lsl.Inlet:
-        self._inlet = lsl.Inlet(listing)
-        self._correction, self._corrected_at = self._inlet.correction(2.0) or 0.0, lsl.local_clock()
-        return self._inlet
-
-    def _pull(self, inlet: lsl.Inlet) -> Arrival | None:
-        raw, stamps = inlet.pull(0.2)
-        now = lsl.local_clock()
-        if now > self._corrected_at + _CORRECTION_SECONDS:
-            measured, self._corrected_at = inlet.correction(), now
-            self._correction = self._correction if measured is None else measured
-        return Arrival(raw, stamps, now, self._correction) if len(stamps) else None
-
     def _acquire(self, feed: Feed) -> None:
         while not self._stop.is_set():
             try:
-                if self._inlet and (arrival := self._pull(self._inlet)):
+                if self._inlet and (arrival := _pull(self._inlet)):
                     feed.take(arrival)
                     if feed.buffer.crowded:  # a backlog comes all at once; liblsl can hold the rest
                         self._stop.wait(SILENCE / 2)
-                elif not self._inlet or lsl.local_clock() > feed.last_arrival + 2 * SILENCE:
+                elif not self._inlet or lsl.local_clock() > feed.last_arrival + 2 * feed.silence:
                     self._reconnect(feed)
             except lsl.StreamLostError:
                 self._inlet = None
@@ -108,14 +86,39 @@ class Connection:
                 f"The stream '{self._name}' is back with other channels, units or rate. Set it up as it was."
             )
         elif same and (not self._inlet or self._inlet.uid != same[0].uid or self._hung(feed)):
-            self._open(same[0])
+            self._inlet = lsl.Inlet(same[0])
             self.problem = ""
-            feed.timebase.reconnected()
+            feed.timebase.clock.reconnected()
 
     def _hung(self, feed: Feed) -> bool:
         """A pulled cable leaves an inlet that neither fails nor delivers."""
         assert self._inlet
-        return not self._inlet.waiting() and lsl.local_clock() > feed.last_arrival + 10 * SILENCE
+        return not self._inlet.waiting() and lsl.local_clock() > feed.last_arrival + 10 * feed.silence
+
+
+def _pull(inlet: lsl.Inlet) -> Arrival | None:
+    raw, stamps = inlet.pull(0.2)
+    now = lsl.local_clock()
+    return Arrival(raw, stamps, now, *inlet.clocks(now)) if len(stamps) else None
+
+
+def _probe(inlet: lsl.Inlet) -> list[Arrival]:
+    """The first seconds. They hold two bursts and end on the newest sample, to show the pace and the lag."""
+    wanted = PROBE_SECONDS * describe(inlet.xml).rate or float("inf")
+    probe: list[Arrival] = []
+    count, heard = 0, lsl.local_clock()
+    while lsl.local_clock() < heard + _LONGEST_WAIT and count < _LONGEST_BACKLOG * wanted:
+        if arrival := _pull(inlet):
+            probe.append(arrival._replace(raw=arrival.raw.copy(), stamps=arrival.stamps.copy()))
+            count, heard = count + len(arrival.stamps), arrival.time
+            seconds = heard - probe[0].time
+            if (
+                (count >= wanted or seconds > PROBE_SECONDS + 1)
+                and seconds > 10 * BURST
+                and not inlet.waiting()
+            ):
+                break
+    return probe
 
 
 def _identity(description: Description) -> Description:

@@ -47,6 +47,7 @@ def choose_stream(
         streams = find_streams(workspace)
         named = [s for s in streams if name in (s.description.name, s.description.source_id, s.id)]
         fitting = [s for s in (named if name else streams) if s.eeg != markers] or named
+        fitting = [s for s in fitting if s.description.rate or markers] or fitting
         if profile and len(fitting) > 1:
             fitting = [
                 s for s in fitting if any(match.fits(s.description) for match in profile.match)

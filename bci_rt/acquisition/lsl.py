@@ -1,7 +1,8 @@
 """The one home of pylsl. Nothing here waits for ever."""
 
 import ctypes
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +19,7 @@ DECISIONS = "bci-rt-decisions"
 EVIDENCE = "bci-rt-evidence"
 
 _PATIENCE = 3.0
+_MEASURING_SECONDS = 5.0
 _network: Network | None = None
 
 
@@ -37,9 +39,15 @@ def configure(network: Network | None = None) -> None:
         )
 
 
-def local_clock() -> float:
-    """Seconds on the clock that all processes of this computer share."""
-    return float(pylsl.local_clock())
+local_clock: Callable[[], float] = pylsl.local_clock
+"""Seconds on the clock that all processes of this computer share."""
+
+
+def unix_offset() -> float:
+    """Our clock less Unix time: the reading of three that was interrupted least."""
+    readings = [(local_clock(), time.time(), local_clock()) for _ in range(3)]
+    before, unix, after = min(readings, key=lambda reading: reading[2] - reading[0])
+    return (before + after) / 2 - unix
 
 
 def library_version() -> str:
@@ -106,13 +114,15 @@ class Inlet:
     def __init__(self, listing: Listing) -> None:
         self.uid = listing.uid
         self._inlet = pylsl.StreamInlet(listing.info, max_buflen=120, recover=False)
-        self._most = max(64, min(4096, int(listing.info.nominal_srate())))
+        self._most = max(64, min(4096, int(listing.info.nominal_srate() or 1024)))
         try:
             self.xml: str = self._inlet.info(_PATIENCE).as_xml()
+            self._correction = self.correction(2.0)  # first, so that no sample waits for it
             self._inlet.open_stream(_PATIENCE)
         except (LostError, LslTimeout) as error:
             raise StreamLostError(listing.name) from error
         self._numbers = _Numbers(self._inlet, self._most) if self._inlet.np_dtype else None
+        self._unix, self._measured_at = unix_offset(), local_clock()
 
     def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
         """Values and stamps, as soon as there are any; empty after `timeout`. Text comes as bytes.
@@ -134,6 +144,13 @@ class Inlet:
 
     def waiting(self) -> bool:
         return bool(self._inlet.samples_available())
+
+    def clocks(self, now: float) -> tuple[float | None, float]:
+        """The latest `correction` and `unix_offset`, which are measured anew every few seconds."""
+        if now > self._measured_at + _MEASURING_SECONDS:
+            measured, self._unix, self._measured_at = self.correction(), unix_offset(), now
+            self._correction = self._correction if measured is None else measured
+        return self._correction, self._unix
 
     def correction(self, timeout: float = 0.0) -> float | None:
         """Our clock less the sender's, or None while liblsl has no estimate."""

@@ -64,6 +64,7 @@ class Profile(Checked):
     version: int = Field(VERSION, ge=1)
     name: str
     title: str = ""
+    manufacturer: str = ""
     start: str = ""
     match: tuple[Match, ...] = ()
     channel_counts: tuple[int, ...] = ()
@@ -160,7 +161,7 @@ def recognise(description: Description, workspace: Path) -> Profile:
 
 def is_eeg(description: Description, workspace: Path) -> bool:
     """Whether a stream may be raw EEG, as opposed to markers, band power, motion or the like."""
-    if description.format == "string" or description.rate < _SLOWEST_EEG or not description.count:
+    if description.format == "string" or 0 < description.rate < _SLOWEST_EEG or not description.count:
         return False
     if _DERIVED.search(f"{description.name} {description.type}"):
         return False

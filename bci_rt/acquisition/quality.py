@@ -10,6 +10,8 @@ NOISY = 60.0
 MAINS = 30.0
 """µV RMS within 2 Hz of 50 or 60 Hz: both are tried, so that a wrong profile hides no hum."""
 FLAT = 0.2
+OUTLYING = 10.0
+"""dB above the median channel, at most frequencies of a band, from which a channel counts as noisy."""
 
 REMEDIES = {
     "flat": "no signal: check that the lead is plugged in and the link is good",
@@ -57,6 +59,20 @@ def band_amplitude(frequencies: np.ndarray, power: np.ndarray, low: float, high:
     return np.sqrt(power[inside].sum(axis=0) * frequencies[1])
 
 
+def outlying(frequencies: np.ndarray, power: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    """Which channels of `power`, (frequencies, channels), lie far above the `alive` ones.
+
+    The median over each band keeps a strong alpha peak from counting. It takes four channels to judge.
+    """
+    if alive.sum() < 4:
+        return np.zeros(len(alive), dtype=bool)
+    decibels = 10 * np.log10(np.maximum(power, 1e-12))
+    excess = decibels - np.median(decibels[:, alive], axis=1, keepdims=True)
+    bands = [(frequencies >= low) & (frequencies <= high) for low, high in ((2, 20), (20, 40))]
+    far = [np.median(excess[band], axis=0) > OUTLYING for band in bands if band.any()]
+    return np.any(far, axis=0) & alive
+
+
 def assess(
     data: np.ndarray, labels: list[str], rate: float, rail: float | None = None, unreferenced: bool = False
 ) -> list[Quality]:
@@ -75,9 +91,8 @@ def assess(
     size = np.abs(np.nan_to_num(data))
     dead = lifeless(data) | (amplitude < FLAT)
     railed = (size >= 0.98 * rail).mean(axis=0) > 0.1 if rail else dead & (np.median(size, axis=0) > 1000)
-    states = np.select(
-        [railed, dead, amplitude > NOISY, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good"
-    )
+    noisy = (amplitude > NOISY) | outlying(frequencies, power, ~dead)
+    states = np.select([railed, dead, noisy, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good")
     return [
         Quality(*row) for row in zip(labels, states.tolist(), amplitude.tolist(), hum.tolist(), strict=True)
     ]

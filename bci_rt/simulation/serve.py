@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field, replace
 from queue import SimpleQueue
 
 from bci_rt.acquisition import lsl
-from bci_rt.core.child import end_child, start_child
+from bci_rt.core.child import end_child, parent_gone, start_child
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE
 from bci_rt.physiology.brain import Person
@@ -95,14 +95,8 @@ def simulator_process(simulation: Simulation) -> Iterator[None]:
 
 
 def _main() -> None:
-    values, stop = json.loads(sys.argv[1]), threading.Event()
-
-    def until_orphaned() -> None:
-        sys.stdin.read()
-        stop.set()
-
-    threading.Thread(target=until_orphaned, daemon=True).start()
-    serve(Simulation(**values | {"person": Person(**values["person"])}), stop)
+    values = json.loads(sys.argv[1])
+    serve(Simulation(**values | {"person": Person(**values["person"])}), parent_gone())
 
 
 if __name__ == "__main__":

@@ -120,7 +120,7 @@ def test_a_connector_is_recognised_and_understood(tmp_path, name):
         xml("EmotivDataStream-Band-Power", 70),
         xml("stimuli", 1, "LSL_Marker_Strings", 10_000, format="string"),
         xml("sound", 2, "Audio", 48_000),
-        xml(rate=0),
+        xml(rate=25),
     ],
     ids=range(7),
 )
