@@ -1,13 +1,15 @@
 """A study's scored rows, and what follows from them: each condition's means, and the comparisons."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 from typing import TypedDict
 
-from bci_rt.protocols import paradigm_named
-from bci_rt.study.rows import LIVE_PREFIX, Scored, is_number
+from bci_rt.framework.results import Measure
+from bci_rt.registry import paradigm_named
+from bci_rt.reports.measures import outcomes
+from bci_rt.study.rows import LIVE_PREFIX, Scored
 from bci_rt.study.statistics import Comparison, Mean, Scores, compare, mean_of
 
 
@@ -40,18 +42,21 @@ class Results:
         return [each for each in self.rows if each.error]
 
     @cached_property
-    def measures(self) -> list[str]:
-        """The paradigms' outcome measures that some row has a value for."""
-        known = [key for each in self.scored for key in paradigm_named(str(each.paradigm)).columns]
-        known += ["characters_per_minute", "bits_per_minute"]
-        known += [LIVE_PREFIX + key for key in known]
-        return [key for key in dict.fromkeys(known) if self.scores(key)]
+    def measures(self) -> dict[str, Measure]:
+        """The outcomes that some row has a value for, by their keys, in the order that the paradigms give."""
+        offline = {
+            key: measure
+            for name in dict.fromkeys(each.paradigm for each in self.scored)
+            for key, measure in outcomes(paradigm_named(name)).items()
+        }
+        live = {LIVE_PREFIX + key: replace(its, name=f"{its.name}, live") for key, its in offline.items()}
+        return {key: measure for key, measure in (offline | live).items() if self.scores(key)}
 
     def scores(self, measure: str) -> Scores:
         """Several rows of one participant and condition count as their mean."""
         values: dict[str, dict[str, list[float]]] = {each.row.condition: {} for each in self.rows}
         for each in self.scored:
-            if is_number(value := each.figures.get(measure)):
+            if (value := each.number(measure)) is not None:
                 values[each.row.condition].setdefault(each.row.participant, []).append(float(value))
         return {
             condition: {who: fmean(theirs) for who, theirs in people.items()}
@@ -59,14 +64,18 @@ class Results:
             if people
         }
 
+    def means(self, measure: str) -> dict[str, Mean]:
+        """By condition."""
+        return {condition: mean_of([*people.values()]) for condition, people in self.scores(measure).items()}
+
     @cached_property
     def conditions(self) -> list[Condition]:
-        scores = {measure: self.scores(measure) for measure in self.measures}
+        means = {measure: self.means(measure) for measure in self.measures}
         return [
             Condition(
                 condition=name,
                 participants=len(people),
-                measures={key: mean_of([*its[name].values()]) for key, its in scores.items() if name in its},
+                measures={key: its[name] for key, its in means.items() if name in its},
             )
             for name in dict.fromkeys(each.row.condition for each in self.rows)
             if (people := {each.row.participant for each in self.scored if each.row.condition == name})

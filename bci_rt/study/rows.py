@@ -9,8 +9,9 @@ from typing import Literal, TypeGuard
 import numpy as np
 
 from bci_rt.core.errors import BciError
-from bci_rt.evaluation.scoring import score_decoder
+from bci_rt.evaluation.scoring import conditioned, require_distinct, score_decoder
 from bci_rt.evaluation.training import read_all
+from bci_rt.framework.paradigm import Job
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
 from bci_rt.recordings.recording import Recording
@@ -31,18 +32,25 @@ class Shared:
     stream: str | None
     hardware: str | None
 
+    def options(self) -> Options:
+        return Options(self.workspace, self.settings, self.stream, self.hardware)
+
 
 @dataclass(frozen=True)
 class Scored:
     """A row with its figures, or with the `error` that prevented them."""
 
     row: Row
-    paradigm: str | None = None
+    paradigm: str = ""
     method: Method | None = None
     figures: Mapping[str, object] = field(default_factory=dict)
     simulated: bool = False
     notes: Sequence[str] = ()
     error: str | None = None
+
+    def number(self, key: str) -> float | None:
+        """The figure of this name, if it is a finite number."""
+        return value if is_number(value := self.figures.get(key)) else None
 
     def as_json(self) -> dict[str, object]:
         row = self.row
@@ -56,7 +64,11 @@ class Scored:
         }
         if self.error:
             return about | {"error": self.error}
-        about |= {"scored": self.method, "simulated": self.simulated, "notes": list(self.notes)}
+        about |= {
+            "scored": self.method,
+            "simulated": self.simulated,
+            "notes": list(dict.fromkeys(self.notes)),
+        }
         return about | {key: value for key, value in self.figures.items() if key not in about}
 
 
@@ -68,29 +80,47 @@ def is_number(value: object) -> TypeGuard[float]:
     )
 
 
-def score_row(row: Row, shared: Shared) -> Scored:
-    """Never raises, so that one row cannot cost the others."""
+def lends(row: Row, shared: Shared) -> bool:
+    """Whether the row's paradigm can borrow from other people."""
+    try:
+        return not row.problem and _protocol(row, shared).paradigm.lend is not None
+    except BciError:
+        return False
+
+
+def loan_of(row: Row, shared: Shared) -> object | None:
+    """What the row's `files` lend to the training of other participants. Its `test` is never lent."""
+    try:
+        protocol = _protocol(row, shared)
+        runs = conditioned(protocol, read_all(row.files, shared.options()), Job())
+        return protocol.paradigm.lend and protocol.paradigm.lend(runs, protocol.settings)
+    except Exception:  # the row's own evaluation meets the same fault, and reports it
+        return None
+
+
+def score_row(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
+    """Evaluate a row with what the others lend. It never raises, so that one row cannot cost the rest."""
     if row.problem:
         return Scored(row, error=row.problem)
     try:
-        return _score(row, shared)
+        return _score(row, shared, loans)
     except BciError as error:
         return Scored(row, error=str(error))
     except Exception as error:
         return Scored(row, error=f"It failed unexpectedly, with {type(error).__name__}: {error}")
 
 
-def _score(row: Row, shared: Shared) -> Scored:
+def _protocol(row: Row, shared: Shared) -> Protocol:
+    return load_protocol(row.protocol, shared.workspace, {**shared.settings, **row.settings})
+
+
+def _score(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
     notes: list[str] = []
-    options = Options(shared.workspace, stream=shared.stream, hardware=shared.hardware, note=notes.append)
-    protocol = load_protocol(row.protocol, shared.workspace, {**shared.settings, **row.settings})
-    paths = [Path(path) for path in (*row.files, *row.test)]
-    resolved = [path.resolve() for path in paths]
-    if twice := [path for path in resolved if resolved.count(path) > 1]:
-        raise BciError(f"{twice[0].name} is given twice, so it could be tested on itself. Give it once.")
+    protocol, paths = _protocol(row, shared), [*row.files, *row.test]
+    require_distinct(row.files, row.test)
     if not row.files:
         raise BciError("There is no recording under 'files'.")
-    recordings = read_all(paths, options)
+    recordings = read_all(paths, replace(shared.options(), note=notes.append))
     files, test = recordings[: len(row.files)], recordings[len(row.files) :]
     simulated = any(recording.logged("session").get("simulated") for recording in recordings)
     scored = Scored(row, protocol.settings.paradigm, simulated=simulated, notes=notes)
@@ -105,8 +135,9 @@ def _score(row: Row, shared: Shared) -> Scored:
             notes.append("The row's settings do not change decisions that were made live.")
         return replace(scored, method="live", figures=_live_figures(files, protocol))
 
-    figures = score_decoder(protocol, files, test, options.progress)
-    notes += figures.pop("notes")
+    evaluation = score_decoder(protocol, files, test, Job(loans=loans))
+    notes += evaluation["notes"]
+    figures = dict(evaluation)
     if test and all(_is_online(recording) and _result(recording) for recording in test):
         figures |= {LIVE_PREFIX + key: value for key, value in _live_figures(test, protocol).items()}
     return replace(scored, method="held out" if test else "cross-validated", figures=figures)

@@ -8,15 +8,12 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 
+from bci_rt.core.assignments import parse_assignments
 from bci_rt.core.errors import BciError
-from bci_rt.core.yamlfile import parse_yaml
 from bci_rt.study.sheet import Sheet, read_sheet
 
 _REQUIRED = ("participant", "condition", "protocol", "files")
 _COLUMNS = (*_REQUIRED, "test", "settings")
-_SETTING = re.compile(r"""(?:[^;\n"']|"[^"]*"|'[^']*'|["'])+""")
-"""One `key=value`: it ends at a semicolon or a line break that stands outside quotes."""
-_STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 _COMPANIONS = (".html", ".json", ".eeg", ".vmrk", ".fdt")
 """Files that lie beside recordings, and that a wildcard therefore skips."""
 
@@ -118,7 +115,7 @@ def _completed(row: Row, cells: Mapping[str, str], folder: Path) -> Row:
         protocol=str(beside) if beside.suffix and os.path.isfile(beside) else row.protocol,
         files=_paths(cells["files"], folder),
         test=_paths(cells["test"], folder),
-        settings=_settings(cells["settings"]),
+        settings=parse_assignments(cells["settings"]),
     )
 
 
@@ -141,28 +138,3 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
         return [folder / pattern]
     found = (folder / name for name in sorted(glob.glob(pattern, root_dir=folder, recursive=True)))
     return [path for path in found if path.suffix.lower() not in _COMPANIONS]
-
-
-def _settings(cell: str) -> dict[str, object]:
-    """`key=value; key=value`. A value in brackets, braces or quotes is YAML, and any other is plain text."""
-    settings: dict[str, object] = {}
-    for pair in filter(str.strip, _SETTING.findall(cell.translate(_STRAIGHT_QUOTES))):
-        key, equals, value = (part.strip() for part in pair.partition("="))
-        if not equals or not key:
-            raise BciError(f"'settings' cannot take '{pair.strip()}'. Write it like decoder=fld; seed=1.")
-        if key in settings:
-            raise BciError(f"'settings' gives '{key}' twice. Remove one.")
-        if value[:1] in "[{'\"" or value == "null":
-            settings[key] = parse_yaml(value, f"The setting '{key}'")
-        elif key == "events":
-            settings[key] = _events(value)
-        else:
-            settings[key] = value
-    return settings
-
-
-def _events(value: str) -> dict[str, str]:
-    pairs = [pair.partition("=") for pair in value.split(",") if pair.strip()]
-    if not all(equals for _, equals, _ in pairs):
-        raise BciError(f"'events' cannot take '{value}'. Write it like events=T1=left,T2=right.")
-    return {old.strip(): new.strip() for old, _, new in pairs}

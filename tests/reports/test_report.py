@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from bci_rt.options import Options
-from bci_rt.reports.events import as_text
 from bci_rt.reports.report import write_report
+from bci_rt.reports.spreadsheet import as_text
 from tests.sessions import QUICK
 
 PICTURES = {"speller": 4, "imagery": 4, "switch": 5}
