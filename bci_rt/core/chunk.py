@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bci_rt.core.lazy import rows_of
+
+_READ_AHEAD = 16_384
+"""Samples that `blocks` takes at once, so that small blocks do not each read from a file."""
+
 
 @dataclass(frozen=True, slots=True)
 class Chunk:
-    """Any number of consecutive samples, none included.
+    """Consecutive samples; there may be none.
 
     Attributes:
-        data: (samples, channels), float32, in µV.
+        data: (samples, channels), float32, in µV. In a long recording this is a LazyArray, so take
+            `blocks` or slices of the chunk, and never compute on all of `data` at once.
         times: (samples,), seconds on the clock of the markers, never decreasing.
         bad: (samples,), true where a sample cannot be trusted. A source sets it on the first
             sample after a gap; conditioning adds NaNs, steps, flat or railed leads, and pauses.
@@ -27,9 +33,19 @@ class Chunk:
     def __getitem__(self, samples: slice) -> "Chunk":
         return Chunk(self.data[samples], self.times[samples], self.bad[samples])
 
+    def part(self, start: int, stop: int) -> "Chunk":
+        """Like `chunk[start:stop]`, but samples that are in a file are not read yet."""
+        return Chunk(rows_of(self.data, start, stop), self.times[start:stop], self.bad[start:stop])
+
     def blocks(self, size: int) -> Iterator["Chunk"]:
-        """Views of at most `size` samples, in order."""
-        return (self[start : start + size] for start in range(0, len(self), size))
+        """Chunks in memory, in order, of `size` samples each but for the last."""
+        if len(self) <= size and isinstance(self.data, np.ndarray):  # as in every live call
+            yield from (self,) if len(self) else ()
+            return
+        step = size * max(1, _READ_AHEAD // size)
+        for first in range(0, len(self), step):
+            portion = self[first : first + step]
+            yield from (portion[start : start + size] for start in range(0, len(portion), size))
 
     @staticmethod
     def join(chunks: Sequence["Chunk"]) -> "Chunk":

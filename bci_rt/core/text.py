@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.permissions import draft_folder
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +30,7 @@ def encoding_of(head: bytes) -> str:
 
 
 def decode_label(raw: bytes) -> str:
-    """Text inside a binary file, which nobody can save again: UTF-8, or else Windows' Western code page."""
+    """Text inside a binary file: UTF-8, or else Windows' Western code page."""
     try:
         return raw.decode()
     except UnicodeDecodeError:
@@ -49,15 +49,38 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 
 def read_text(path: Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, with plain newlines."""
+    raw = _read_bytes(path, limit)
+    try:
+        return _plain_newlines(raw.decode(encoding_of(raw[:4])))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise BciError(f"{path}, line {line}: this is neither UTF-8 nor UTF-16. Save it as UTF-8.") from error
+
+
+def read_recorded_text(path: Path, limit: int, notes: list[str]) -> str:
+    """Like `read_text`, for what a recorder wrote: Windows' Western code page is accepted, with a note."""
+    raw = _read_bytes(path, limit)
+    encoding = encoding_of(raw[:4])
+    try:
+        return _plain_newlines(raw.decode(encoding))
+    except UnicodeDecodeError:
+        encoding = "cp1252" if encoding == "utf-8-sig" else encoding
+    notes.append(
+        f"{path.name} is not valid Unicode, and is read as {encoding}. If its labels look wrong, save it as "
+        "UTF-8."
+    )
+    return _plain_newlines(raw.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace"))
+
+
+def _read_bytes(path: Path, limit: int) -> bytes:
     with opened(path) as file:
         raw = file.read(min(limit, os.fstat(file.fileno()).st_size or limit) + 1)
     if len(raw) > limit:
         raise BciError(f"{path} is larger than the limit of {limit:,} bytes. Is it the right file?")
-    try:
-        text = raw.decode(encoding_of(raw[:4]))
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise BciError(f"{path}, line {line}: this is neither UTF-8 nor UTF-16. Save it as UTF-8.") from error
+    return raw
+
+
+def _plain_newlines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -96,8 +119,8 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     """A temporary folder on the same disk as `path`. An OSError in the block becomes a message."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            yield Path(folder)
+        with draft_folder(path.parent) as folder:
+            yield folder
     except OSError as error:
         raise BciError(
             f"Cannot write {path}: {error.strerror or error}. Free some space or choose another folder."

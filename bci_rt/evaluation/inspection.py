@@ -4,6 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bci_rt.core.markers import relabel
 from bci_rt.evaluation.training import read_all
 from bci_rt.options import Options
@@ -29,7 +31,7 @@ def inspect(path: Path, options: Options) -> dict[str, Any]:
             "settings": calibration.settings,
         }
     (recording,) = read_all([path], options)
-    signal, count = recording.signal, len(recording.samples)
+    signal, count, bad = recording.signal, len(recording.samples), recording.samples.bad
     markers = relabel(recording.markers, options.settings.get("events", {}))
     figures: dict[str, Any] = {
         "kind": "recording",
@@ -38,7 +40,7 @@ def inspect(path: Path, options: Options) -> dict[str, Any]:
         "rate": signal.rate,
         "samples": count,
         "seconds": count / signal.rate if count else 0.0,
-        "gaps": int(recording.samples.bad[1:].sum()),
+        "gaps": int(np.count_nonzero(bad[1:] & ~np.append(False, bad[1:-1]))),
         "events": dict(Counter(marker.text for marker in markers)),
         "notes": recording.notes,
     }

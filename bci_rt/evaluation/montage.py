@@ -85,7 +85,7 @@ def choose_montage(
     lacking = [name for name in settings.channels if find(name, channels) is None]
     without = f" The protocol also prefers {', '.join(lacking)}, which are not available." if lacking else ""
     rates = sorted({signal.rate for signal in signals})
-    rate = working_rate(rates[0])
+    rate = min(settings.rate, rates[0]) if settings.rate else working_rate(rates[0])
     resampled = f", resampled from {' and '.join(f'{r:g}' for r in rates)} Hz" if rates != [rate] else ""
     note(
         f"Using {len(channels)} of {len(first.of_kind('eeg'))} channels ({' '.join(channels)}) at {rate:g} "

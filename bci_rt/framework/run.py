@@ -1,15 +1,20 @@
 """A recording made ready for a paradigm."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
+from bci_rt.core.lazy import fits_in_memory, stored
 from bci_rt.core.markers import relabel
+from bci_rt.core.progress import Progress, no_progress
 from bci_rt.framework.conditioning import Conditioner, Montage
 from bci_rt.recordings.recording import Recording
+from bci_rt.recordings.temporary import TemporaryFile
 
 _BLOCK = 4096
 
@@ -35,10 +40,12 @@ class Run:
         first, last = np.searchsorted(self.eeg.times, (start - margin, end + margin))
         markers = [marker for marker in self.markers if start <= marker.time < end]
         span = (max(start, self.span[0]), min(end, self.span[1]))
-        return replace(self, eeg=self.eeg[int(first) : int(last)], markers=markers, span=span)
+        return replace(self, eeg=self.eeg.part(int(first), int(last)), markers=markers, span=span)
 
 
-def prepare(recording: Recording, montage: Montage, events: dict[str, str]) -> Run:
+def prepare(
+    recording: Recording, montage: Montage, events: dict[str, str], progress: Progress = no_progress
+) -> Run:
     """Push a recording through the same conditioning as a live stream."""
     if not len(recording.samples):
         raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
@@ -49,6 +56,27 @@ def prepare(recording: Recording, montage: Montage, events: dict[str, str]) -> R
         raise BciError(f"{recording.path}: {error}") from error
     for marker in markers:
         conditioner.mark(marker)
-    eeg = Chunk.join([conditioner(block) for block in recording.samples.blocks(_BLOCK)])
+    samples = recording.samples
+
+    def conditioned() -> Iterator[Chunk]:
+        for done, block in enumerate(samples.blocks(_BLOCK)):
+            progress("Filtering", done * _BLOCK / len(samples))
+            yield conditioner(block)
+
+    count = round(len(samples) * montage.rate / recording.signal.rate)
+    small = fits_in_memory(count, len(montage.channels))
+    eeg = Chunk.join(list(conditioned())) if small else _on_disk(conditioned(), len(montage.channels))
     span = (float(eeg.times[0]), float(eeg.times[-1]) + 1 / montage.rate)
     return Run(recording.path.name, montage.channels, montage.rate, eeg, markers, span)
+
+
+def _on_disk(blocks: Iterator[Chunk], channels: int) -> Chunk:
+    """The blocks joined, with their samples in a temporary file."""
+    store, times, bad = TemporaryFile("conditioned"), [], []
+    with store.writing() as file:
+        for block in blocks:
+            file.write(block.data.tobytes())
+            times.append(block.times.copy())
+            bad.append(block.bad)
+    data = stored(partial(store.read_rows, channels), sum(map(len, times)), channels)
+    return Chunk(data, np.concatenate(times), np.concatenate(bad))

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any, BinaryIO, get_type_hints
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
+from typing_extensions import TypedDict  # pydantic takes no other before Python 3.12
 
 from bci_rt.acquisition.profiles import MAX_RATE
 from bci_rt.core.channels import Signal
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import opened, write_new
-from bci_rt.recordings.workspace import timed_name
+from bci_rt.recordings.workspace import private_folder, timed_name
 
 VERSION = 1
 MAX_BYTES = 512_000_000
@@ -29,6 +30,28 @@ _FORMAT = "bci-rt calibration"
 _PLAIN_KINDS = "biufcU"
 
 
+@with_config(ConfigDict(extra="allow"))
+class Source(TypedDict, total=False):
+    """Where a calibration comes from. Every key is optional, since an older file lacks the newer ones.
+
+    Attributes:
+        recordings: the paths of those that it was trained on.
+        purpose: what it is good for, in the words of `Settings.purpose`.
+        amplitude: the typical size of its EEG in µV, with which a live stream is compared.
+        hardware: the name of the amplifier's profile.
+        display_delay: seconds from a marker to its light, if that was allowed for.
+        bci_rt: the version that trained it.
+    """
+
+    recordings: list[str]
+    purpose: str
+    amplitude: float
+    hardware: str | None
+    simulated: bool
+    display_delay: float | None
+    bci_rt: str
+
+
 @dataclass(frozen=True)
 class Calibration:
     """All that is needed to decode one participant, and how good it was found to be.
@@ -37,7 +60,7 @@ class Calibration:
         created: ISO 8601.
         signal: the stream or file that it was trained on.
         channels: those that the decoder sees, at `rate`.
-        settings, montage, parameters, verdict, source: JSON, which the layers above give a meaning.
+        settings, montage, parameters, verdict: JSON, which the layers above give a meaning.
     """
 
     paradigm: str
@@ -52,14 +75,17 @@ class Calibration:
     parameters: dict[str, Any]
     arrays: dict[str, np.ndarray]
     verdict: dict[str, Any]
-    source: dict[str, Any]
+    source: Source
 
 
 _JSON_FIELDS = {name: kind for name, kind in get_type_hints(Calibration).items() if name != "arrays"}
 
 
 def save_calibration(calibration: Calibration, folder: Path) -> Path:
-    """Write `PROTOCOL-YYYYmmdd-HHMMSS.npz`, whole or not at all, and never over another file."""
+    """Write `PROTOCOL-YYYYmmdd-HHMMSS.npz`, whole or not at all, and never over another file.
+
+    `folder` is the participant's, and is kept from other accounts.
+    """
     header = {"format": _FORMAT, "version": VERSION, "arrays": list(calibration.arrays)}
     header |= {name: getattr(calibration, name) for name in _JSON_FIELDS}
     content = io.BytesIO()
@@ -73,7 +99,9 @@ def save_calibration(calibration: Calibration, folder: Path) -> Path:
         when = datetime.fromisoformat(calibration.created).astimezone()
     except ValueError:
         when = datetime.now()
-    return write_new(folder / timed_name(calibration.protocol, when, ".npz"), content.getvalue())
+    return write_new(
+        private_folder(folder) / timed_name(calibration.protocol, when, ".npz"), content.getvalue()
+    )
 
 
 def _plain(value: object) -> object:
@@ -116,8 +144,7 @@ def _unpack(file: BinaryIO, source: str) -> Calibration:
     except Exception as error:  # zipfile, zlib, json and numpy each have several of their own
         detail = "a field is of the wrong type" if isinstance(error, ValidationError) else str(error)[:100]
         raise BciError(
-            f"{source} is damaged, or is no calibration ({detail}). "
-            "Make it again from its recordings with `bci-rt train`."
+            f"{source} is damaged, or is no calibration ({detail}). Train it again from its recordings."
         ) from error
 
 

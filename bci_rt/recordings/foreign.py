@@ -1,26 +1,35 @@
 """What the readers of other programs' files share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from bci_rt.acquisition.alignment import outside
 from bci_rt.acquisition.description import Description
 from bci_rt.acquisition.profiles import Profile, interpret, load_profile, recognise
-from bci_rt.core.chunk import Chunk
+from bci_rt.core.channels import Signal
+from bci_rt.core.chunk import Chunk, nearest_sample
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Marker
-from bci_rt.recordings.recording import Recording
+from bci_rt.core.lazy import spans
+from bci_rt.core.progress import Progress
+from bci_rt.recordings.event_sources import Sources, merged
+from bci_rt.recordings.recording import Recording, in_microvolts
+from bci_rt.recordings.triggers import trigger_markers
+
+_SUMMED_TRIGGERS = ("STI014", "STI101")
+"""Where MNE has one of these, the other trigger channels are only its single bits."""
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user said about a file."""
+    """What the user said about a file, and where progress is shown."""
 
     hardware: Profile | None
     stream: str | None
     workspace: Path
+    progress: Progress
 
     def profile(self, description: Description, name: str | None = None) -> Profile:
         """The profile that the user gave, else the one of this name, else the one that fits."""
@@ -38,49 +47,57 @@ def assemble(
     description: Description,
     profile: Profile,
     raw: Chunk,
-    markers: Iterable[Marker] = (),
-    notes: Iterable[str] = (),
+    sources: Sources,
+    notes: Iterable[str],
+    progress: Progress,
 ) -> Recording:
-    """Name the columns, scale them (in place if they are float32), and add the trigger channels' events."""
+    """Name and scale the columns, and merge the events of `sources` with those of the trigger channels."""
     try:
         reading = interpret(description, profile, raw.data)
     except BciError as error:
         raise BciError(f"{path}: {error}") from error
-    signal = reading.signal
-    triggers = [i for i, kind in enumerate(signal.kinds) if kind == "trigger"]
-    summed = [i for i in triggers if signal.labels[i].replace(" ", "") in ("STI014", "STI101")]
-    markers = list(markers)
-    for column in summed or triggers:
-        pulses = trigger_markers(raw.data[:, column], raw.times, signal.rate)
-        markers += _not_among(pulses, markers, 1 / signal.rate)
-    with np.errstate(over="ignore", invalid="ignore"):
-        data = raw.data.astype(np.float32, copy=False)
-        data *= reading.scale.astype(np.float32)
-    markers.sort(key=lambda marker: marker.time)
-    return Recording(path, signal, replace(raw, data=data), markers, notes=[*notes, *reading.notes])
+    signal, notes = reading.signal, [*notes, *reading.notes]
+    sources = dict(sources)
+    for label, values in _trigger_channels(raw, signal, progress).items():
+        name = f"{label} channel" if label in sources else label
+        sources[name] = trigger_markers(values, raw.times, signal.rate, label)
+    markers = merged(sources, 1 / signal.rate, notes)
+    if len(raw):
+        notes += _without_eeg(np.array([marker.time for marker in markers]), raw.times, signal.rate)
+    return Recording(
+        path,
+        signal,
+        in_microvolts(raw, reading.scale),
+        markers,
+        notes=notes,
+        manufacturer=description.manufacturer or profile.manufacturer,
+    )
+
+
+def _without_eeg(events: np.ndarray, times: np.ndarray, rate: float) -> list[str]:
+    """Notes on the events that lie before or after the samples, or in a gap between them."""
+    inside = events[(events > times[0]) & (events < times[-1])]
+    count = np.count_nonzero(times[nearest_sample(times, inside, rate)] - inside > 2 / rate)
+    in_gaps = [f"{count} of {len(events)} markers fall into gaps of the EEG."] if count else []
+    return outside(events, times[0], times[-1]) + in_gaps
+
+
+def _trigger_channels(raw: Chunk, signal: Signal, progress: Progress) -> dict[str, np.ndarray]:
+    """The values (samples,) of each, by its label. They are read in one pass."""
+    labels = signal.of_kind("trigger")
+    labels = [label for label in labels if label.replace(" ", "") in _SUMMED_TRIGGERS] or labels
+    if not labels:
+        return {}
+    columns = [signal.labels.index(label) for label in labels]
+    values = np.empty((len(columns), len(raw)), raw.data.dtype)
+    for start, stop in spans(*raw.data.shape):
+        progress("Finding the events", start / len(raw))
+        values[:, start:stop] = raw.data[start:stop, columns].T
+    return dict(zip(labels, values, strict=True))
 
 
 def regular(data: np.ndarray, rate: float) -> Chunk:
     """Samples at a steady rate, from time 0."""
-    return Chunk(data, np.arange(len(data)) / max(rate, 1.0), np.zeros(len(data), dtype=bool))
-
-
-def trigger_markers(values: np.ndarray, times: np.ndarray, rate: float) -> list[Marker]:
-    """One marker, its code, wherever a trigger channel turns to a code above zero."""
-    codes = np.nan_to_num(values, nan=0, posinf=0, neginf=0)
-    if not len(codes) or (codes != np.round(codes)).any():  # an analogue input has no codes
-        return []
-    starts = np.append(0, np.flatnonzero(codes[1:] != codes[:-1]) + 1)
-    levels = codes[starts]
-    wanted = levels > 0
-    if wanted.all():  # some ports rest at a code other than zero, to which every other change returns
-        rest = np.median(codes)
-        wanted = (levels != rest) | (np.mean(levels == rest) < 0.4)
-    wanted[0] &= len(starts) > 1 and starts[1] < rate  # else it was set before the recording began
-    return [Marker(float(times[i]), str(int(codes[i]))) for i in starts[wanted]]
-
-
-def _not_among(new: list[Marker], old: list[Marker], period: float) -> list[Marker]:
-    """Files often hold an event twice: as an annotation, and on a trigger channel."""
-    seen = {(marker.text, round(marker.time / period)) for marker in old if abs(marker.time) < 1e12}
-    return [m for m in new if abs(m.time) < 1e12 and (m.text, round(m.time / period)) not in seen]
+    times = np.arange(len(data), dtype=float)
+    times /= max(rate, 1.0)
+    return Chunk(data, times, np.zeros(len(data), dtype=bool))

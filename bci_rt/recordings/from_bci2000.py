@@ -3,6 +3,7 @@
 import os
 import re
 from collections import deque
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +15,8 @@ from bci_rt.acquisition.description import UNITS, describe_file, unit_of
 from bci_rt.acquisition.profiles import MAX_CHANNELS, MAX_RATE
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
+from bci_rt.core.lazy import spans, stored
+from bci_rt.core.progress import Progress
 from bci_rt.core.text import decode_label, opened
 from bci_rt.recordings.foreign import Options, assemble, regular
 from bci_rt.recordings.recording import Recording
@@ -25,6 +28,8 @@ _QUANTITY = re.compile(r"([-+]?[\d.]{1,40}(?:e[-+]?\d{1,3})?)(\D*)", re.IGNORECA
 _COMMANDS = {" ": "Space", "<BS>": "Backspace"}
 
 Parameters = dict[str, list[str]]
+Places = dict[str, tuple[int, int]]
+"""The first bit of each state in the state vector, and its number of bits."""
 
 
 def is_bci2000(head: bytes) -> bool:
@@ -33,27 +38,60 @@ def is_bci2000(head: bytes) -> bool:
 
 def read_bci2000(path: Path, options: Options) -> Recording:
     try:
-        with opened(path) as file, np.errstate(over="ignore", invalid="ignore"):
-            parameters, states, values, torn = _read(file)
-            channels = values.shape[1]
-            rate = _quantity(parameters["SamplingRate"][0])
-            if not 1 <= rate <= MAX_RATE:
-                raise ValueError(f"its rate is not between the limits of 1 and {MAX_RATE:,} Hz")
-            values -= _per_channel(parameters, "SourceChOffset", channels, 0.0)
-            values *= _per_channel(parameters, "SourceChGain", channels, 1.0)
-            labels = (_list(parameters, "ChannelNames") + [""] * channels)[:channels]
-            markers, notes = _events(parameters, states, rate)
+        with opened(path) as file, np.errstate(over="ignore"):
+            parameters, places, length, sample = _header(file)
+            count, rest = divmod(os.fstat(file.fileno()).st_size - length, sample.itemsize)
+            (channels,) = sample["values"].shape
+            offsets = _per_channel(parameters, "SourceChOffset", channels, 0.0)
+            gains = _per_channel(parameters, "SourceChGain", channels, 1.0)
+        rate = _quantity(parameters["SamplingRate"][0])
+        if not 1 <= rate <= MAX_RATE:
+            raise ValueError(f"its rate is not between the limits of 1 and {MAX_RATE:,} Hz")
+        labels = (_list(parameters, "ChannelNames") + [""] * channels)[:channels]
+        body = _Body(path.absolute(), length, sample, offsets, gains)
+        markers, notes = _events(parameters, body.states(places, count, options.progress), rate)
     except (ValueError, LookupError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:100]
         raise BciError(f"{path} has a damaged BCI2000 header ({reason}). Use a backup of it.") from error
-    if torn:
+    if rest:
         notes.append(f"{path.name} ends inside a sample, which is left out.")
     description = describe_file(rate, labels)
-    profile = options.file_profile(description)
-    return assemble(path, description, profile, regular(values, rate), markers, notes)
+    profile, samples = options.file_profile(description), regular(stored(body.values, count, channels), rate)
+    return assemble(path, description, profile, samples, {"states": markers}, notes, options.progress)
 
 
-def _read(file: BinaryIO) -> tuple[Parameters, dict[str, np.ndarray], np.ndarray, bool]:
+@dataclass(frozen=True)
+class _Body:
+    """The samples, of the type `sample`, that begin at the byte `position`."""
+
+    path: Path
+    position: int
+    sample: np.dtype
+    offsets: np.ndarray
+    gains: np.ndarray
+
+    def values(self, start: int, stop: int) -> np.ndarray:
+        """(samples, channels), in µV."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (self._read(start, stop)["values"].astype(np.float32) - self.offsets) * self.gains
+
+    def states(self, places: Places, count: int, progress: Progress) -> dict[str, np.ndarray]:
+        states = {name: np.empty(count, np.uint32) for name in places}
+        for start, stop in spans(count, self.sample.itemsize):
+            progress("Finding the events", start / count)
+            vectors = self._read(start, stop)["states"]
+            for name, place in places.items():
+                states[name][start:stop] = _state(vectors, *place)
+        return states
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        with opened(self.path) as file:
+            file.seek(self.position + start * self.sample.itemsize)
+            return np.frombuffer(file.read((stop - start) * self.sample.itemsize), self.sample)
+
+
+def _header(file: BinaryIO) -> tuple[Parameters, Places, int, np.dtype]:
+    """The parameters, where the states are, the header's length in bytes, and the type of a sample."""
     first = dict(re.findall(r"(\w+)= *(\S+)", file.readline(300).decode("latin-1").lower()))
     length, channels, width = (int(first[key]) for key in ("headerlen", "sourcech", "statevectorlen"))
     size = os.fstat(file.fileno()).st_size
@@ -71,10 +109,7 @@ def _read(file: BinaryIO) -> tuple[Parameters, dict[str, np.ndarray], np.ndarray
             places[words[0]] = (int(words[3]) * 8 + int(words[4]), int(words[1]))
     number = _FORMATS[first.get("dataformat", "int16")]
     sample = np.dtype([("values", number, (channels,)), ("states", "u1", (width,))])
-    count, rest = divmod(size - length, sample.itemsize)
-    samples = np.frombuffer(file.read(count * sample.itemsize), sample)
-    states = {name: _state(samples["states"], *place) for name, place in places.items()}
-    return parameters, states, samples["values"].astype(np.float32), rest > 0
+    return parameters, places, length, sample
 
 
 def _state(vectors: np.ndarray, start: int, bits: int) -> np.ndarray:
@@ -139,7 +174,7 @@ def _groups(parameters: Parameters) -> list[list[str]]:
 
 
 def _onsets(state: np.ndarray) -> np.ndarray:
-    return np.flatnonzero((np.diff(state.astype(np.int64), prepend=0) != 0) & (state != 0))
+    return np.flatnonzero(np.append(True, state[1:] != state[:-1])[: len(state)] & (state != 0))
 
 
 def _events(

@@ -1,4 +1,4 @@
-"""The text files of the OpenBCI GUI and of muse-lsl, also after a spreadsheet has saved them again."""
+"""Text from the OpenBCI GUI, BrainFlow, the Unicorn Recorder and muse-lsl, also if saved again."""
 
 import re
 from pathlib import Path
@@ -15,9 +15,16 @@ from bci_rt.core.events import Marker
 from bci_rt.recordings.foreign import Options, assemble, regular
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.table import Table
+from bci_rt.recordings.text_layouts import Layout, layout_of
 
 _COUNTER = re.compile(r"sample[ _-]?index", re.IGNORECASE)
 _TIME = re.compile(r"time([ _-]?stamps?)?", re.IGNORECASE)
+_NUMBERED = re.compile(r"eeg \d", re.IGNORECASE)
+_KEY = re.compile(f"{_COUNTER.pattern}|{_TIME.pattern}|{_NUMBERED.pattern}", re.IGNORECASE)
+"""Finds the row of names."""
+_UNICORN_COUNTER = re.compile(r"counter|cnt", re.IGNORECASE)
+_UNICORN_MARKS = {"VALIDATION INDICATOR", "BATTERY LEVEL", "VALID"}
+_UNICORN_RATE = 250.0
 _UNUSED = re.compile(r"not[ _-]?used|other|formatted|^time|^$|^unnamed", re.IGNORECASE)
 _EXG = re.compile(r"exg[ _]channel[ _](\d{1,3})", re.IGNORECASE)
 _MUSE = {"TP9", "AF7", "AF8", "TP10"}
@@ -25,24 +32,48 @@ _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000,
 
 
 def read_table(path: Path, options: Options) -> Recording:
-    table = Table(path, re.compile(f"{_COUNTER.pattern}|{_TIME.pattern}", re.IGNORECASE))
-    names = table.names or _old_openbci_names(table)
-    counter = next((i for i, name in enumerate(names) if _COUNTER.fullmatch(name)), None)
-    clock = counter if counter is not None else next(i for i, n in enumerate(names) if _TIME.fullmatch(n))
-    used = [i for i, name in enumerate(names) if i != clock and not _UNUSED.search(name)]
+    table = Table(path, _KEY)
+    layout = Layout(table.names) if table.names else layout_of(table)
+    names = layout.names
+    device = _device(names, options)
+    counter = _column(names, _UNICORN_COUNTER if device == "unicorn" else _COUNTER)
+    clock = _column(names, _TIME) if counter is None or len(layout.rates) > 1 else None
+    timing = [i for i in (counter, clock) if i is not None]
+    used = [i for i, name in enumerate(names) if i not in timing and not _UNUSED.search(name)]
     events = [i for i in used if kind_of(names[i]) == "trigger"]
     labels, leads = _channels(table, {i: names[i] for i in used if i not in events})
-    numbers, texts = table.read(names, [clock, *labels], events)
+    numbers, texts = table.read(names, [*timing, *labels], events)
     if not len(numbers):
         raise BciError(f"{path} has column names but holds no samples. Give another recording.")
 
-    rate, samples = (_by_stamps if counter is None else _by_counter)(table, numbers[:, 0], numbers[:, 1:])
-    markers = [marker for column in texts for marker in _markers(column, samples.times)]
-    muse = {name.upper() for name in labels.values()} >= _MUSE
-    types = ["misc" if (muse or counter is not None) and leads and i not in leads else "" for i in labels]
+    data = numbers[:, len(timing) :]
+    if counter is None and clock is not None:
+        rate, samples = _by_stamps(table, numbers[:, 0], data)
+    else:
+        rate = _rate(
+            table, (_UNICORN_RATE,) if device == "unicorn" else layout.rates, numbers[:, len(timing) - 1]
+        )
+        samples = regular(data, rate) if counter is None else _by_counter(numbers[:, 0], data, rate)
+    sources = {names[i]: _markers(cells, samples.times) for i, cells in zip(events, texts, strict=True)}
+    types = ["misc" if device and leads and i not in leads else "" for i in labels]
     description = describe_file(rate, list(labels.values()), types)
-    profile = options.profile(description, "openbci" if counter is not None else "muse" if muse else None)
-    return assemble(path, description, profile, samples, markers, table.notes)
+    profile = options.profile(description, device)
+    return assemble(path, description, profile, samples, sources, table.notes, options.progress)
+
+
+def _column(names: list[str], pattern: re.Pattern[str]) -> int | None:
+    return next((i for i, name in enumerate(names) if pattern.fullmatch(name)), None)
+
+
+def _device(names: list[str], options: Options) -> str | None:
+    """The name of the profile that the columns suggest."""
+    upper = {name.upper() for name in names}
+    if _column(names, _COUNTER) is not None:
+        return "openbci"
+    if upper >= _MUSE:
+        return "muse"
+    told = options.hardware is not None and options.hardware.name == "unicorn"
+    return "unicorn" if "EEG 8" in upper and (told or upper & _UNICORN_MARKS) else None
 
 
 def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[int]]:
@@ -51,6 +82,7 @@ def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[
     # The GUI counts from 0 in its files, while its screen and the board's pins count from 1.
     labels = {i: f"Ch{number + 1}" for number, i in pins}
     leads = {i for i, name in names.items() if i in labels or is_site(canonical(name))}
+    leads |= {i for i, name in names.items() if _NUMBERED.fullmatch(name)}
     remarks = table.without_numbers() - leads
     table.notes += [
         f"The column '{names[i]}' has no numbers, and is left out." for i in names if i in remarks
@@ -58,29 +90,22 @@ def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[
     return labels | {i: name for i, name in names.items() if i not in labels and i not in remarks}, leads
 
 
-def _stated(table: Table, what: str) -> float | None:
-    match = re.search(rf"{what} *= *(\d{{1,9}}(\.\d{{1,9}})?)", table.preamble, re.IGNORECASE)
-    return float(match[1]) if match else None
-
-
-def _old_openbci_names(table: Table) -> list[str]:
-    """Before version 5, the GUI wrote no row of names."""
-    count = _stated(table, "Number of channels")
-    if not count or count > 64:
-        raise BciError(
-            f"{table.path} has no row of column names with 'timestamps' (as from muse-lsl) or 'Sample Index' "
-            "(as from the OpenBCI GUI) in its first lines. Is it the right file?"
-        )
-    return ["Sample Index", *(f"EXG Channel {i}" for i in range(int(count)))]
-
-
-def _by_counter(table: Table, counter: np.ndarray, data: np.ndarray) -> tuple[float, Chunk]:
-    """OpenBCI's stamps are those of arrival; its counter, which wraps, shows each lost sample."""
-    rate = _stated(table, "Sample Rate")
-    if rate is None:
+def _rate(table: Table, possible: tuple[float, ...], stamps: np.ndarray) -> float:
+    """The rate that the file states, or the device's. If that has several, `stamps` decide between them."""
+    if (rate := table.stated("Sample Rate")) is not None:
+        return rate
+    if not possible:
         raise BciError(
             f"{table.path} does not state its rate. Add a first line such as '%Sample Rate = 250 Hz'."
         )
+    if len(possible) == 1:
+        return float(possible[0])
+    measured = true_rate(np.where(np.abs(stamps) < 1e15, stamps, 0), possible[0])
+    return float(min(possible, key=lambda rate: abs(np.log(rate / measured))))
+
+
+def _by_counter(counter: np.ndarray, data: np.ndarray, rate: float) -> Chunk:
+    """These recorders stamp samples on arrival, if at all. A counter, which may wrap, shows each lost one."""
     samples = regular(data, rate)
     steps = np.diff(np.clip(np.nan_to_num(counter), 0, 1e12))
     if (steps > 0).any():
@@ -88,7 +113,7 @@ def _by_counter(table: Table, counter: np.ndarray, data: np.ndarray) -> tuple[fl
         wrap = np.nanmax(np.clip(counter, 0, 1e12)) + usual
         periods = np.maximum(1, np.round(np.where(steps < 0, steps + wrap, steps) / usual))
         samples.times[1:], samples.bad[1:] = np.cumsum(periods) / max(rate, 1.0), periods > 1
-    return rate, samples
+    return samples
 
 
 def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[float, Chunk]:

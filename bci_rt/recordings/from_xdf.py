@@ -1,110 +1,136 @@
 """XDF files of other programs, such as LabRecorder."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from bci_rt.acquisition.clock import ClockModel, true_rate
+from bci_rt.acquisition.alignment import EegClock, MarkerClock
+from bci_rt.acquisition.clock import Timebase, true_rate
+from bci_rt.acquisition.description import SIMULATED
 from bci_rt.acquisition.profiles import is_eeg
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Marker
-from bci_rt.recordings.foreign import Options, assemble, regular, trigger_markers
+from bci_rt.core.lazy import BLOCK_VALUES, joined, spans
+from bci_rt.recordings.event_sources import Sources, merged
+from bci_rt.recordings.foreign import Options, assemble, regular
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.xdf import XdfFile, XdfStream
-from bci_rt.recordings.xdf_clocks import in_unix_time, synchronised, unix_shift
+from bci_rt.recordings.xdf_clocks import FileOrder, correction_of, synchronised
+from bci_rt.recordings.xdf_events import holds_markers, stream_events
 
 
 def foreign_recording(path: Path, xdf: XdfFile, options: Options) -> Recording:
-    """One stream as the samples, and the events of all marker streams, on the recorder's clock."""
-    notes = [f"{path.name} is cut short or damaged; its whole chunks are read."] if xdf.torn else []
-    eeg = _choose(path, xdf.streams, options)
-    sources = [stream for stream in xdf.streams if stream is not eeg and _holds_markers(stream)]
-    markers = [m for s in sources for m in _markers(s, _on_clock_of(eeg, s, xdf.streams, notes))]
-    markers.sort(key=lambda marker: marker.time)
-    if eeg is None:
-        notes.append(f"No stream is EEG; --stream takes any of these:\n{_listing(xdf.streams, xdf.streams)}")
-        return Recording(
-            path, Signal((), (), 0.0), regular(np.empty((0, 0), np.float32), 1), markers, notes=notes
+    """One amplifier's samples, and the events of all marker streams, on the recorder's clock."""
+    notes: list[str] = []
+    order = FileOrder(xdf.streams)
+    parts = _choose(path, xdf.streams, order, options)
+    marker_streams = [stream for stream in xdf.streams if stream not in parts and holds_markers(stream)]
+    if not parts:
+        numeric = [stream for stream in xdf.streams if not stream.is_text and stream.count]
+        advice = f" To use one all the same, give it to --stream:\n{_listing(numeric, xdf.streams)}"
+        notes.append(f"No stream is EEG.{advice * bool(numeric)}")
+        markers = merged(_events(marker_streams, order, None, notes), 0.0, notes)
+        nothing = regular(np.empty((0, 0), np.float32), 1)
+        return Recording(path, Signal((), (), 0.0), nothing, markers, notes=_damage(path, xdf) + notes)
+
+    description = parts[0].description
+    pieces = [synchronised(part, options.progress) for part in parts]
+    stamps = pieces.pop() if len(pieces) == 1 else np.concatenate(pieces)
+    pieces.clear()
+    rate = true_rate(stamps[:BLOCK_VALUES], description.rate if description.rate >= 1 else 0.0)
+    if rate != description.rate:
+        notes.append(f"The stream declares {description.rate:g} Hz and delivered {rate:g} Hz, which is used.")
+    profile = options.profile(description)
+    timebase = Timebase(max(rate, 1.0), profile.latency, description.name, order.slack)
+    times, gaps = _timed(stamps, parts, order, timebase)
+    if len(parts) > 1:
+        gaps[np.cumsum([part.count for part in parts[:-1]])] = True
+        notes.append(f"The stream '{description.name}' was restarted. Its {len(parts)} parts are joined.")
+    notes += timebase.clock.notes
+    sources = _events(marker_streams, order, timebase.clock if len(times) else None, notes)
+    samples = Chunk(joined([part.values for part in parts]), times, gaps)
+    description, notes = replace(description, rate=rate), _damage(path, xdf) + notes
+    recording = assemble(path, description, profile, samples, sources, notes, options.progress)
+    return replace(recording, simulated=SIMULATED in parts[0].xml)
+
+
+def _damage(path: Path, xdf: XdfFile) -> list[str]:
+    return [f"{path.name} is cut short or damaged; its whole chunks are read."] if xdf.torn else []
+
+
+def _timed(
+    stamps: np.ndarray, parts: list[XdfStream], order: FileOrder, timebase: Timebase
+) -> tuple[np.ndarray, np.ndarray]:
+    """The times (samples,), which take the place of `stamps`, and a flag on each sample after a gap."""
+    arrivals, gaps = order.arrivals(parts), np.zeros(len(stamps), dtype=bool)
+    for start, stop in spans(len(stamps)):
+        rows = slice(start, stop)
+        stamps[rows], gaps[rows] = timebase(
+            stamps[rows], None if arrivals is None else arrivals[rows], correction_of(parts[0])
         )
-
-    stamps = synchronised(eeg)
-    rate = true_rate(stamps, eeg.rate) if eeg.rate >= 1 else eeg.rate
-    if rate != eeg.rate:
-        notes.append(f"The stream declares {eeg.rate:g} Hz and delivered {rate:g} Hz, which is used.")
-    profile = options.profile(eeg.description)
-    samples = Chunk(eeg.values, *ClockModel(max(rate, 1.0))(stamps - profile.latency))
-    if markers and len(samples) and not any(samples.times[0] <= m.time <= samples.times[-1] for m in markers):
-        notes.append("No marker falls within the EEG: the two may be stamped on different clocks.")
-    return assemble(path, replace(eeg.description, rate=rate), profile, samples, markers, notes)
+    return stamps, gaps
 
 
-def _choose(path: Path, streams: list[XdfStream], options: Options) -> XdfStream | None:
+def _events(streams: list[XdfStream], order: FileOrder, eeg: EegClock | None, notes: list[str]) -> Sources:
+    """Streams of one name are one source if they follow each other, and are numbered if they overlap."""
+    sources: Sources = {}
+    reached: dict[str, float] = {}
+    for stream in streams:
+        times = synchronised(stream)
+        if eeg:
+            clock = MarkerClock(stream.name, eeg)
+            times = clock(times, order.arrivals([stream]), correction_of(stream))
+            notes += clock.notes
+        name = stream.name or "markers"
+        if times[0] <= reached.get(name, -np.inf):
+            name = f"{name}#{sum(known.startswith(name) for known in reached) + 1}"
+        reached[name] = times[-1]
+        for source, markers in stream_events(stream, name, times, notes).items():
+            sources.setdefault(source, []).extend(markers)
+    return sources
+
+
+def _choose(path: Path, streams: list[XdfStream], order: FileOrder, options: Options) -> list[XdfStream]:
+    """The EEG: one stream, the parts of one whose connector was restarted, or none."""
+    numeric = [stream for stream in streams if not stream.is_text]
     if wanted := options.stream:
-        found = [s for s in streams if wanted in (s.name, s.description.source_id)]
-        found = found or [s for s in streams if wanted.casefold() == s.name.casefold()]
-        found = found or [s for number, s in enumerate(streams, start=1) if wanted == str(number)]
-        found = [s for s in found if s.description.format != "string"]
+        found = [s for s in numeric if wanted in (s.name, s.description.source_id)]
+        found = found or [s for s in numeric if wanted.casefold() == s.name.casefold()]
+        found = found or [s for s in numeric if wanted == str(streams.index(s) + 1)]
         if not found:
+            advice = f"Give --stream a name or number from these:\n{_listing(numeric, streams)}"
             raise BciError(
                 f"{path} has no stream of numbers named '{wanted}'. "
-                f"Give --stream a name or number from these:\n{_listing(streams, streams)}"
+                f"{advice if numeric else 'It holds only text.'}"
             )
     else:
-        found = [s for s in streams if is_eeg(s.description, options.workspace)]
-    found = [s for s in found if len(s.stamps)] or found[:1]
-    if len(found) > 1:
+        found = [stream for stream in numeric if is_eeg(stream.description, options.workspace)]
+        found = [stream for stream in found if stream.description.rate and stream.count] or found
+    found = [stream for stream in found if stream.count] or found[:1]
+    if len(found) > 1 and not (parts := _restarted(found, order)):
         raise BciError(
             f"{path} has several streams that may be the EEG. "
             f"Give --stream a name or number from these:\n{_listing(found, streams)}"
         )
-    return found[0] if found else None
+    return parts if len(found) > 1 else found
+
+
+def _restarted(streams: list[XdfStream], order: FileOrder) -> list[XdfStream]:
+    """The streams in order, if they describe one amplifier and follow each other. Otherwise none."""
+    if len({replace(stream.description, source_id="", hostname="") for stream in streams}) > 1:
+        return []
+    periods = {stream: order.period(stream) for stream in streams}
+    parts = sorted(streams, key=lambda stream: periods[stream][0])
+    return parts if all(periods[a][1] <= periods[b][0] for a, b in pairwise(parts)) else []
 
 
 def _listing(shown: list[XdfStream], streams: list[XdfStream]) -> str:
     return "\n".join(
-        f"  {number}: '{s.name}', type {s.type or 'none'}, {s.description.count} × {s.description.format} "
-        f"at {s.rate:g} Hz, {len(s.stamps):,} samples"
-        for number, s in enumerate(streams, start=1)
-        if any(s is one for one in shown)
+        f"  {number}: '{d.name}', type {d.type or 'none'}, {d.count} × {d.format} at {d.rate:g} Hz, "
+        f"{stream.count:,} samples"
+        for number, (stream, d) in enumerate(((s, s.description) for s in streams), start=1)
+        if stream in shown
     )
-
-
-def _holds_markers(stream: XdfStream) -> bool:
-    if not len(stream.stamps) or not stream.description.count:
-        return False
-    named = any(word in stream.type.casefold() for word in ("marker", "event", "trigger", "stim"))
-    return (
-        stream.description.format == "string" or named or (stream.rate == 0 and stream.description.count == 1)
-    )
-
-
-def _on_clock_of(
-    eeg: XdfStream | None, stream: XdfStream, streams: list[XdfStream], notes: list[str]
-) -> np.ndarray:
-    times = synchronised(stream)
-    if eeg is None or not len(eeg.stamps) or in_unix_time(eeg) == in_unix_time(stream):
-        return times
-    dated, other = (eeg, stream) if in_unix_time(eeg) else (stream, eeg)
-    problem = f"'{dated.name}' is stamped in Unix time and '{other.name}' is not"
-    if (found := unix_shift(dated, streams)) is None:
-        notes.append(f"{problem}, and nothing in the file relates the two. Record both on LSL's clock.")
-        return times
-    shift, doubt = found
-    notes.append(
-        f"{problem}. The order of the file aligns them to about {max(doubt, 0.05):.2f} s. "
-        "For evoked responses, record both on LSL's clock."
-    )
-    return times - shift if dated is eeg else times + shift
-
-
-def _markers(stream: XdfStream, times: np.ndarray) -> list[Marker]:
-    if stream.description.format == "string":
-        texts = [" ".join(filter(None, row)).strip("\0\r\n") for row in stream.values]
-    elif stream.rate > 0 and len(times) > 1 and np.percentile(np.diff(times), 50) < 2 / stream.rate:
-        return trigger_markers(stream.values[:, 0], times, stream.rate)
-    else:
-        texts = [f"{value:.10g}" for value in stream.values[:, 0].tolist()]
-    return [Marker(time, text) for time, text in zip(times.tolist(), texts, strict=True) if text]

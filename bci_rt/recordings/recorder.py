@@ -11,8 +11,9 @@ import numpy as np
 from bci_rt.acquisition.buffer import Block
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
-from bci_rt.recordings.session_file import DECISIONS, LOG, MARKERS, RECORDING_VERSION, TIMES
+from bci_rt.recordings.session_file import DECISIONS, LOG, MARKERS, RECORDING_VERSION, STAMPS, TIMES
 from bci_rt.recordings.xdf import XdfWriter, header_xml
+from bci_rt.recordings.xdf_writer import may_drop_samples
 
 _OFFSET_SECONDS = 5.0
 
@@ -34,8 +35,10 @@ class Recorder:
             self._decisions = add(
                 header_xml(DECISIONS, "Decisions", ["decision", "confidence"], 0.0, "string")
             )
-            self._times = add(header_xml(TIMES, "Clock", ["gap"], rate, "int8"))
-            self._eeg = add(eeg_xml)
+            # The times declare no rate, so that no reader fits a line to them.
+            self._times = add(header_xml(TIMES, "Clock", ["gap"], 0.0, "int8"))
+            self._stamps = add(may_drop_samples(header_xml(STAMPS, "Clock", ["gap"], rate, "int8")))
+            self._eeg = add(may_drop_samples(eeg_xml))
         except OSError as error:
             raise self._failure(error) from error
         self._waiting: dict[int, deque[tuple[float, list[str]]]] = {
@@ -63,9 +66,9 @@ class Recorder:
                     block.times[-1] >= self._offset_due or abs(offset - self._offset) > 0.05
                 ):
                     now = float(block.times[-1])
-                    for stream in (*self._waiting, self._times):
+                    for stream in (*self._waiting, self._times, self._eeg):
                         self._file.clock_offset(stream, now, 0.0)
-                    self._file.clock_offset(self._eeg, now - offset, offset)
+                    self._file.clock_offset(self._stamps, now - offset, offset)
                     self._offset_due, self._offset = now + _OFFSET_SECONDS, offset
                 for stream, waiting in self._waiting.items():
                     if events := [waiting.popleft() for _ in range(len(waiting))]:
@@ -73,8 +76,10 @@ class Recorder:
                             stream, np.array([time for time, _ in events]), [row for _, row in events]
                         )
                 if len(block.times) and not self._failed:  # samples after lost ones would hide the hole
-                    self._file.samples(self._times, block.times, block.gaps.astype(np.int8)[:, None])
-                    self._file.samples(self._eeg, block.stamps, block.raw)
+                    gaps = block.gaps.astype(np.int8)[:, None]
+                    self._file.samples(self._times, block.times, gaps)
+                    self._file.samples(self._stamps, block.stamps, gaps)
+                    self._file.samples(self._eeg, block.times, block.raw)
                 self._file.flush(sync)
             except OSError as error:
                 self._failed = True

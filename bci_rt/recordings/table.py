@@ -12,13 +12,14 @@ import numpy as np
 from bci_rt.acquisition.description import MAX_TEXT
 from bci_rt.acquisition.profiles import MAX_CHANNELS
 from bci_rt.core.errors import BciError
-from bci_rt.core.text import read_text
+from bci_rt.core.text import read_recorded_text
 
 MAX_BYTES = 2_000_000_000
 _MAX_PREAMBLE = 100
 _DELIMITERS = ",;\t|"
 _BLOCK = 4096
 _NUMBER = re.compile(r"[-+−]?([\d.,]+(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 _MISSING = ("", "na", "n/a", "#n/a", "null")
 
 Row = tuple[int, list[str]]
@@ -37,7 +38,7 @@ class Table:
         self.path = path
         self.names: list[str] = []
         self.notes: list[str] = []
-        self._lines = read_text(path, MAX_BYTES).split("\n")
+        self._lines = read_recorded_text(path, MAX_BYTES, self.notes).split("\n")
         self._start, self._delimiter = 0, ","
         self._decimal_signs: dict[str, str] = {}
         self._find_start(key)
@@ -55,9 +56,23 @@ class Table:
                 if any(map(key.fullmatch, cells)):
                     self.names, self._start, self._delimiter = cells, number + 1, delimiter
                     return
-                if len(cells) > 4 and all(re.fullmatch(r"-?\d+([.,]\d+)?", cell) for cell in cells[:4]):
+                if len(cells) > 4 and all(_PLAIN_NUMBER.fullmatch(cell) for cell in cells[:4]):
                     self._start, self._delimiter = number, delimiter
                     return
+
+    def stated(self, what: str) -> float | None:
+        """The number after `WHAT =` in the preamble."""
+        match = re.search(rf"{what} *= *(\d{{1,9}}(\.\d{{1,9}})?)", self.preamble, re.IGNORECASE)
+        return float(match[1]) if match else None
+
+    def first_numbers(self) -> list[float]:
+        """The first row, up to its first cell that is no number."""
+        numbers = []
+        with suppress(ValueError, csv.Error):
+            lines = self._lines[self._start : self._start + 1]
+            for cell in next(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True), ()):
+                numbers.append(float(cell.replace(",", ".")))
+        return numbers
 
     def without_numbers(self) -> set[int]:
         """The named columns that have no number in their first rows, such as remarks."""

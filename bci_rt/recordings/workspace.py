@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.permissions import make_private
 from bci_rt.core.text import numbered
 
 MAX_ID = 64
@@ -81,15 +82,21 @@ class Workspace:
 
     def new_recording(self, participant: str, protocol: str, mode: str) -> Path:
         """An unused name in the participant's folder, which is made if need be."""
-        folder = self.recording_folder(participant)
+        folder = private_folder(self.recording_folder(participant))
         path = folder / timed_name(f"{protocol[:36]}-{mode}", datetime.now(), ".xdf")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            return next(name for name in numbered(path) if not name.exists())
-        except OSError as error:
-            raise BciError(
-                f"Cannot make the folder {folder}: {error.strerror}. Choose another with --workspace."
-            ) from error
+        return next(name for name in numbered(path) if not name.exists())
+
+
+def private_folder(folder: Path) -> Path:
+    """Make a participant's folder if need be, and keep it from other accounts: it may hold typed text."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BciError(
+            f"Cannot make the folder {folder}: {error.strerror}. Choose another workspace."
+        ) from error
+    make_private(folder)
+    return folder
 
 
 def _newest_first(folder: Path, suffix: str) -> list[Path]:

@@ -3,7 +3,8 @@
 A file is `XDF:` and then chunks, each a length, a tag and a body; see github.com/sccn/xdf.
 """
 
-from bci_rt.recordings.xdf_reader import XdfFile, XdfStream, read_xdf
+from bci_rt.recordings.xdf_reader import XdfFile, read_xdf
+from bci_rt.recordings.xdf_stream import XdfStream
 from bci_rt.recordings.xdf_writer import XdfWriter, header_xml
 
 __all__ = ["XdfFile", "XdfStream", "XdfWriter", "header_xml", "read_xdf"]

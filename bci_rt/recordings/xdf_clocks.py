@@ -1,9 +1,11 @@
-"""Bringing the streams of an XDF file onto the recorder's clock."""
+"""What an XDF file tells of its streams' clocks: their measured offsets, and the order of its chunks."""
 
 from itertools import pairwise
 
 import numpy as np
 
+from bci_rt.core.lazy import spans
+from bci_rt.core.progress import Progress, no_progress
 from bci_rt.recordings.xdf import XdfStream
 
 _RESET = 1.0
@@ -12,13 +14,19 @@ _REACH = 10.0
 """Offsets are measured every few seconds, and hold for this long beyond the first and the last."""
 _MAX_RESETS = 100
 _UNIX = 1e9
-_WRITE_INTERVAL = 0.5
-"""LabRecorder writes what each stream has sent this often."""
+_SLACK = (0.5, 5.0)
+"""LabRecorder writes samples every half second, and clock offsets every five seconds."""
 
 
-def synchronised(stream: XdfStream) -> np.ndarray:
+def correction_of(stream: XdfStream) -> float | None:
+    """What is left to add to `synchronised(stream)`: nothing, or None if its clock was never measured."""
+    return 0.0 if len(stream.offsets) else None
+
+
+def synchronised(stream: XdfStream, progress: Progress = no_progress) -> np.ndarray:
     """The stamps plus the clock offsets: a robust line for each stretch between resets of the clock."""
-    stamps = np.clip(stream.stamps, -1e15, 1e15)
+    stamps = stream.read_stamps(progress)
+    np.clip(stamps, -1e15, 1e15, out=stamps)
     stretches = _stretches(stream.offsets)
     if not stretches or not len(stamps):
         return stamps
@@ -27,17 +35,17 @@ def synchronised(stream: XdfStream) -> np.ndarray:
     def moved(times: np.ndarray | float, k: int | slice) -> np.ndarray:
         return times + level[k] + slope[k] * (np.clip(times, first[k] - _REACH, last[k] + _REACH) - first[k])
 
-    if len(stretches) == 1:
-        return moved(stamps, 0)
-    result, reached = np.empty_like(stamps), -np.inf
-    jumps = np.flatnonzero(np.abs(np.diff(stamps)) > _RESET) + 1
+    reached = -np.inf
+    jumps = (np.flatnonzero(np.abs(np.diff(stamps)) > _RESET) + 1).tolist() if len(stretches) > 1 else []
     for start, end in pairwise([0, *jumps, len(stamps)]):
         # A restarted clock may show the same times again: then the first stretch that keeps the order wins.
         distance = np.maximum(0, np.maximum(first - stamps[end - 1], stamps[start] - last) - _REACH)
         backwards = moved(stamps[start], slice(None)) < reached - _RESET
-        result[start:end] = moved(stamps[start:end], int(np.lexsort((distance, backwards))[0]))
-        reached = result[end - 1]
-    return result
+        run, stretch = stamps[start:end], int(np.lexsort((distance, backwards))[0])
+        for low, high in spans(len(run)):
+            run[low:high] = moved(run[low:high], stretch)
+        reached = run[-1]
+    return stamps
 
 
 def _stretches(offsets: np.ndarray) -> list[np.ndarray]:
@@ -60,39 +68,47 @@ def _line(stretch: np.ndarray) -> tuple[float, float, float, float]:
     return times.min(), times.max(), float(np.median(offsets - slope * (times - times.min()))), slope
 
 
-def in_unix_time(stream: XdfStream) -> bool:
-    """LSL's clock counts from the computer's start, so a stamp of decades is a date."""
-    return len(stream.stamps) > 0 and stream.stamps[len(stream.stamps) // 2] > _UNIX
+class FileOrder:
+    """When each chunk had been written at the latest, on the recorder's clock.
 
+    A clock offset tells the recorder's time, and the chunks before it in the file were written by then.
+    That relates clocks which no offset does, such as Unix time. It holds only for a file that was written
+    as its streams arrived, so offsets that are out of order are not used.
 
-def unix_shift(stream: XdfStream, streams: list[XdfStream]) -> tuple[float, float] | None:
-    """What takes `synchronised(stream)` from Unix time to the recorder's clock, and its uncertainty.
-
-    No offset relates the two, but the order of the file does: a chunk was written after the chunks
-    before it and before those after it, and for some of those the recorder's time is known.
+    Attributes:
+        slack: the usual seconds between two offsets, by which such a time may be late.
     """
-    known = [np.column_stack((s.offset_positions, s.offsets.clip(-1e15, 1e15).sum(axis=1))) for s in streams]
-    known += [_written(s) for s in streams if _steady(s) and not in_unix_time(s)]
-    anchors = np.concatenate(known)
-    anchors = anchors[np.abs(anchors[:, 1]) < _UNIX]
-    positions, times = anchors[np.argsort(anchors[:, 0])].T
-    written = _written(stream)
-    following = np.searchsorted(positions, written[:, 0])
-    before, after = following > 0, following < len(times)
-    if not (before.any() and after.any()):
-        return None
-    low = np.max(times[following[before] - 1] - written[before, 1]) - (
-        0 if _steady(stream) else _WRITE_INTERVAL
-    )
-    high = np.min(times[following[after]] - written[after, 1])
-    return float(low + high) / 2, abs(float(high - low)) / 2
 
+    def __init__(self, streams: list[XdfStream]) -> None:
+        positions = np.concatenate([stream.offset_positions for stream in streams])
+        times = np.concatenate([stream.offsets.clip(-1e15, 1e15).sum(axis=1) for stream in streams])
+        known = np.flatnonzero(np.abs(times) < _UNIX)
+        known = known[np.argsort(positions[known])]
+        positions, times = positions[known], times[known]
+        if len(times) > 2:  # a failed measurement lies outside its neighbours, which agree with each other
+            before, here, after = times[:-2], times[1:-1], times[2:]
+            wild = (after > before - _RESET) & ((here < before - _RESET) | (here > after + _RESET))
+            positions, times = (np.delete(each, np.flatnonzero(wild) + 1) for each in (positions, times))
+        steps = np.diff(times)
+        spaced = steps[steps > _SLACK[0] / 2]
+        samples = np.concatenate([stream.positions for stream in streams])
+        interleaved = len(np.unique(np.searchsorted(positions, samples))) > 2
+        if not (interleaved and len(spaced) and steps.min() > -_RESET):
+            positions = times = np.empty(0)
+        self._positions, self._times = positions, np.append(times, np.inf)
+        self.slack = float(np.clip(np.median(spaced), *_SLACK)) if len(times) else _SLACK[1]
 
-def _steady(stream: XdfStream) -> bool:
-    return stream.rate > 0 and stream.description.format != "string"
+    def arrivals(self, parts: list[XdfStream]) -> np.ndarray | None:
+        """(samples,) of the parts in turn; infinite after the last offset. None if the order says nothing."""
+        if not len(self._positions):
+            return None
+        each = [part.for_each_sample(self._written(part.positions)) for part in parts]
+        return each[0] if len(each) == 1 else np.concatenate(each)
 
+    def period(self, stream: XdfStream) -> list[float]:
+        """Two numbers that order a stream's start and end among those of the others."""
+        ends = stream.positions if len(self._positions) else synchronised(stream)
+        return ends[[0, -1]].tolist()
 
-def _written(stream: XdfStream) -> np.ndarray:
-    """(chunks, 2): where each is in the file, and the time of its last sample."""
-    positions, ends = stream.chunks[(stream.chunks[:, 1] > 0) & (stream.chunks[:, 1] <= len(stream.stamps))].T
-    return np.column_stack((positions, synchronised(stream)[ends - 1]))
+    def _written(self, positions: np.ndarray) -> np.ndarray:
+        return self._times[np.searchsorted(self._positions, positions)]

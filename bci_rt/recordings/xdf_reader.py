@@ -1,158 +1,138 @@
-"""Reading XDF: one pass finds the whole chunks, and a second decodes them straight into their arrays."""
+"""Opening an XDF file: one pass finds its streams, and where the whole chunks of each are."""
 
 import os
 import struct
-from collections.abc import Iterator
-from contextlib import suppress
+from array import array
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
 from bci_rt.acquisition.description import Description, describe
 from bci_rt.core.errors import BciError
+from bci_rt.core.progress import Progress, no_progress
 from bci_rt.core.text import decode_label, opened
 from bci_rt.recordings import xdf_layout as layout
+from bci_rt.recordings.xdf_layout import Damage, read_length
+from bci_rt.recordings.xdf_stream import XdfStream
 
 MAX_CHUNK = 1 << 30
 MAX_STREAMS = 1000
 MAX_COLUMNS = 1_000_000
 """Of all streams together."""
-_BATCH = 1 << 17
-
-
-@dataclass
-class XdfStream:
-    """One stream as it was recorded.
-
-    Attributes:
-        stamps: (samples,), on the stream's own clock; one left out is its predecessor plus a period.
-        values: (samples, channels) in the stream's own format; for text, a list of lists of str.
-        offsets: (n, 2): when a clock offset was measured, and the offset.
-        offset_positions: (n,): where each of those is in the file.
-        chunks: (m, 2): where each chunk of samples is in the file, and how many samples came up to its end.
-    """
-
-    xml: str
-    description: Description
-    stamps: np.ndarray
-    values: Any
-    offsets: np.ndarray
-    offset_positions: np.ndarray
-    chunks: np.ndarray
-
-    @property
-    def name(self) -> str:
-        return self.description.name
-
-    @property
-    def type(self) -> str:
-        return self.description.type
-
-    @property
-    def rate(self) -> float:
-        return self.description.rate
+_PIECE_BYTES = 1 << 20
+"""A larger chunk is indexed in pieces, so that reading a few of its samples does not load them all."""
 
 
 @dataclass
 class XdfFile:
-    """`torn` is true if the file ends inside a chunk, or if damaged parts were skipped."""
+    """`damage` holds the position, in bytes, of each part that was skipped as cut short or damaged."""
 
     streams: list[XdfStream]
-    torn: bool
+    damage: list[int]
 
-
-class _Damage(Exception):
-    """The chunk at hand is cut short or makes no sense. An argument says so better than 'damaged'."""
+    @property
+    def torn(self) -> bool:
+        """Whether anything was found damaged, on opening the file or in the samples read since."""
+        return bool(self.damage) or any(stream.damaged for stream in self.streams)
 
 
 @dataclass
 class _Index:
-    """Where a stream's samples are: position, bytes and number of samples for each chunk."""
+    """What has been found of one stream.
+
+    Attributes:
+        least: bytes in the shortest sample possible.
+        chunks: the position, bytes and number of samples of each chunk, in turn.
+        offsets: the time, value and position of each clock offset, in turn.
+    """
 
     xml: str
     description: Description
     least: int
-    """Bytes in the shortest sample possible."""
-    chunks: list[tuple[int, int, int]] = field(default_factory=list)
-    offsets: list[tuple[float, ...]] = field(default_factory=list)
+    chunks: array = field(default_factory=lambda: array("q"))
+    offsets: array = field(default_factory=lambda: array("d"))
+
+    def add_samples(self, position: int, size: int, count: int) -> None:
+        text, stamp_bytes = self.description.format == "string", size - count * self.least
+        if stamp_bytes < 0 or (not text and (stamp_bytes % 8 or stamp_bytes > 8 * count)):
+            raise Damage
+        if text or size <= _PIECE_BYTES or stamp_bytes not in (0, 8 * count):
+            self.chunks.extend((position, size, count))
+            return
+        each = size // count
+        step = max(1, _PIECE_BYTES // each)
+        for first in range(0, count, step):
+            rows = min(step, count - first)
+            self.chunks.extend((position + first * each, rows * each, rows))
+
+    def stream(self, path: Path) -> XdfStream:
+        offsets = np.reshape(self.offsets, (-1, 3))
+        positions, sizes, counts = np.array(self.chunks, np.int64).reshape(-1, 3).T.copy()
+        starts = np.append(0, np.cumsum(counts))
+        return XdfStream(
+            path, self.xml, self.description, offsets[:, :2], offsets[:, 2], positions, sizes, starts
+        )
 
 
-def read_xdf(path: Path) -> XdfFile:
-    """Every whole chunk of a file. After damage, reading goes on at the next boundary chunk."""
+def read_xdf(path: Path, progress: Progress = no_progress) -> XdfFile:
+    """The streams of a file, with every whole chunk. After damage, reading goes on at the next boundary."""
     with opened(Path(path)) as file:
         if not layout.MAGIC.startswith(file.read(4)):
             raise BciError(f"{path} does not begin as an XDF file does. Is it the right file?")
         try:
-            indexes, torn = _scan(file)
+            indexes, damage = _scan(file, progress)
         except BciError as error:
             raise BciError(f"{path}: {error}") from error
-        if not indexes:
-            raise BciError(f"{path} holds no whole stream: it ends or breaks too early. Use another file.")
-        streams = []
-        for index in indexes:
-            stamps, values = (_texts if index.description.format == "string" else _numbers)(file, index)
-            torn |= len(stamps) < sum(count for _, _, count in index.chunks)
-            _fill_stamps(stamps, index.description.rate)
-            offsets = np.reshape(index.offsets, (-1, 3))
-            chunks = np.array(index.chunks, dtype=np.int64).reshape(-1, 3)[:, ::2]
-            chunks[:, 1] = np.cumsum(chunks[:, 1])
-            streams.append(
-                XdfStream(index.xml, index.description, stamps, values, offsets[:, :2], offsets[:, 2], chunks)
-            )
-    return XdfFile(streams, torn)
+    if not indexes:
+        raise BciError(f"{path} holds no whole stream: it ends or breaks too early. Use another file.")
+    return XdfFile([index.stream(Path(path).absolute()) for index in indexes], damage)
 
 
-def _length(data: bytes, at: int) -> tuple[int, int]:
-    """The number at `at`, and where it ends."""
-    if at >= len(data) or data[at] not in (1, 4, 8) or (end := at + 1 + data[at]) > len(data):
-        raise _Damage
-    return int.from_bytes(data[at + 1 : end], "little"), end
-
-
-def _scan(file: BinaryIO) -> tuple[list[_Index], bool]:
+def _scan(file: BinaryIO, progress: Progress) -> tuple[list[_Index], list[int]]:
     size = os.fstat(file.fileno()).st_size
     indexes: dict[bytes, _Index] = {}
-    position, torn, reason = len(layout.MAGIC), False, ""
+    position, damage, reason, shown = len(layout.MAGIC), [], "", 0
     while position < size:
+        if position > shown + 16 * _PIECE_BYTES:
+            progress("Reading", (shown := position) / size)
         try:
             position = _scan_chunk(file, position, size, indexes)
-        except _Damage as damage:
-            torn, reason = True, reason or str(damage)
+        except Damage as error:
+            damage.append(position)
+            reason = reason or str(error)
             position = _after_boundary(file, position + 1, size)
     if reason and not any(index.chunks for index in indexes.values()):
         raise BciError(reason)  # only now: what can be saved of a recording is worth more than a refusal
-    return list(indexes.values()), torn
+    return list(indexes.values()), damage
 
 
 def _scan_chunk(file: BinaryIO, position: int, size: int, indexes: dict[bytes, _Index]) -> int:
     """Note the chunk at `position`, and return where the next begins."""
     file.seek(position)
     head = file.read(32)
-    length, at = _length(head, 0)
+    length, at = read_length(head, 0)
     if length > MAX_CHUNK:
-        raise _Damage(
+        raise Damage(
             f"A chunk claims {length:,} bytes, over the limit of {MAX_CHUNK:,}. The file is damaged."
         )
     if length < 2 or (end := position + at + length) > size:
-        raise _Damage
+        raise Damage
     tag, number, body = head[at] | head[at + 1] << 8, head[at + 2 : at + 6], at + 6
     index = indexes.get(number)
     if tag == layout.SAMPLES:
-        count, body = _length(head, body)
-        if index is None or (stamps := end - position - body - count * index.least) < 0:
-            raise _Damage
-        if index.description.format != "string" and (stamps % 8 or stamps > 8 * count):
-            raise _Damage
-        index.chunks.append((position + body, end - position - body, count))
+        count, body = read_length(head, body)
+        if index is None:
+            raise Damage
+        index.add_samples(position + body, end - position - body, count)
     elif tag == layout.CLOCK_OFFSET:
         if index is None or length != 22:
-            raise _Damage
-        index.offsets.append((*struct.unpack_from("<dd", head, body), position))
+            raise Damage
+        index.offsets.extend((*struct.unpack_from("<dd", head, body), position))
     elif tag == layout.STREAM_HEADER:
         if index is not None or length < 6:
-            raise _Damage
+            raise Damage
         file.seek(position + body)
         indexes[number] = _new_index(decode_label(file.read(length - 6)))
         if len(indexes) > MAX_STREAMS or sum(i.description.count for i in indexes.values()) > MAX_COLUMNS:
@@ -166,7 +146,7 @@ def _new_index(xml: str) -> _Index:
         text = stream.format == "string"
         least = 1 + 2 * stream.count if text else layout.sample_type(stream, stamped=False).itemsize
     except BciError as error:
-        raise _Damage(str(error)) from error
+        raise Damage(str(error)) from error
     return _Index(xml, stream, least)
 
 
@@ -178,82 +158,3 @@ def _after_boundary(file: BinaryIO, position: int, size: int) -> int:
             return position + found + len(mark)
         position += 4096
     return size
-
-
-def _batches(file: BinaryIO, index: _Index) -> Iterator[list[bytes]]:
-    """The chunks' samples, in batches that fit the processor's cache."""
-    batch, held = [], 0
-    for position, size, _ in index.chunks:
-        file.seek(position)
-        batch.append(file.read(size))
-        if (held := held + size) >= _BATCH:
-            yield batch
-            batch, held = [], 0
-    yield batch
-
-
-def _numbers(file: BinaryIO, index: _Index) -> tuple[np.ndarray, np.ndarray]:
-    """Stamps, NaN where left out, and values. Samples alike in having a stamp are copied a run at a time."""
-    types = {width: layout.sample_type(index.description, stamped=bool(width)) for width in (0, 8)}
-    total = sum(count for _, _, count in index.chunks)
-    stamps, values = np.full(total, np.nan), np.empty(total, types[8]["values"])
-
-    def decode(data: bytes, row: int) -> int:
-        at = 0
-        while at < len(data):
-            if (sample := types.get(data[at])) is None:
-                raise _Damage
-            widths = data[at : at + 512 * sample.itemsize : sample.itemsize]
-            run = len(widths) - len(widths.lstrip(widths[:1]))
-            if row + run > total or at + run * sample.itemsize > len(data):
-                raise _Damage
-            samples = np.frombuffer(data, sample, run, at)
-            values[row : row + run] = samples["values"]
-            if data[at]:
-                stamps[row : row + run] = samples["stamp"]
-            else:
-                stamps[row : row + run] = np.nan
-            row, at = row + run, at + run * sample.itemsize
-        return row
-
-    filled = 0
-    for batch in _batches(file, index):
-        try:
-            filled = decode(b"".join(batch), filled)
-        except _Damage:
-            for chunk in batch:
-                with suppress(_Damage):
-                    filled = decode(chunk, filled)
-    return stamps[:filled], values[:filled]
-
-
-def _texts(file: BinaryIO, index: _Index) -> tuple[np.ndarray, list[list[str]]]:
-    samples: list[tuple[float, list[str]]] = []
-    for batch in _batches(file, index):
-        for chunk in batch:
-            with suppress(_Damage):
-                samples += list(_text_samples(chunk, index.description.count))
-    return np.array([stamp for stamp, _ in samples], dtype=float), [row for _, row in samples]
-
-
-def _text_samples(data: bytes, columns: int) -> Iterator[tuple[float, list[str]]]:
-    at = 0
-    while at < len(data):
-        if data[at] not in (0, 8) or at + data[at] >= len(data):
-            raise _Damage
-        stamp = struct.unpack_from("<d", data, at + 1)[0] if data[at] else np.nan
-        at, row = at + 1 + data[at], []
-        for _ in range(columns):
-            size, start = _length(data, at)
-            if (at := start + size) > len(data):
-                raise _Damage
-            row.append(decode_label(data[start:at]))
-        yield stamp, row
-
-
-def _fill_stamps(stamps: np.ndarray, rate: float) -> None:
-    missing = np.flatnonzero(~np.isfinite(stamps))
-    if len(missing):
-        known = np.maximum.accumulate(np.where(np.diff(missing, prepend=-2) > 1, missing - 1, -1))
-        period = 1 / rate if rate > 1e-9 else 0.0
-        stamps[missing] = np.where(known < 0, 0.0, stamps[known]) + (missing - known) * period

@@ -1,6 +1,7 @@
 """Writing XDF so that the file is readable at every moment."""
 
 import os
+import re
 import struct
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -23,6 +24,21 @@ def header_xml(name: str, type: str, labels: Sequence[str], rate: float, format:
     channels = "".join(f"<channel>{_tags(label=label)}</channel>" for label in labels)
     fields = _tags(name=name, type=type, channel_count=len(labels), nominal_srate=rate, channel_format=format)
     return _info(f"{fields}<desc><channels>{channels}</channels></desc>")
+
+
+def may_drop_samples(xml: str) -> str:
+    """A stream's header with XDF's mark `can_drop_samples`, for which pyxdf leaves the stamps as they are.
+
+    Without it, pyxdf fits one line to the stamps, also across a gap.
+    """
+    flag = _tags(can_drop_samples="true")
+    xml = re.sub(r"<can_drop_samples\s*/>|<can_drop_samples>[^<]*</can_drop_samples>", "", xml)
+    xml = re.sub(r"<(desc|synchronization)\s*/>", r"<\1></\1>", xml)
+    if "<synchronization>" in xml:
+        return xml.replace("<synchronization>", f"<synchronization>{flag}", 1)
+    if "<desc>" in xml:
+        return xml.replace("<desc>", f"<desc><synchronization>{flag}</synchronization>", 1)
+    return xml.replace("</info>", f"<desc><synchronization>{flag}</synchronization></desc></info>")
 
 
 def _tags(**values: object) -> str:
