@@ -24,29 +24,29 @@ _WANDER_SECONDS = 10_000.0
 def _cancel(
     eeg: np.ndarray,
     units: np.ndarray,
-    lesson: np.ndarray,
+    fast: np.ndarray,
     bad: np.ndarray,
     weights: np.ndarray,
     spread: np.ndarray,
     wander: float,
 ) -> None:
-    """Subtracts in place. A row of `lesson` is the high-passed units, then the high-passed EEG."""
+    """Subtracts in place. A row of `fast` holds the high-passed units, then the high-passed EEG."""
     count, channels = weights.shape
     gain = np.empty(count)
     for n in range(eeg.shape[0]):
-        error = lesson[n, count:]
+        error = fast[n, count:]
         for i in range(count):
             for c in range(channels):
                 eeg[n, c] -= units[n, i] * weights[i, c]
-                error[c] -= lesson[n, i] * weights[i, c]
+                error[c] -= fast[n, i] * weights[i, c]
         if bad[n]:
             continue
         variance = 1.0
         for i in range(count):
             gain[i] = 0.0
             for j in range(count):
-                gain[i] += spread[i, j] * lesson[n, j]
-            variance += gain[i] * lesson[n, i]
+                gain[i] += spread[i, j] * fast[n, j]
+            variance += gain[i] * fast[n, i]
         for i in range(count):
             for c in range(channels):
                 weights[i, c] += gain[i] / variance * error[c]
@@ -67,8 +67,10 @@ class EogCanceller:
         self._lags = [round(seconds * rate) for seconds in _LAG_SECONDS]
         count = references * (len(self._lags) + len(_KNEES))
         self._past = np.zeros((self._lags[-1], references))
-        self._steady = Filter(signal.butter(1, _DRIFT_HZ, "highpass", fs=rate, output="sos"), references)
-        self._quick = Filter(
+        self._without_drift = Filter(
+            signal.butter(1, _DRIFT_HZ, "highpass", fs=rate, output="sos"), references
+        )
+        self._high_pass = Filter(
             signal.butter(2, _LEARNING_HZ, "highpass", fs=rate, output="sos"), count + channels
         )
         self._settling = Hold(round(rate / 2))
@@ -78,12 +80,12 @@ class EogCanceller:
 
     def __call__(self, eeg: np.ndarray, eog: np.ndarray, bad: np.ndarray) -> np.ndarray:
         """(samples, channels) and (samples, references) in µV, and (samples,), to the cleaned EEG."""
-        eog = self._steady(eog)
+        eog = self._without_drift(eog)
         known = np.concatenate([self._past, eog])
         self._past = known[len(eog) :]
         lagged = [known[len(self._past) - lag : len(known) - lag] for lag in self._lags]
         units = np.hstack(lagged + [knee * np.tanh(eog / knee) for knee in _KNEES])
         out = np.array(eeg, dtype=float, order="C")
-        lesson = self._quick(np.hstack([units, out]))
-        _cancel(out, units, lesson, self._settling(bad), self._weights, self._spread, self._wander)
+        fast = self._high_pass(np.hstack([units, out]))
+        _cancel(out, units, fast, self._settling(bad), self._weights, self._spread, self._wander)
         return out

@@ -12,9 +12,10 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.yamlfile import check
 from bci_rt.framework.conditioning import Montage, working_rate
 from bci_rt.framework.run import Run, prepare
-from bci_rt.imagery.methods import Recipe, band_pass
+from bci_rt.imagery.methods import Recipe
 from bci_rt.imagery.settings import ImagerySettings
-from bci_rt.imagery.trials import gather
+from bci_rt.imagery.stages import band_pass
+from bci_rt.imagery.trials import examples_of
 from bci_rt.learning.covariance import covariances, mean_power
 from bci_rt.learning.csp import Borrowed, class_sums
 from bci_rt.recordings.calibration import is_calibration, load_calibration
@@ -28,12 +29,11 @@ def to_lend(runs: Sequence[Run], recipe: Recipe) -> dict[str, np.ndarray]:
     """The sum of each class's covariances, and its number of trials; nothing if there is no good trial."""
     stage = partial(band_pass, recipe.band, rate=runs[0].rate)
     mixing = np.eye(len(runs[0].channels))
-    matrices, codes, _ = gather(runs, recipe, mixing, stage, lambda rows: covariances(rows.T))
-    if not len(codes):
+    trials = examples_of(runs, recipe, mixing, stage, lambda window: covariances(window.T))
+    if not len(trials.labels):
         return {}
-    return dict(
-        zip(("class_sums", "class_counts"), class_sums(matrices, codes, len(recipe.classes)), strict=True)
-    )
+    sums, counts = class_sums(trials.features, trials.labels, len(recipe.classes))
+    return {"class_sums": sums, "class_counts": counts}
 
 
 def borrow(

@@ -9,9 +9,10 @@ from bci_rt.core.channels import canonical, is_site, present
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.guard import Hold
 from bci_rt.framework.run import Run
-from bci_rt.imagery.methods import band_pass, family_of
+from bci_rt.imagery.methods import Family, design_of
 from bci_rt.imagery.own import make_own
 from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.stages import band_pass
 from bci_rt.learning.covariance import principal_axes
 
 _SENSORIMOTOR = re.compile(r"(FC|C|CP|FCC|CFC|CCP)(z|[1-6]h?)", re.IGNORECASE)
@@ -36,8 +37,9 @@ def _derivation(site: str, channels: Sequence[str]) -> list[str]:
 
 
 def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
-    family = family_of(settings.decoder)
-    if family == "own":
+    """The channels that the decoder takes, of those that work. It needs at least one central one."""
+    family = design_of(settings.decoder).family
+    if family is Family.OWN:
         make_own(settings.decoder)  # a wrong name must show before a calibration is recorded
     if settings.channels:
         if chosen := present(settings.channels, available):
@@ -56,11 +58,11 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
             f"it has {', '.join(available)}. Move electrodes there, or try these anyway with "
             f"--set 'channels=[{','.join(available)}]'."
         )
-    if family == "tangent":
+    if family is Family.TANGENT:
         return central + (present(_SURROUNDING, available) if len(central) < _DENSE else [])
-    if family in ("csp", "own"):
+    if family in (Family.CSP, Family.OWN):
         return available
-    if family == "perceptron":
+    if family is Family.PERCEPTRON:
         return present(_ICA_SITES + (present(settings.sites, available) or central), available)
     derivations = [_derivation(site, available) for site in settings.sites]
     if not derivations or not all(derivations):
@@ -70,14 +72,14 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
 
 def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[str], None]) -> np.ndarray:
     """(sources, channels): bipolar derivations, principal components, or the channels as they are."""
-    channels, family = runs[0].channels, family_of(settings.decoder)
+    channels, family = runs[0].channels, design_of(settings.decoder).family
     identity = np.eye(len(channels))
     if not settings.channels and not _named(channels):
         note(
             f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "
             "the sensorimotor cortex. Choose among them with --set 'channels=[...]'."
         )
-    elif family == "running" and not settings.channels:
+    elif family is Family.RUNNING and not settings.channels:
         derivations = [
             [channels.index(name) for name in _derivation(site, channels)] for site in settings.sites
         ]
@@ -86,13 +88,13 @@ def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[st
                 [identity[first] - identity[second].sum(axis=0) for first, *second in derivations]
             )
         note(f"Not all the 'sites' are in this EEG; using {', '.join(channels)} instead.")
-    if family == "tangent" and len(channels) > _MAX_SOURCES:
+    if family is Family.TANGENT and len(channels) > _MAX_SOURCES:
         return _principal_components(runs)
     return identity
 
 
 def _principal_components(runs: Sequence[Run]) -> np.ndarray:
-    """Of the mu and beta bands, with every channel at the same power so that a noisy one takes no more."""
+    """(components, channels) at 8 to 30 Hz. Channels count alike, however noisy one is."""
     size, rate = len(runs[0].channels), runs[0].rate
     scatter = 1e-12 * np.eye(size)
     for run in runs:

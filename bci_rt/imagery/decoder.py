@@ -8,24 +8,23 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.yamlfile import check
 from bci_rt.framework.decoder import Model
-from bci_rt.imagery.methods import Recipe, method_of, restore
+from bci_rt.imagery.markers import CLASS
+from bci_rt.imagery.methods import Recipe, Setup, method_of, restore
 from bci_rt.imagery.own import is_own
 from bci_rt.imagery.settings import ANY, ImagerySettings
-from bci_rt.imagery.trials import Trial, Windows
+from bci_rt.imagery.trials import Epocher, Trial
 from bci_rt.learning.tangent import RecentredTangentSpace
-
-KIND = "class"
 
 
 def recipe_of(model: Model) -> Recipe:
     return check(Recipe, model.parameters, "The calibration")
 
 
-def judge(estimators: Pipeline, view: np.ndarray) -> np.ndarray:
+def classify(estimators: Pipeline, features: np.ndarray) -> np.ndarray:
     """One trial's probabilities. An estimator that adapts does so afterwards, and never sees a label."""
     if isinstance(estimators[0], RecentredTangentSpace):
-        return estimators[0].predict_and_adapt(view)
-    return estimators.predict_proba(view[None])[0]
+        return estimators[0].predict_and_adapt(features)
+    return estimators.predict_proba(features[None])[0]
 
 
 class ImageryDecoder:
@@ -38,7 +37,7 @@ class ImageryDecoder:
                 f"This calibration was made with the estimator {self.recipe.decoder}, and a calibration "
                 f"never runs code by itself. If you trust it, add --decoder {self.recipe.decoder}."
             )
-        self._method = method_of(self.recipe, model.rate, settings.adaptation)
+        self._method = method_of(Setup(self.recipe, model.rate, settings.adaptation))
         restore(self._method.estimators, model.arrays)
         self._level = dict.fromkeys(self.recipe.classes, 1 / len(self.recipe.classes))
         self._evidence = self._level
@@ -46,8 +45,8 @@ class ImageryDecoder:
         cues = {*self.recipe.meanings, ANY}
         try:
             mixing = model.arrays["mixing"].reshape(-1, len(model.channels))
-            self._windows = Windows(self._method.stage, mixing, model.rate, self.recipe.window, cues)
-            self._evidence_of(self._windows.blank)  # whatever is slow the first time happens now
+            self._epocher = Epocher(self._method.stage, mixing, model.rate, self.recipe.window, cues)
+            self._evidence_of(self._epocher.blank)  # whatever is slow the first time happens now
         except (KeyError, AttributeError, ValueError, IndexError, TypeError) as error:
             raise BciError(
                 f"The calibration's arrays do not fit its decoder, {self.recipe.decoder} ({error}). "
@@ -55,36 +54,36 @@ class ImageryDecoder:
             ) from error
 
     def mark(self, marker: Marker) -> None:
-        self._windows.mark(marker)
+        self._epocher.mark(marker)
 
     def push(self, chunk: Chunk) -> list[Decision]:
-        return [self._decide(trial) for trial in self._windows.push(chunk)]
+        return [self._decide(trial) for trial in self._epocher.push(chunk)]
 
     def finish(self) -> list[Decision]:
-        return [self._decide(trial) for trial in self._windows.due()]
+        return [self._decide(trial) for trial in self._epocher.completed()]
 
     def _decide(self, trial: Trial) -> Decision:
-        if trial.rows is None:
-            return Decision(trial.time, KIND, "", 0.0)
-        chances, self._evidence_end = self._judge(trial.rows), None  # the estimator may have adapted
-        return Decision(trial.time, KIND, self.recipe.classes[chances.argmax()], float(chances.max()))
+        if trial.window is None:
+            return Decision(trial.time, CLASS, "", 0.0)
+        chances, self._evidence_end = self._classify(trial.window), None  # the estimator may have adapted
+        return Decision(trial.time, CLASS, self.recipe.classes[chances.argmax()], float(chances.max()))
 
-    def _judge(self, rows: np.ndarray) -> np.ndarray:
-        return judge(self._method.estimators, self._method.view(rows))
+    def _classify(self, window: np.ndarray) -> np.ndarray:
+        return classify(self._method.estimators, self._method.features(window))
 
     def _continuous(self, windows: list[np.ndarray]) -> np.ndarray:
-        view = self._method.glance or self._method.view
-        return self._method.estimators.predict_proba(np.array([view(rows) for rows in windows]))
+        features = self._method.continuous_features or self._method.features
+        return self._method.estimators.predict_proba(np.array([features(window) for window in windows]))
 
     @property
     def evidence(self) -> dict[str, float]:
         """Worked out when asked for, which is after any decision has gone out."""
-        end = self._windows.end - self._windows.end % self._method.hop
+        end = self._epocher.end - self._epocher.end % self._method.hop
         if end != self._evidence_end:
-            rows = self._windows.ending(end)
-            self._evidence = self._level if rows is None else self._evidence_of(rows)
+            window = self._epocher.window_before(end)
+            self._evidence = self._level if window is None else self._evidence_of(window)
             self._evidence_end = end
         return self._evidence
 
-    def _evidence_of(self, rows: np.ndarray) -> dict[str, float]:
-        return dict(zip(self.recipe.classes, self._continuous([rows])[0].tolist(), strict=True))
+    def _evidence_of(self, window: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.recipe.classes, self._continuous([window])[0].tolist(), strict=True))

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import stats
 from scipy.special import xlogy
 
+from bci_rt.imagery.results import Performance
+
 SIGNIFICANCE = 0.01
 
 
@@ -28,7 +30,7 @@ def chance_limit(trials: int, chance: float) -> float:
 
 
 def kappa(counts: np.ndarray) -> float:
-    """Cohen's: (p − pₑ)/(1 − pₑ), pₑ being the agreement to expect from the margins."""
+    """Cohen's kappa of a `confusion` matrix: (p − pₑ)/(1 − pₑ), where pₑ is the agreement by chance."""
     expected = counts.sum(axis=1) @ counts.sum(axis=0)[: len(counts)] / counts.sum() ** 2
     return float((np.trace(counts) / counts.sum() - expected) / (1 - expected)) if expected < 1 else 0.0
 
@@ -58,12 +60,15 @@ def continuous_bits(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def stmi(times: np.ndarray, bits: np.ndarray) -> float:
-    """The steepness of mutual information: the most bits for each second since the cue, from 0.5 s on."""
+    """The steepness of mutual information: the highest ratio of bits to seconds since the cue.
+
+    Only `times` from 0.5 s on count.
+    """
     counted = (times >= 0.5) & np.isfinite(bits)
     return float(np.max(bits[counted] / times[counted], initial=0))
 
 
-def measure(truth: np.ndarray, chances: np.ndarray) -> dict[str, float | None]:
+def measure(truth: np.ndarray, chances: np.ndarray) -> Performance:
     """Every measure of (trials,) classes and (trials, classes) probabilities, which are NaN where undecided.
 
     An undecided trial counts as wrong. AUC and continuous information are those of the log odds, averaged

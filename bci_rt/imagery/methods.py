@@ -1,61 +1,41 @@
-"""Every decoder as three parts: a streaming stage, a view of its window, and scikit-learn estimators."""
+"""The table of decoders. Each has three parts: a streaming stage, features of its window, and estimators."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
 from itertools import combinations
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from bci_rt.core.errors import BciError, choices
 from bci_rt.core.yamlfile import Checked
-from bci_rt.dsp.aar import AdaptiveAutoregression
-from bci_rt.dsp.filters import Filter, FilterBank, butterworth
-from bci_rt.dsp.power import LogPower
-from bci_rt.dsp.tdp import TimeDomainParameters
 from bci_rt.framework.settings import Span
 from bci_rt.imagery.own import OwnEstimator, is_own
+from bci_rt.imagery.stages import RUNNING_FEATURES, Stage, band_pass, running_features, sensorimotor_bands
 from bci_rt.learning.covariance import covariances
 from bci_rt.learning.csp import VARIANTS, Borrowed, CommonSpatialPatterns
 from bci_rt.learning.discriminant import LinearDiscriminant, RunningDiscriminant
 from bci_rt.learning.ica import FEATURE_SETS, IndependentComponents, SourceFeatures
 from bci_rt.learning.perceptron import BestSourcePerceptron
+from bci_rt.learning.probabilistic import ProbabilisticClassifier
 from bci_rt.learning.sparse import SOLVERS, SparseRepresentation
 from bci_rt.learning.tangent import RecentredTangentSpace
 
-Stage = Callable[[np.ndarray], np.ndarray]
-
-FAMILIES = {
-    "default": "tangent",
-    **{"+".join(parts): "running" for n in (1, 2, 3) for parts in combinations(("bp", "tdp", "aar"), n)},
-    **{f"{csp}+{last}": "csp" for csp in VARIANTS for last in ("lda", *(f"src-{s}" for s in SOLVERS))},
-    **{
-        f"{source}-{features}+mlp".replace("-bands-amplitude", ""): "perceptron"
-        for source in ("ica", "raw")
-        for features in sorted(FEATURE_SETS, key=lambda name: name != "bands-amplitude")
-    },
-}
-"""The family of each built-in decoder."""
-
-_TANGENT_BANDS = ((7, 11), (10, 14), (14, 20), (20, 30), (8, 30))
-_POWER_BANDS = ((7, 13), (16, 19), (19, 24), (26, 29))
-_PUBLISHED_RATE, _PUBLISHED_UPDATE = 125, 0.0075
-
-
-def family_of(decoder: str) -> str:
-    if is_own(decoder):
-        return "own"
-    if decoder not in FAMILIES:
-        raise BciError(
-            f"There is no imagery decoder '{decoder}'. {choices(decoder, FAMILIES)} "
-            "An estimator of your own is named as package.module:Name."
-        )
-    return FAMILIES[decoder]
+_OUTPUTS_PER_SECOND = 10
+_ICA_BAND = (1, 45)
 
 
 class Recipe(Checked):
-    """The `parameters` of a model: all that gives its arrays their meaning."""
+    """The `parameters` of a model: all that gives its arrays their meaning.
+
+    Attributes:
+        meanings: the class that is right after each cue.
+        window: seconds after the cue from which a trial is decided.
+        band: Hz, for the decoders that take one band.
+    """
 
     version: Literal[1] = 1
     decoder: str
@@ -66,94 +46,158 @@ class Recipe(Checked):
 
 
 @dataclass(frozen=True)
-class Method:
-    """
+class Setup:
+    """What a decoder is built for.
+
     Attributes:
-        stage: a fresh causal stage for this many channels.
-        view: what the estimators see of a window of the stage's output.
+        rate: of the conditioned EEG, in Hz.
+        adaptation: trials over which a tangent-space decoder follows drift; 0 for never.
+        borrowed: other people's class covariances, for training GLRCSP.
+    """
+
+    recipe: Recipe
+    rate: float
+    adaptation: int = 0
+    borrowed: Borrowed | None = None
+
+    @property
+    def hop(self) -> int:
+        return round(self.rate / _OUTPUTS_PER_SECOND)
+
+
+@dataclass(frozen=True)
+class Method:
+    """The parts of one decoder.
+
+    Attributes:
+        stage: makes a fresh causal stage for this many channels.
+        features: turns a window of the stage's output, (samples, ...), into what the estimators take.
         estimators: unfitted.
         hop: samples between two values of the continuous output.
-        glance: the view for the continuous output, if it is not that for a decision.
+        continuous_features: the features for the continuous output, if they are not those for a decision.
     """
 
     stage: Callable[[int], Stage]
-    view: Callable[[np.ndarray], np.ndarray]
+    features: Callable[[np.ndarray], np.ndarray]
     estimators: Pipeline
     hop: int
-    glance: Callable[[np.ndarray], np.ndarray] | None = None
+    continuous_features: Callable[[np.ndarray], np.ndarray] | None = None
 
 
-def method_of(recipe: Recipe, rate: float, memory: int = 0, borrowed: Borrowed | None = None) -> Method:
-    family = family_of(recipe.decoder)
-    first, _, last = recipe.decoder.partition("+")
-    hop = round(rate / 10)
-    if family == "tangent":
-        return Method(
-            lambda channels: _bank(_TANGENT_BANDS, channels, rate),
-            lambda rows: covariances(rows.transpose(1, 2, 0)),
-            make_pipeline(RecentredTangentSpace(memory=memory)),
-            hop,
-        )
-    if family == "running":
-        moments = 1 + int(10 * min(2, (recipe.window[1] - recipe.window[0]) / 2))
-        return Method(
-            lambda channels: _running(recipe.decoder.split("+"), channels, rate),
-            lambda rows: rows[::-hop][:moments].copy(),
-            make_pipeline(RunningDiscriminant()),
-            hop=1,
-            glance=lambda rows: rows[-1:],
-        )
+class Family(Enum):
+    """Decoders of one family take the same channels."""
 
-    steps: list[Any]
-    if family == "csp":
-        classifier = (
-            LinearDiscriminant() if last == "lda" else SparseRepresentation(last.removeprefix("src-"))
-        )
-        steps = [CommonSpatialPatterns(first, classifier=classifier, borrowed=borrowed), classifier]
-    elif family == "perceptron":
-        source, _, features = first.partition("-")
-        steps = [IndependentComponents()] if source == "ica" else []
-        steps += [SourceFeatures(rate, features or "bands-amplitude"), BestSourcePerceptron()]
-    else:
-        steps = [OwnEstimator(recipe.decoder)]
-    low, high = (1, 45) if family == "perceptron" else recipe.band
+    TANGENT = auto()
+    RUNNING = auto()
+    CSP = auto()
+    PERCEPTRON = auto()
+    OWN = auto()
+
+
+@dataclass(frozen=True)
+class Design:
+    """One row of the table. `borrows` says whether its training uses other people's trials."""
+
+    family: Family
+    build: Callable[[Setup], Method]
+    borrows: bool = False
+
+
+def band_covariances(window: np.ndarray) -> np.ndarray:
+    """(samples, bands, channels) to (bands, channels, channels)."""
+    return covariances(window.transpose(1, 2, 0))
+
+
+def _tangent(setup: Setup) -> Method:
+    estimators = make_pipeline(RecentredTangentSpace(memory=setup.adaptation))
+    return Method(partial(sensorimotor_bands, rate=setup.rate), band_covariances, estimators, setup.hop)
+
+
+def _running(parts: Sequence[str], setup: Setup) -> Method:
+    """LDA learns from the second half of the window, up to 2 s of it, and is applied at every sample."""
+    start, end = setup.recipe.window
+    moments = 1 + int(_OUTPUTS_PER_SECOND * min(2, (end - start) / 2))
     return Method(
-        lambda channels: band_pass((low, high), channels, rate),
-        lambda rows: np.array(rows.T, np.float32, order="C"),
-        make_pipeline(*steps),
-        hop,
+        partial(running_features, parts, rate=setup.rate),
+        lambda window: window[:: -setup.hop][:moments].copy(),
+        make_pipeline(RunningDiscriminant()),
+        hop=1,
+        continuous_features=lambda window: window[-1:],
     )
 
 
-def band_pass(band: tuple[float, float], channels: int, rate: float) -> Stage:
-    return Filter(butterworth(*band, 5, rate), channels)
+def _on_epochs(setup: Setup, band: tuple[float, float], *steps: object) -> Method:
+    """For estimators of band-passed (trials, channels, samples)."""
+    return Method(
+        partial(band_pass, band, rate=setup.rate),
+        lambda window: np.array(window.T, np.float32, order="C"),
+        make_pipeline(*steps),
+        setup.hop,
+    )
 
 
-def _bank(bands: tuple[tuple[int, int], ...], channels: int, rate: float) -> Stage:
-    return FilterBank([butterworth(low, high, 4, rate) for low, high in bands], channels)
+def _csp(variant: str, make_classifier: Callable[[], ProbabilisticClassifier], setup: Setup) -> Method:
+    classifier = make_classifier()
+    filters = CommonSpatialPatterns(variant, classifier=classifier, borrowed=setup.borrowed)
+    return _on_epochs(setup, setup.recipe.band, filters, classifier)
 
 
-def _running(parts: list[str], channels: int, rate: float) -> Stage:
-    """BP, TDP and AAR, side by side: (samples, channels) to (samples, features)."""
-    broad = Filter(butterworth(7, 30, 2, rate), channels)  # were it steep, AAR would model the filter
-    bank, power = _bank(_POWER_BANDS, channels, rate), LogPower(round(2 * rate), len(_POWER_BANDS) * channels)
-    update = _PUBLISHED_UPDATE * _PUBLISHED_RATE / rate
-    stride = max(1, round(rate / _PUBLISHED_RATE))
-    stages: dict[str, Stage] = {
-        "bp": lambda x: power(bank(x)),
-        "tdp": TimeDomainParameters(channels, update),
-        "aar": AdaptiveAutoregression(channels, update * stride, stride=stride),
-    }
-
-    def features(x: np.ndarray) -> np.ndarray:
-        passed = broad(x)
-        return np.hstack([stages[part](passed) for part in parts]).reshape(len(x), -1)
-
-    return features
+def _perceptron(unmixed: bool, feature_set: str, setup: Setup) -> Method:
+    unmixing = [IndependentComponents()] if unmixed else []
+    features = SourceFeatures(setup.rate, feature_set)
+    return _on_epochs(setup, _ICA_BAND, *unmixing, features, BestSourcePerceptron())
 
 
-def learnt(estimators: Pipeline) -> dict[str, np.ndarray]:
-    """What fitting left in the estimators, as `step.attribute`."""
+def _own(setup: Setup) -> Method:
+    return _on_epochs(setup, setup.recipe.band, OwnEstimator(setup.recipe.decoder))
+
+
+_CLASSIFIERS: dict[str, Callable[[], ProbabilisticClassifier]] = {
+    "lda": LinearDiscriminant,
+    **{f"src-{solver}": partial(SparseRepresentation, solver) for solver in SOLVERS},
+}
+_FEATURE_SUFFIXES = {"bands-amplitude": ""} | {
+    name: f"-{name}" for name in FEATURE_SETS if name != "bands-amplitude"
+}
+
+DECODERS: dict[str, Design] = {
+    "default": Design(Family.TANGENT, _tangent),
+    **{
+        "+".join(parts): Design(Family.RUNNING, partial(_running, parts))
+        for count in (1, 2, 3)
+        for parts in combinations(RUNNING_FEATURES, count)
+    },
+    **{
+        f"{variant}+{name}": Design(Family.CSP, partial(_csp, variant, classifier), variant == "glrcsp")
+        for variant in VARIANTS
+        for name, classifier in _CLASSIFIERS.items()
+    },
+    **{
+        f"{source}{suffix}+mlp": Design(Family.PERCEPTRON, partial(_perceptron, unmixed, feature_set))
+        for source, unmixed in (("ica", True), ("raw", False))
+        for feature_set, suffix in _FEATURE_SUFFIXES.items()
+    },
+}
+"""The built-in decoders by name, the default first."""
+
+
+def design_of(decoder: str) -> Design:
+    if is_own(decoder):
+        return Design(Family.OWN, _own)
+    if decoder not in DECODERS:
+        raise BciError(
+            f"There is no imagery decoder '{decoder}'. {choices(decoder, DECODERS)} "
+            "An estimator of your own is named as package.module:Name."
+        )
+    return DECODERS[decoder]
+
+
+def method_of(setup: Setup) -> Method:
+    return design_of(setup.recipe.decoder).build(setup)
+
+
+def fitted_arrays(estimators: Pipeline) -> dict[str, np.ndarray]:
+    """What fitting left in the estimators, by the names `step.attribute`."""
     return {
         f"{index}.{name}": np.asarray(value)
         for index, estimator in enumerate(estimators)
@@ -163,7 +207,7 @@ def learnt(estimators: Pipeline) -> dict[str, np.ndarray]:
 
 
 def restore(estimators: Pipeline, arrays: dict[str, np.ndarray]) -> None:
-    """The reverse of `learnt`."""
+    """Put saved `fitted_arrays` back into unfitted estimators."""
     for index, estimator in enumerate(estimators):
         for key, value in arrays.items():
             step, _, name = key.partition(".")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.run import Run
 from bci_rt.imagery import measures
 from bci_rt.imagery.decoder import ImageryDecoder
+from bci_rt.imagery.results import Classification, ImageryScores
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.trials import Trial
 
@@ -20,7 +21,8 @@ _CURVE_STEP = 0.25
 
 @dataclass(frozen=True)
 class Outcome:
-    """
+    """What a model made of one held-out run.
+
     Attributes:
         times: seconds after the cue; the last is the moment of decision.
         truth: the index of each trial's class.
@@ -46,8 +48,8 @@ class _Tracer(ImageryDecoder):
 
     def _decide(self, trial: Trial) -> Decision:
         curve = np.full((len(self._earlier), len(self.recipe.classes)), np.nan)
-        windows = (self._windows.ending(trial.end - back) for back in self._earlier)
-        if good := {i: rows for i, rows in enumerate(windows) if rows is not None}:
+        windows = (self._epocher.window_before(trial.end - back) for back in self._earlier)
+        if good := {i: window for i, window in enumerate(windows) if window is not None}:
             curve[list(good)] = self._continuous(list(good.values()))
         self._chances = np.full(len(self.recipe.classes), np.nan)
         decision = super()._decide(trial)
@@ -57,8 +59,8 @@ class _Tracer(ImageryDecoder):
             self.outcome.curves.append(curve)
         return decision
 
-    def _judge(self, rows: np.ndarray) -> np.ndarray:
-        self._chances = super()._judge(rows)
+    def _classify(self, window: np.ndarray) -> np.ndarray:
+        self._chances = super()._classify(window)
         return self._chances
 
 
@@ -68,13 +70,14 @@ def test(model: Model, settings: ImagerySettings, run: Run) -> Outcome:
     return tracer.outcome
 
 
-def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> dict[str, Any]:
-    """JSON figures of decided trials. Chance is the share of the commonest class."""
+def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> Classification:
+    """Of (trials,) class indices and (trials, classes) probabilities. Chance is the commonest share."""
     decided = measures.decided_classes(chances)
     chance = float(np.bincount(truth).max() / len(truth))
-    figures: dict[str, Any] = measures.measure(truth, chances)
+    figures = measures.measure(truth, chances)
     limit = measures.chance_limit(len(truth), chance)
-    return figures | {
+    return {
+        **figures,
         "trials": len(truth),
         "undecided": int((decided < 0).sum()),
         "chance": chance,
@@ -93,7 +96,7 @@ def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> di
     }
 
 
-def in_words(figures: dict[str, Any]) -> str:
+def in_words(figures: Classification) -> str:
     return (
         f"{figures['accuracy']:.0%} of {figures['trials']} trials right "
         f"(95% interval {figures['accuracy_low']:.0%} to {figures['accuracy_high']:.0%}; "
@@ -102,7 +105,7 @@ def in_words(figures: dict[str, Any]) -> str:
     )
 
 
-def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> dict[str, Any]:
+def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> ImageryScores:
     truth = np.array([k for outcome in outcomes for k in outcome.truth], int)
     if not len(truth):
         raise BciError(
@@ -112,13 +115,16 @@ def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> dict[str, A
     chances = np.array([trial for outcome in outcomes for trial in outcome.chances])
     outputs = np.array([trial for outcome in outcomes for trial in outcome.curves])
     times = outcomes[0].times
-    moments = [measures.measure(truth, outputs[:, i]) for i in range(len(times))]
+    moments = [
+        cast(dict[str, float | None], measures.measure(truth, outputs[:, i])) for i in range(len(times))
+    ]
     curves = {name: [moment[name] for moment in moments] for name in moments[0]}
     figures = figures_of(outcomes[0].classes, truth, chances)
     summary = in_words(figures) + ("." if figures["above_chance"] else ": not above chance.")
     if figures["undecided"]:
         summary += f" {figures['undecided']} with bad EEG were left undecided and count as wrong."
-    return figures | {
+    return {
+        **figures,
         "stmi": measures.stmi(times, np.array(curves["bits_continuous"], float)),
         "over_time": {"seconds": times.round(3).tolist(), **curves},
         "summary": summary,

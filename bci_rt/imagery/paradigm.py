@@ -8,7 +8,8 @@ from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
-from bci_rt.imagery.methods import FAMILIES
+from bci_rt.imagery.methods import DECODERS
+from bci_rt.imagery.results import MEASURES
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.simulated import ImageryResponses
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
@@ -24,7 +25,7 @@ def _recognise(markers: Sequence[Marker]) -> str | None:
 PARADIGM = Paradigm(
     settings=ImagerySettings,
     scene="bci_rt.imagery.scene:ImageryScene",
-    decoders=list(FAMILIES),
+    decoders=list(DECODERS),
     channels=choose,
     train=train,
     decoder=ImageryDecoder,
@@ -38,6 +39,7 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=OnlineTask,
+    measures=MEASURES,
     report="bci_rt.imagery.report",
     responses=ImageryResponses,
     recognise=_recognise,

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from bci_rt.core.channels import present
+from bci_rt.core.markers import Cue
 from bci_rt.dsp.laplacian import laplacian
 from bci_rt.figures import page
 from bci_rt.figures.plots import (
@@ -22,7 +23,7 @@ from bci_rt.figures.plots import (
     time_frequency,
 )
 from bci_rt.framework.report import ReportData
-from bci_rt.imagery.methods import band_pass
+from bci_rt.imagery.stages import band_pass
 from bci_rt.learning.covariance import covariances, mean_power
 
 _BEFORE = -1.25
@@ -30,7 +31,7 @@ _RIDGE = 0.01
 
 
 def _epochs(subject: ReportData, name: str) -> np.ndarray:
-    return epochs_after(subject.runs, f"cue:{name}", _BEFORE, subject.settings.window[1] + 0.25)
+    return epochs_after(subject.runs, Cue(name).text, _BEFORE, subject.settings.window[1] + 0.25)
 
 
 def rhythms(subject: ReportData) -> Iterator[page.Html]:

@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any
 
 from bci_rt.display.scene import ACCENT, BAD, DIM, GOOD, PANEL, TEXT, WARN, WIDTH, Canvas, Colour
+from bci_rt.display.views import View
 from bci_rt.imagery.pictures import caption, has_picture, paint
 from bci_rt.imagery.settings import ANY, ImagerySettings
+from bci_rt.imagery.views import Cross, Decided, Imagine
 
 _X, _Y = WIDTH / 2, 340
 _REACH = 280
@@ -18,24 +20,24 @@ class ImageryScene:
         checked = ImagerySettings.model_validate(settings)
         self._meanings, self._outputs = checked.meanings, checked.outputs
 
-    def rehearsal(self) -> Iterator[dict[str, Any]]:
+    def rehearsal(self) -> Iterator[View]:
         for cue in (*self._meanings, ANY):
-            yield {"phase": "feedback", "cue": cue}
+            yield Imagine(cue, feedback=True)
             for decided in (*self._outputs, ""):
-                yield {"phase": "result", "cue": cue, "decided": decided}
+                yield Decided(cue, decided)
 
-    def draw(self, canvas: Canvas, view: dict[str, Any], evidence: dict[str, float]) -> None:
-        phase = view["phase"]
-        if phase == "cross":
-            canvas.box(_X - 40, _Y - 4, 80, 8, TEXT)
-            canvas.box(_X - 4, _Y - 40, 8, 80, TEXT)
-        elif phase in ("cue", "feedback"):
-            _large(canvas, view["cue"], TEXT)
-        elif phase == "result":
-            self._result(canvas, self._meanings.get(view["cue"]), view["decided"])
-        if phase == "feedback":
-            bars = self._one_bar if len(self._outputs) == 2 else self._bar_for_each
-            bars(canvas, self._meanings.get(view["cue"]), evidence)
+    def draw(self, canvas: Canvas, view: View, evidence: dict[str, float]) -> None:
+        match view:
+            case Cross():
+                canvas.box(_X - 40, _Y - 4, 80, 8, TEXT)
+                canvas.box(_X - 4, _Y - 40, 8, 80, TEXT)
+            case Imagine(cue, feedback):
+                _large(canvas, cue, TEXT)
+                if feedback:
+                    bars = self._one_bar if len(self._outputs) == 2 else self._bar_for_each
+                    bars(canvas, self._meanings.get(cue), evidence)
+            case Decided(cue, decided):
+                self._result(canvas, self._meanings.get(cue), decided)
 
     def _one_bar(self, canvas: Canvas, wanted: str | None, evidence: dict[str, float]) -> None:
         """Grows from the middle towards the likelier class."""

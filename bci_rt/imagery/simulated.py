@@ -4,6 +4,7 @@ import numpy as np
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue, Pause
+from bci_rt.imagery.markers import Relax
 from bci_rt.physiology.brain import Brain
 from bci_rt.physiology.rhythms import Modulation
 
@@ -26,7 +27,7 @@ class ImageryResponses:
         self._imagining: Modulation | None = None
 
     def see(self, marker: Marker) -> None:
-        if self._imagining and (marker.kind == "relax" or Pause.of(marker)):
+        if self._imagining and (Relax.of(marker) or Pause.of(marker)):
             self._imagining.end = min(self._imagining.end, marker.time + 0.3)
         elif (cue := Cue.of(marker)) and cue.name in _CHANGES and not self._rhythms.lapsed:
             start = marker.time + self._rhythms.rng.uniform(0.2, 0.5)

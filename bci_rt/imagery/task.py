@@ -1,15 +1,18 @@
 """The cued trial: cross, beep and cue, feedback, result, blank."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from bci_rt.core.events import Decision, Marker
-from bci_rt.framework.task import Context, Step, Task
-from bci_rt.imagery.decoder import KIND, recipe_of
+from bci_rt.core.markers import Cue
+from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
+from bci_rt.imagery.decoder import recipe_of
+from bci_rt.imagery.markers import CLASS, Relax, Result
 from bci_rt.imagery.pictures import caption
+from bci_rt.imagery.results import TrialsResult
 from bci_rt.imagery.settings import ANY, REST, ImagerySettings
+from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
 
 _ROUNDS = 5
 """Cues are balanced within this many rounds of all classes, so a session cut short is balanced too."""
@@ -45,18 +48,16 @@ class _Cued(Task):
         )
 
     def _imagine(self, cue: str, feedback: bool) -> Iterator[Step]:
-        yield Step({"phase": "cross"}, self._settings.cross_seconds)
+        yield Step(Cross(), self._settings.cross_seconds)
         plain = self._settings.feedback_after if feedback else self._seconds
         plain = min(max(plain, 0.1), self._seconds)
-        yield Step({"phase": "cue", "cue": cue}, plain, (f"cue:{cue}",), beep=True)
+        yield Step(Imagine(cue), plain, (Cue(cue),), beep=True)
         if plain < self._seconds:
-            yield Step({"phase": "feedback", "cue": cue}, self._seconds - plain)
-        yield Step({"phase": "blank"}, 0.1, ("relax",))
+            yield Step(Imagine(cue, feedback=True), self._seconds - plain)
+        yield Step(Blank(), 0.1, (Relax(),))
 
     def _gap(self) -> Step:
-        return Step(
-            {"phase": "blank"}, max(0.1, float(self.context.rng.uniform(*self._settings.gap_seconds)))
-        )
+        return Step(Blank(), max(0.1, float(self.context.rng.uniform(*self._settings.gap_seconds))))
 
 
 class CalibrationTask(_Cued):
@@ -67,11 +68,11 @@ class CalibrationTask(_Cued):
 
     def trial(self) -> Iterator[Step]:
         yield from self._imagine(self._cue(), feedback=False)
-        yield from self.until_recorded({"phase": "blank"})
+        yield from self.until_recorded(Blank())
         self.complete()
         yield self._gap()
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> TrialsResult:
         return {"trials": self.done, "summary": f"{self.done} of {self.total} trials recorded."}
 
 
@@ -81,7 +82,9 @@ class OnlineTask(_Cued):
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
         window = recipe_of(context.model).window if context.model else settings.window
         super().__init__(settings, context, settings.online_trials, window[1])
-        self._cued_at = 0.0
+        self._window_end = window[1]
+        self._open: tuple[float, str] | None = None
+        """The time and the cue of the trial whose decision has not been counted yet."""
         self._trials = self._right = self._undecided = 0
         if not settings.online_cues:
             self.instructions[0] = self.instructions[0].replace("a picture shows", "choose")
@@ -90,33 +93,46 @@ class OnlineTask(_Cued):
         )
 
     def shown(self, marker: Marker) -> None:
-        if marker.kind == "cue":
-            self._cued_at = marker.time
+        if cue := Cue.of(marker):
+            self._open = marker.time, cue.name
 
     def trial(self) -> Iterator[Step]:
-        cue = self._cue() if self._settings.online_cues else ANY
-        yield from self._imagine(cue, feedback=True)
-        decision = yield from self.until_decided({"phase": "blank"}, KIND, self._cued_at)
-        self._count(cue, decision)
-        self.complete()
-        view = {"phase": "result", "cue": cue, "decided": decision.value}
-        yield Step(view, self._settings.result_seconds, (f"result:{decision.value}".rstrip(":"),))
+        decision = yield from self._decided_before_pause()
+        if decision is None:
+            yield from self._imagine(self._cue() if self._settings.online_cues else ANY, feedback=True)
+            assert self._open
+            decision = yield from self.until_decided(Blank(), CLASS, self._open[0])
+        cue = self._count(decision)
+        yield Step(Decided(cue, decision.value), self._settings.result_seconds, (Result(decision.value),))
         yield self._gap()
+
+    def _decided_before_pause(self) -> Generator[Step, None, Decision | None]:
+        """A pause after a trial's window does not void its decision, which has been published."""
+        if self._open is None:
+            return None
+        while self.context.decoded_until < self._open[0] + self._window_end + POLL_SECONDS:
+            yield Step(Blank(), POLL_SECONDS)
+        decision = self.take(CLASS, self._open[0])
+        return decision if decision and decision.value else None
 
     def farewell(self) -> list[str]:
         return [self.summary()["summary"]]
 
-    def _count(self, cue: str, decision: Decision) -> None:
+    def _count(self, decision: Decision) -> str:
+        assert self._open
+        (_, cue), self._open = self._open, None
         self._trials += 1
         self._right += decision.value == self._settings.meanings.get(cue)
         self._undecided += not decision.value
+        self.complete()
+        return cue
 
-    def summary(self) -> dict[str, Any]:
-        figures: dict[str, Any] = {"trials": self._trials, "undecided": self._undecided}
+    def summary(self) -> TrialsResult:
         text = f"{self._trials - self._undecided} of {self._trials} trials decided."
+        result: TrialsResult = {"trials": self._trials, "undecided": self._undecided, "summary": text}
         if self._settings.online_cues and self._trials:
-            figures["accuracy"] = self._right / self._trials
-            text = f"{self._right} of {self._trials} trials right ({figures['accuracy']:.0%})."
+            result["accuracy"] = accuracy = self._right / self._trials
+            result["summary"] = f"{self._right} of {self._trials} trials right ({accuracy:.0%})."
         if self._undecided:
-            text += f" Left undecided for bad EEG: {self._undecided}."
-        return figures | {"summary": text}
+            result["summary"] += f" Left undecided for bad EEG: {self._undecided}."
+        return result

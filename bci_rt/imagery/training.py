@@ -8,16 +8,17 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run
 from bci_rt.imagery.borrowing import borrow, to_lend
 from bci_rt.imagery.channels import mixing_of
-from bci_rt.imagery.decoder import judge
-from bci_rt.imagery.methods import Recipe, learnt, method_of
+from bci_rt.imagery.decoder import classify
+from bci_rt.imagery.methods import Recipe, Setup, design_of, fitted_arrays, method_of
 from bci_rt.imagery.metrics import figures_of, in_words
 from bci_rt.imagery.settings import ANY, ImagerySettings
-from bci_rt.imagery.trials import gather
+from bci_rt.imagery.trials import examples_of
 from bci_rt.learning.probabilistic import folds
 
 _FEWEST_TRIALS = 4
@@ -38,13 +39,14 @@ def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
     )
     job.progress("Reading the trials", 0.0)
     mixing, borrowed = mixing_of(runs, settings, job.note), None
-    if settings.decoder.startswith("glrcsp+"):
+    if design_of(settings.decoder).borrows:
         shared, borrowed = borrow(settings, recipe, runs, job.note)
         mixing = mixing[[channels.index(name) for name in shared]]
     elif settings.borrow:
         job.note("Only the glrcsp decoders use 'borrow'.")
-    method = method_of(recipe, rate, settings.adaptation, borrowed)
-    views, codes, bad = gather(runs, recipe, mixing, method.stage, method.view)
+    method = method_of(Setup(recipe, rate, settings.adaptation, borrowed))
+    examples = examples_of(runs, recipe, mixing, method.stage, method.features)
+    features, codes, bad = examples.features, examples.labels, examples.bad_trials
     counts = np.bincount(codes, minlength=len(recipe.classes))
     if counts.min() < _FEWEST_TRIALS:
         found = ", ".join(f"{count} of {name}" for name, count in zip(recipe.classes, counts, strict=True))
@@ -55,9 +57,13 @@ def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
     if bad:
         job.note(f"{bad} of {bad + len(codes)} trials had bad EEG and were left out of training.")
 
-    verdict = _assess(method.estimators, views, codes, recipe, bad, job) if job.assess else None
+    verdict = _assess(method.estimators, features, codes, recipe, bad, job) if job.assess else None
     job.progress("Training", 0.85)
-    arrays = {"mixing": mixing, **learnt(method.estimators.fit(views, codes)), **to_lend(runs, recipe)}
+    arrays = {
+        "mixing": mixing,
+        **fitted_arrays(method.estimators.fit(features, codes)),
+        **to_lend(runs, recipe),
+    }
     job.progress("Training", 1.0)
     return Model(channels, rate, recipe.model_dump(mode="json"), arrays, verdict)
 
@@ -72,7 +78,7 @@ def _check(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> None:
     if settings.band[0] >= 0.45 * rate:
         raise BciError(f"'band' must begin under {0.45 * rate:g} Hz for EEG at {rate:g} Hz. Lower it.")
     markers = [marker for run in runs for marker in run.markers]
-    cues = Counter(marker.details for marker in markers if marker.kind == "cue" and marker.details != ANY)
+    cues = Counter(cue.name for _, cue in Cue.among(markers) if cue.name != ANY)
     if missing := [name for name in settings.classes if name not in cues]:
         if len(cues) > 1:
             remedy = (
@@ -90,15 +96,15 @@ def _check(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> None:
 
 
 def _assess(
-    estimators: Pipeline, views: np.ndarray, codes: np.ndarray, recipe: Recipe, bad: int, job: Job
+    estimators: Pipeline, features: np.ndarray, codes: np.ndarray, recipe: Recipe, bad: int, job: Job
 ) -> Verdict:
     """Five folds, each with its own search and its own adaptation."""
     chances = np.empty((len(codes), len(recipe.classes)))
     for fold, (known, unseen) in enumerate(folds(codes, 5)):
         job.progress("Cross-validating", 0.1 + 0.15 * fold)
-        fitted = clone(estimators).fit(views[known], codes[known])
-        chances[unseen] = [judge(fitted, view) for view in views[unseen]]
-    figures = figures_of(recipe.classes, codes, chances) | {"bad_trials": bad}
+        fitted = clone(estimators).fit(features[known], codes[known])
+        chances[unseen] = [classify(fitted, trial) for trial in features[unseen]]
+    figures = figures_of(recipe.classes, codes, chances)
     good = bool(figures["above_chance"]) and figures["kappa"] >= _USABLE_KAPPA
     text = f"Cross-validated: {in_words(figures)}. "
     if good:
@@ -114,4 +120,4 @@ def _assess(
         )
     if bad:
         text += f" Trials left out for bad EEG: {bad}."
-    return Verdict(good, text, figures)
+    return Verdict(good, text, {**figures, "bad_trials": bad})

@@ -7,15 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from bci_rt.core.chunk import Chunk, nearest_sample
-from bci_rt.core.events import PAUSE, Marker
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue, Pause
 from bci_rt.dsp.guard import Hold
 from bci_rt.dsp.ring import Ring
 from bci_rt.framework.run import Run
-from bci_rt.imagery.methods import Recipe, Stage
+from bci_rt.imagery.methods import Recipe
+from bci_rt.imagery.stages import Stage
 
 _SETTLING_SECONDS = 0.5
+"""For this long after a bad sample the filters still ring."""
 _LATE_SECONDS = 10.0
-"""How long after its window a cue may still be handed over."""
+"""How long after its window a cue's marker may still arrive."""
 _BLOCK = 256
 
 
@@ -24,19 +27,27 @@ class Trial:
     """A cue whose window has passed.
 
     Attributes:
-        end: the number of the sample after the window.
-        time: of the window's last sample.
-        rows: the stage's output in the window, valid until the next trial is asked for; None if any was bad.
+        end: the number of the first sample after the window.
+        time: of the window's last sample, in seconds.
+        window: the stage's output, (samples, ...); None if any sample was bad. It is valid only until
+            the next trial is asked for.
     """
 
     cue: str
     end: int
     time: float
-    rows: np.ndarray | None
+    window: np.ndarray | None
 
 
-class Windows:
-    """Mixes the channels, runs a stage, and keeps enough of its output for the cues that wait."""
+class Epocher:
+    """Mixes the channels, runs a stage, and keeps enough of its output for the cues that wait.
+
+    Args:
+        stage: makes the stage, given its number of channels.
+        mixing: (sources, channels).
+        window: seconds after a cue.
+        cues: the names of the cues that begin a trial.
+    """
 
     def __init__(
         self,
@@ -54,71 +65,82 @@ class Windows:
         capacity = self._length + round((window[1] + _LATE_SECONDS) * rate) + _BLOCK
         self.blank = stage(len(mixing))(np.ones((self._length, len(mixing))))
         """A window of no EEG at all, to try estimators on. Making it also loads the compiled kernels."""
-        self._rows = Ring(capacity, self.blank.shape[1:])
+        self._output = Ring(capacity, self.blank.shape[1:])
         self._times, self._bad = Ring(capacity), Ring(capacity, dtype=bool)
         self._settling = Hold(round(_SETTLING_SECONDS * rate))
-        self._waiting: deque[Marker] = deque()
+        self._waiting: deque[tuple[float, str]] = deque()
 
     @property
     def end(self) -> int:
-        """Samples so far."""
-        return self._rows.end
+        """The number of samples so far."""
+        return self._output.end
 
     def mark(self, marker: Marker) -> None:
-        if marker.kind == "cue" and marker.details in self._cues:
-            self._waiting.append(marker)
-        elif marker.kind == PAUSE:
-            self._waiting = deque(c for c in self._waiting if not 0 <= marker.time - c.time < self._window[1])
+        """A cue begins a trial, and a pause before the end of its window voids it."""
+        if (cue := Cue.of(marker)) and cue.name in self._cues:
+            self._waiting.append((marker.time, cue.name))
+        elif Pause.of(marker):
+            self._waiting = deque(c for c in self._waiting if not 0 <= marker.time - c[0] < self._window[1])
 
     def push(self, chunk: Chunk) -> Iterator[Trial]:
-        yield from self.due()
+        """Take conditioned EEG, and give the trials that it completes."""
+        yield from self.completed()
         for block in chunk.blocks(_BLOCK):
             if not self.end:  # a run cut from a longer one begins with a step, which would ring
                 self._offset = block.data[0].astype(float)
             x = np.subtract(block.data, self._offset, order="C")
             if self._mixing is not None:  # unlike BLAS, einsum rounds alike for any number of samples
                 x = np.einsum("sc,kc->sk", x, self._mixing)
-            self._rows.write(self._stage(x))
+            self._output.write(self._stage(x))
             self._times.write(block.times)
             self._bad.write(self._settling(block.bad))
-            yield from self.due()
+            yield from self.completed()
 
-    def due(self) -> Iterator[Trial]:
+    def completed(self) -> Iterator[Trial]:
+        """The trials whose windows have passed, each once."""
         while self._waiting:
             times = self._times.last(self._times.capacity)
-            opens = self._waiting[0].time + self._window[0]
+            opens = self._waiting[0][0] + self._window[0]
             first = int(nearest_sample(times, opens, self._rate))
             if first + self._length > len(times):
                 return
             end = self._times.start + first + self._length
-            rows = self.ending(end) if times[first] - opens < _SETTLING_SECONDS else None
-            yield Trial(self._waiting.popleft().details, end, float(times[first + self._length - 1]), rows)
+            window = self.window_before(end) if times[first] - opens < _SETTLING_SECONDS else None
+            yield Trial(self._waiting.popleft()[1], end, float(times[first + self._length - 1]), window)
 
-    def ending(self, end: int) -> np.ndarray | None:
-        """The window before sample number `end`, if it is held and good."""
+    def window_before(self, end: int) -> np.ndarray | None:
+        """The stage's output in the window before sample number `end`; None if it is bad or not held."""
         start = end - self._length
-        if start < self._rows.start or self._bad.read(start, end).any():
+        if start < self._output.start or self._bad.read(start, end).any():
             return None
-        return self._rows.read(start, end)
+        return self._output.read(start, end)
 
 
-def gather(
+@dataclass(frozen=True)
+class Examples:
+    """The good trials of some runs: (trials, ...) features, and (trials,) indices of their classes."""
+
+    features: np.ndarray
+    labels: np.ndarray
+    bad_trials: int
+
+
+def examples_of(
     runs: Sequence[Run],
     recipe: Recipe,
     mixing: np.ndarray,
     stage: Callable[[int], Stage],
-    view: Callable[[np.ndarray], np.ndarray],
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """The view of every good trial, its class's index, and the number of bad trials."""
-    views, codes, bad = [], [], 0
+    features: Callable[[np.ndarray], np.ndarray],
+) -> Examples:
+    found, labels, bad = [], [], 0
     for run in runs:
-        windows = Windows(stage, mixing, run.rate, recipe.window, recipe.meanings)
+        epocher = Epocher(stage, mixing, run.rate, recipe.window, recipe.meanings)
         for marker in run.markers:
-            windows.mark(marker)
-        for trial in windows.push(run.eeg):
-            if trial.rows is None:
+            epocher.mark(marker)
+        for trial in epocher.push(run.eeg):
+            if trial.window is None:
                 bad += 1
             else:
-                views.append(view(trial.rows))
-                codes.append(recipe.classes.index(recipe.meanings[trial.cue]))
-    return np.array(views), np.array(codes, int), bad
+                found.append(features(trial.window))
+                labels.append(recipe.classes.index(recipe.meanings[trial.cue]))
+    return Examples(np.array(found), np.array(labels, int), bad)

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def covariances(epochs: np.ndarray) -> np.ndarray:
-    """Of band-passed, so zero-mean, (..., channels, samples): (..., channels, channels)."""
+    """Band-passed, and so zero-mean, (..., channels, samples) to (..., channels, channels)."""
     epochs = np.asarray(epochs, dtype=float)
     return epochs @ epochs.swapaxes(-1, -2) / epochs.shape[-1]
 
@@ -23,6 +23,6 @@ def on_eigenvalues(function: Callable[[np.ndarray], np.ndarray], matrices: np.nd
 
 
 def principal_axes(matrix: np.ndarray) -> np.ndarray:
-    """(rank, channels) of one covariance, strongest first, less what a reference or flat lead emptied."""
+    """One covariance's eigenvectors as (rank, channels), strongest first, without those of no power."""
     values, vectors = np.linalg.eigh(matrix)
     return vectors[:, values >= 1e-8 * values[-1]].T[::-1]

@@ -21,7 +21,10 @@ Borrowed = tuple[np.ndarray, np.ndarray]
 
 
 def class_sums(matrices: np.ndarray, codes: np.ndarray, classes: int) -> Borrowed:
-    """One person's trials, scaled to a mean power of 1 so that neither unit nor amplitude counts."""
+    """Each class's sum of (trials, channels, channels) covariances, and its number of trials.
+
+    `codes` are the trials' class indices. The mean power is scaled to 1, so that amplitude does not count.
+    """
     members = codes == np.arange(classes)[:, None]
     return np.tensordot(members, matrices, 1) / mean_power(matrices).mean(), members.sum(axis=1)
 
@@ -105,7 +108,7 @@ class CommonSpatialPatterns(TransformerMixin, BaseEstimator):
                 yield float(beta), np.array([first, second])
 
     def _search(self, matrices: np.ndarray, codes: np.ndarray, others: Borrowed) -> tuple[float, np.ndarray]:
-        """Few trials make many ties in accuracy; the probability given to the right class breaks them."""
+        """The β and γ with the best cross-validated accuracy; the right class's probability breaks ties."""
         candidates = list(self._candidates())
         if len(candidates) == 1:
             return candidates[0]

@@ -10,7 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed
 
 import bci_rt
-from bci_rt.imagery.methods import FAMILIES
+from bci_rt.imagery.methods import DECODERS
 
 PEOPLE = ("S001", "S002", "S003", "S004")
 FISTS = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
@@ -54,7 +54,7 @@ def measure(data: Path) -> dict[str, Any]:
     graz, events = [data / "formats/graz-imagery.gdf"], {"769": "left", "770": "right"}
     return {
         "one_run_left_out": parallel(
-            [unadapted, *(row(d, _one_left_out, data, decoder=d) for d in FAMILIES)]
+            [unadapted, *(row(d, _one_left_out, data, decoder=d) for d in DECODERS)]
         ),
         "from_one_run": parallel(row(d, _from_one_run, data, decoder=d) for d in _FROM_ONE_RUN),
         "graz": [

@@ -7,6 +7,7 @@ import pytest
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.paradigm import Job
 from bci_rt.imagery.paradigm import PARADIGM
@@ -37,7 +38,7 @@ def test_evidence_follows_the_class_and_is_level_while_the_eeg_is_bad(model, set
     run, decoder = make_run(1), PARADIGM.decoder(model, settings())
     run.eeg.bad[460] = True
     decoder.push(run.eeg[:450])
-    assert decoder.evidence[run.markers[0].details] > 0.8
+    assert decoder.evidence[Cue.of(run.markers[0]).name] > 0.8
     decoder.push(run.eeg[450:700])
     assert decoder.evidence == {"left": 0.5, "right": 0.5}
 

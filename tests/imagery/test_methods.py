@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import decode
 from bci_rt.framework.paradigm import Job
 from bci_rt.imagery.paradigm import PARADIGM
@@ -33,7 +34,7 @@ def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
     chosen, unseen = settings(decoder=decoder), make_run(1, trials=20)
     model = saved_and_opened(PARADIGM.train([make_run()], chosen, Job(assess=False)))
     decisions = decode(PARADIGM.decoder(model, chosen), unseen.eeg, unseen.markers)
-    assert np.mean([d.value == m.details for d, m in zip(decisions, unseen.markers, strict=True)]) >= 0.8
+    assert np.mean([d.value == Cue.of(m).name for d, m in zip(decisions, unseen.markers, strict=True)]) >= 0.8
 
 
 @pytest.mark.parametrize("decoder", PARADIGM.decoders)

@@ -3,6 +3,7 @@ import sys
 import pytest
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import decode
 from bci_rt.framework.paradigm import Job
 from bci_rt.imagery.paradigm import PARADIGM
@@ -37,7 +38,7 @@ def test_an_estimator_in_the_current_folder_decodes_alike_every_time(name, setti
     first, second = (decode(PARADIGM.decoder(model, chosen), run.eeg, run.markers) for _ in range(2))
     assert model.verdict.good
     assert first == second
-    assert [d.value for d in first] == [m.details for m in run.markers]
+    assert [d.value for d in first] == [Cue.of(m).name for m in run.markers]
 
 
 def test_its_calibration_imports_nothing_unless_it_is_named_again(settings, make_run):

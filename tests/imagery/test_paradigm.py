@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from bci_rt.core.commands import Pause, Resume
 from bci_rt.evaluation.scoring import evaluate
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.session.virtual import VirtualLab
+from tests.sessions import QUICK
 
 
 def test_the_base_protocol_states_the_defaults(tmp_path):
@@ -46,3 +48,19 @@ def test_two_channel_features_on_unnamed_channels(real_data, tmp_path):
     assert result["trials"] == 40
     assert result["accuracy"] >= 0.85
     assert any("all 4 are taken" in note for note in result["notes"])
+
+
+def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(tmp_path):
+    lab, published = VirtualLab(tmp_path), []
+    lab.calibrate("imagery", **QUICK["imagery"])
+    lab.options = replace(lab.options, on_decision=published.append)
+    commands = [Pause(), Resume()]
+
+    def operator(runner, device):
+        if commands and published:
+            lab.options.commands.put(commands.pop(0))
+
+    lab.on_tick = operator
+    result = lab.run("imagery", **QUICK["imagery"] | {"imagery_seconds": 3})
+    assert not commands
+    assert len(published) == result["trials"] == 4

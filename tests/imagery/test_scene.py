@@ -4,13 +4,14 @@ import pytest
 
 from bci_rt.display.scene import GOOD, WIDTH
 from bci_rt.imagery.scene import ImageryScene
+from bci_rt.imagery.views import Imagine
 
 
 @pytest.mark.parametrize("classes", [["left", "right"], ["hand", "foot"], ["close", "open", "rest"]])
 def test_every_cue_has_a_picture_of_its_own(classes):
     scene, pictures = ImageryScene({"classes": classes}), set()
     for cue in [*classes, "any"]:
-        scene.draw(canvas := Mock(), {"phase": "cue", "cue": cue}, {})
+        scene.draw(canvas := Mock(), Imagine(cue), {})
         pictures.add(canvas.picture.call_args.args[1](60, 60).tobytes())
     assert len(pictures) == len(classes) + 1
 
@@ -23,8 +24,6 @@ def test_a_class_without_a_picture_is_shown_as_a_word():
 
 
 def test_the_bar_grows_towards_the_likelier_class():
-    ImageryScene({}).draw(
-        canvas := Mock(), {"phase": "feedback", "cue": "left"}, {"left": 0.75, "right": 0.25}
-    )
+    ImageryScene({}).draw(canvas := Mock(), Imagine("left", feedback=True), {"left": 0.75, "right": 0.25})
     ((left, _, width, _, _),) = (call.args for call in canvas.box.call_args_list if call.args[-1] == GOOD)
     assert (left + width, width) == (WIDTH / 2, 140)

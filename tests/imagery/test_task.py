@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import Cue
 from bci_rt.framework.task import Context
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 
@@ -14,7 +15,7 @@ def play(kind, settings, folder, answers=(), seed=0):
     task = kind(settings, context)
     while not task.finished():
         for step in task.trial():
-            for text in step.markers:
+            for text in map(str, step.markers):
                 markers.append(Marker(context.now, text))
                 task.shown(markers[-1])
                 assert step.beep == text.startswith("cue:")
@@ -34,7 +35,7 @@ def test_cues_are_balanced_random_and_last_through_the_window(settings, tmp_path
 
 def test_half_of_the_grasp_trials_are_rest(settings, tmp_path):
     _, markers = play(CalibrationTask, settings(classes=["close", "open", "rest"], trials=24), tmp_path)
-    assert Counter(m.details for m in markers[::2]) == {"close": 6, "open": 6, "rest": 12}
+    assert Counter(cue.name for _, cue in Cue.among(markers)) == {"close": 6, "open": 6, "rest": 12}
 
 
 def test_online_trials_are_scored_only_if_cued(settings, tmp_path):
