@@ -36,7 +36,7 @@ def find_sidecar(recording: Path, kind: str) -> Path | None:
 
 
 def read_tsv(path: Path, notes: list[str]) -> Columns:
-    """The cells of each column by its name in lower case, with `n/a` as empty."""
+    """The cells of each column by its name, with `n/a` as empty."""
     lines = [line for line in read_recorded_text(path, MAX_BYTES, notes).split("\n") if line.strip("\t;, ")]
     delimiter = next((sign for sign in "\t;," if lines and sign in lines[0]), "\t")
     names, *rows = [[_plain(cell) for cell in line.split(delimiter)] for line in lines] or [[]]
@@ -45,9 +45,7 @@ def read_tsv(path: Path, notes: list[str]) -> Columns:
             f"{path}: the row that begins with {long[0][:40]!r} has {len(long)} values where {len(names)} "
             "belong. Separate the values by tabs."
         )
-    return {
-        name.lower(): [row[i] if i < len(row) else "" for row in rows] for i, name in enumerate(names) if name
-    }
+    return {name: [row[i] if i < len(row) else "" for row in rows] for i, name in enumerate(names) if name}
 
 
 def _plain(cell: str) -> str:
@@ -63,7 +61,7 @@ def sidecar_events(path: Path, notes: list[str]) -> tuple[Sources, list[float]]:
     The first column is `trial_type`, or failing that `value`. Another is a source of its own if it tells
     apart events that the first does not; if not, its cells are aliases.
     """
-    columns = read_tsv(path, notes)
+    columns = {name.lower(): cells for name, cells in read_tsv(path, notes).items()}
     if "onset" not in columns:
         raise BciError(f"{path} has no column 'onset' in its first line. Mend it, or move it away.")
     onsets = [_seconds(cell, path) for cell in columns["onset"]]

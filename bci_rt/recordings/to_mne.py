@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from bci_rt.core.channels import is_site
-from bci_rt.core.chunk import nearest_sample
-from bci_rt.core.errors import BciError
-from bci_rt.core.events import PAUSE, RESUME
+from bci_rt.core.progress import Progress, no_progress
+from bci_rt.recordings.annotations import annotations_of
 from bci_rt.recordings.recording import Recording
 
 _TYPES = {"eeg": "eeg", "eog": "eog", "trigger": "stim", "other": "misc"}
@@ -50,56 +49,21 @@ def _template() -> Any:
     return mne.channels.make_standard_montage("colin27_1005" if renamed else "standard_1005")
 
 
-def to_raw(recording: Recording) -> Any:
-    """An `mne.io.Raw` of every sample, in volts, with events and bad stretches as annotations.
-
-    MNE's time is the sample's number, so gaps close up and each event goes to its nearest sample.
-    Events before the first sample or after the last are left out.
-    """
+def to_raw(recording: Recording, progress: Progress = no_progress) -> Any:
+    """An `mne.io.Raw` in volts, with the events and bad stretches as annotations. It is not preloaded."""
     import mne
 
+    from bci_rt.recordings.mne_raw import RecordingRaw
+
     signal, session = recording.signal, recording.logged("session")
-    if not len(recording.samples) or not signal.labels:
-        raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
-    data = np.array(recording.samples.data.T, dtype=float, order="C")
-    data *= np.where(np.isin(signal.kinds, ("eeg", "eog")), 1e-6, 1.0)[:, None]
-    raw = mne.io.RawArray(data, to_info(signal.labels, signal.rate, signal.kinds), verbose="error")
+    factors = np.where(np.isin(signal.kinds, ("eeg", "eog")), 1e-6, 1.0)
+    info = to_info(signal.labels, signal.rate, signal.kinds)
+    raw = RecordingRaw(info, recording.samples.data, factors, progress)
     raw.info["line_freq"] = session.get("mains")
     if session.get("started"):
         raw.set_meas_date(datetime.fromisoformat(session["started"]).astimezone(UTC))
-    if found := _events(recording) + _bad_stretches(recording):
+    if found := annotations_of(recording, progress):
         starts, lengths, texts = zip(*found, strict=True)
         annotations = mne.Annotations(np.array(starts) / signal.rate, np.array(lengths) / signal.rate, texts)
         raw.set_annotations(annotations, verbose="error")
     return raw
-
-
-def _events(recording: Recording) -> list[tuple[int, int, str]]:
-    """First sample, number of samples, and text."""
-    times, rate = recording.samples.times, recording.signal.rate
-    events = [(marker.time, marker.text) for marker in recording.markers if marker.text]
-    events += [(decision.time, f"decision:{decision.text}") for decision in recording.decisions]
-    samples = nearest_sample(times, np.array([time for time, _ in events]), rate)
-    return [
-        (int(sample), 0, text)
-        for sample, (time, text) in zip(samples, events, strict=True)
-        if sample < len(times) and time >= times[0] - 0.5 / rate
-    ]
-
-
-def _bad_stretches(recording: Recording) -> list[tuple[int, int, str]]:
-    samples, signal = recording.samples, recording.signal
-    missing = np.zeros(len(samples), dtype=bool)
-    for column in np.flatnonzero(np.array(signal.kinds) == "eeg"):
-        missing |= ~np.isfinite(samples.data[:, column])
-    paused = np.zeros(len(samples), dtype=bool)
-    for marker in recording.markers:
-        if marker.kind in (PAUSE, RESUME):
-            paused[np.searchsorted(samples.times, marker.time) :] = marker.kind == PAUSE
-    gaps = samples.bad.copy()
-    gaps[0] &= gaps[1:2].any()  # that the recording begins is no fault
-    return [
-        (int(start), int(end - start), text)
-        for text, flags in (("BAD_gap", gaps), ("BAD_nan", missing), ("BAD_pause", paused))
-        for start, end in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    ]
