@@ -29,11 +29,16 @@ _LARGEST_OFFSET = 5e6
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|<\\?xml[^<>]{0,200}>")
 _BARE_AMPERSAND = re.compile(r"&(?!(amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});)")
 _PIN = re.compile(r"(?:\d-)?([A-H])(\d{1,3})")
+_BOOKKEEPING = re.compile(
+    r"(^|[\s._-])(cq|eq|hsi|imp)($|[\s._-])|rawcq|quality|^(pow|pm|mot|mc|fe)\.|^marker[\s._-]?(index|type|count)"
+    r"|^(delta|theta|alpha|beta|gamma)[\s._-]|^(cms|drl|gnd|ground|index|package|frame|sequence|sync|rssi)(?![a-z])"
+)
+"""Contact quality, band power, counters and the like, even if the label names a site or a marker."""
 _KINDS = {
     "eog": r"eog",
     "trigger": r"trigger|marker|^(trig|trg|status|sti|stim|events?)(?![a-z])",
-    "other": r"aux|counter|battery|validation|time|interpolate|ecg|ekg|emg|ppg|gsr|resp|photo|diode|impedance"
-    r"|^(acc|gyr|mag|temp|misc|analog|digital|sample|packet|erg\d|plet|pulse|spo2|eda|audio|light|bio$)",
+    "other": r"aux|counter|battery|validation|time|interpolat|ecg|ekg|emg|ppg|gsr|resp|photo|diode|impedance"
+    r"|^(acc|gyr|mag|quat|other|temp|misc|analog|digital|sample|packet|erg\d|plet|pulse|spo2|eda|audio|light|bio$)",
 }
 
 
@@ -132,6 +137,8 @@ def _positive(text: str) -> float:
 
 def kind_of(label: str, declared: str = "") -> str:
     """`eeg`, `eog`, `trigger` or `other`. The label goes first: connectors type counters as EEG."""
+    if _BOOKKEEPING.search(label.strip().casefold()):
+        return "other"
     for text in (label, declared):
         for kind, pattern in _KINDS.items():
             if re.search(pattern, text.strip().casefold()):

@@ -20,7 +20,7 @@ from bci_rt.acquisition.description import (
     kind_of,
     unit_of,
 )
-from bci_rt.core.channels import Signal, canonical, find, is_site
+from bci_rt.core.channels import Signal, canonical, find, is_site, without_common_reference
 from bci_rt.core.errors import BciError
 from bci_rt.core.paths import bundled
 from bci_rt.core.text import read_text, write_whole
@@ -173,8 +173,8 @@ def is_eeg(description: Description, workspace: Path) -> bool:
     if re.search("eeg|exg", description.type, re.IGNORECASE):
         return True
     vague = description.type.casefold() in ("", "data", "signal", "signals", "raw")
-    columns = zip(description.labels, description.types, strict=True)
-    return vague and any(kind.upper() == "EEG" or is_site(canonical(label)) for label, kind in columns)
+    columns = zip(without_common_reference(description.labels), description.types, strict=True)
+    return vague and any(kind.upper() == "EEG" or is_site(label) for label, kind in columns)
 
 
 def interpret(description: Description, profile: Profile, sample: np.ndarray | None = None) -> Reading:
@@ -215,7 +215,7 @@ def _kind(label: str, declared: str, profile: Profile) -> str:
 
 
 def _name_columns(stream: Description, profile: Profile, notes: list[str]) -> tuple[list[str], list[str]]:
-    given = [canonical(label) or f"Ch{i + 1}" for i, label in enumerate(stream.labels)]
+    given = [name or f"Ch{i + 1}" for i, name in enumerate(without_common_reference(stream.labels))]
     kinds = [_kind(label, declared, profile) for label, declared in zip(given, stream.types, strict=True)]
     if not any(stream.labels) and 0 < (extra := len(profile.trailing)) < stream.count:
         given[-extra:], kinds[-extra:] = profile.trailing, ["other"] * extra

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bci_rt.acquisition.description import describe, hide_pins
+from bci_rt.acquisition.description import describe, describe_file, hide_pins
 from bci_rt.acquisition.profiles import (
     interpret,
     is_eeg,
@@ -13,7 +13,7 @@ from bci_rt.acquisition.profiles import (
     recognise,
     store_display_delay,
 )
-from bci_rt.core.channels import is_site
+from bci_rt.core.channels import find, is_site
 from bci_rt.core.errors import BciError
 from tests.mutation import outcomes
 
@@ -241,3 +241,45 @@ def test_mutated_profiles(tmp_path):
 
     for reading in outcomes(parse, tmp_path / "a.yaml", FIXTURE.read_bytes(), 500):
         assert len(set(reading.signal.labels)) == 4 and np.isfinite(reading.scale).all()
+
+
+def columns(labels, workspace):
+    signal = interpret(describe_file(250, labels), load_profile("generic", workspace)).signal
+    return dict(zip(signal.labels, signal.kinds, strict=True))
+
+
+@pytest.mark.parametrize(
+    "form", ["EEG {}-CPz", "{}-Cz", "{} - LM", "{}:A1A2", "{}-(M1+M2)/2", "{}_Ref", "{}-Nose"]
+)
+def test_any_common_reference_is_taken_off(tmp_path, form):
+    found = columns([*(form.format(site) for site in ("FZ", "c3", "T5")), "EOG left"], tmp_path)
+    assert found == {"Fz": "eeg", "C3": "eeg", "P7": "eeg", "EOG left": "eog"}
+    assert find(form.format("C3"), list(found)) == 1  # as an earlier calibration names it
+
+
+@pytest.mark.parametrize(
+    "labels", [["Fp1-F7", "F7-T7", "T7-P7", "Fp1-F3"], ["C3-Cz", "Pz"], ["C3", "C4", "C3-x", "C4-x"]]
+)
+def test_bipolar_leads_keep_their_names(tmp_path, labels):
+    assert list(columns(labels, tmp_path)) == labels
+
+
+def test_the_bookkeeping_of_vendors_is_no_eeg(tmp_path):
+    other = [
+        "CQ_AF3",
+        "CQ.AF3",
+        "AF3_CQ",
+        "EQ.OVERALL",
+        "RAW_CQ",
+        "POW.AF3.Theta",
+        "Alpha_TP9",
+        "HSI_TP9",
+        "DRL",
+    ]
+    other += ["MarkerIndex", "MarkerType", "INTERPOLATED", "Battery Level", "Sample Index", "Gyroscope X"]
+    found = columns(["EEG.AF3", "F7", "MarkerValueInt", "MARKER_HARDWARE", *other], tmp_path)
+    assert list(found.values()) == ["eeg"] * 2 + ["trigger"] * 2 + ["other"] * len(other) and "AF3" in found
+
+
+def test_a_stream_of_type_eeg_needs_no_rate(tmp_path):
+    assert is_eeg(describe(xml(rate=0)), tmp_path)
