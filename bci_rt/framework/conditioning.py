@@ -8,7 +8,8 @@ import numpy as np
 from bci_rt.core.channels import Signal, find
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import PAUSE, RESUME, Marker
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Pause, Resume, read
 from bci_rt.dsp.eog import EogCanceller
 from bci_rt.dsp.guard import Guard
 from bci_rt.dsp.resample import Resampler
@@ -61,7 +62,7 @@ class Conditioner:
         self._paused = False
 
     def mark(self, marker: Marker) -> None:
-        if marker.kind in (PAUSE, RESUME):
+        if read(marker, (Pause, Resume)):
             self._switches.append(marker)
 
     def __call__(self, chunk: Chunk) -> Chunk:
@@ -80,6 +81,6 @@ class Conditioner:
         paused = np.full(len(times), self._paused)
         while self._switches and len(times) and self._switches[0].time <= times[-1]:
             marker = self._switches.popleft()
-            self._paused = marker.kind == PAUSE
+            self._paused = Pause.of(marker) is not None
             paused[times >= marker.time] = self._paused
         return paused

@@ -70,6 +70,7 @@ class Device:
         self._participant = Participant(person, connector.sites, self._rate)
         self._rng = np.random.default_rng(None if person.seed is None else person.seed + 1)
         self._offsets = self._rng.uniform(*connector.offset, len(connector.sites))
+        self._hums = np.linspace(700, 1100, len(connector.sites))
         self._epoch = time.time() - start if connector.unix_time else 0.0
         self._lights: list[tuple[float, float]] = []
         self._made = 0
@@ -146,6 +147,8 @@ class Device:
         eeg[self._during("scale", times)] *= 4.5
         if (tense := self._during("muscle", times)).any():
             eeg[tense] += 60 * self._rng.standard_normal((tense.sum(), eeg.shape[1]))
+        if self.has("hum"):
+            eeg += np.outer(np.sin(2 * np.pi * 50.03 * times) * self._during("hum", times), self._hums)
         eeg += self._offsets
         for fault in self._faults:
             if (column := find(fault.channel, c.sites)) is not None:

@@ -15,6 +15,7 @@ FAULTS = {
     "lead-off": "one channel sits at the rail",
     "flat": "one channel stops changing",
     "mains": "one channel picks up mains hum",
+    "hum": "every channel picks up 900 µV of mains hum",
     "muscle": "a burst of muscle noise",
     "jump": "the stamps jump ahead by 200,000 s, for good",
     "jump-back": "the stamps jump back by 100 s, for good",

@@ -41,3 +41,12 @@ def test_it_calibrates_and_runs_or_says_what_it_lacks(tmp_path, hardware, paradi
     assert result["ended"] == "finished"
     assert result["accuracy"] >= (0 if (hardware, paradigm) in FAR_FROM_THE_SOURCE else 0.5)
     assert read_recording(result["recording"]).logged("session")["hardware"] == hardware
+
+
+@pytest.mark.parametrize("paradigm", QUICK)
+def test_a_calibration_made_without_hum_works_under_strong_hum(calibrated, paradigm):
+    lab = calibrated(paradigm)
+    lab.faults = ["hum"]
+    result = lab.run(paradigm, **QUICK[paradigm] | ({"text": "HI"} if paradigm == "speller" else {}))
+    assert result["ended"] == "finished" and result["accuracy"] >= 0.6
+    assert any("mains hum" in note for note in lab.notes)
