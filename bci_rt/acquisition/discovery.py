@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bci_rt.acquisition import lsl
 from bci_rt.acquisition.description import Description, describe
+from bci_rt.acquisition.network import lab_file
 from bci_rt.acquisition.profiles import is_eeg, load_profile
 from bci_rt.core.errors import BciError
 
@@ -64,5 +65,10 @@ def choose_stream(
             break
     missing = f"There is no stream named '{name}'." if name else "No EEG stream was found."
     seen = f" Other streams: {'; '.join(map(str, streams))}." if streams else ""
-    start = profile.start if profile else "Start the amplifier's LSL connector, or `bci-rt simulate`."
-    raise BciError(f"{missing}{seen} {start} If it runs on another computer, add --peer HOST or --lan.")
+    start = "Start the program that sends the markers."
+    if not markers:
+        start = profile.start if profile else "Start the amplifier's LSL connector, or the simulator."
+    settings = f" LSL's settings come from {path}." if (path := lab_file()) else ""
+    raise BciError(
+        f"{missing}{seen} {start} If it runs on another computer, add --peer HOST or --lan.{settings}"
+    )

@@ -4,6 +4,7 @@ import ctypes
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -185,8 +186,14 @@ def stream_info(
     return info
 
 
+@cache
+def _answer_local_clients() -> None:
+    (_network or Network()).answer_local_clients()
+
+
 class Outlet:
     def __init__(self, info: Any) -> None:
+        _answer_local_clients()
         self._outlet = pylsl.StreamOutlet(info, max_buffered=60)
 
     def push(self, values: Sequence[Any], stamp: float) -> None:

@@ -7,22 +7,40 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from bci_rt.acquisition.relay import LOOPBACK, start_relay
 from bci_rt.core.errors import BciError, choices
 from bci_rt.core.text import read_text
 
 SESSION_VARIABLE = "BCI_RT_LSL_SESSION"
 """Streams see each other only within one session ID. For tests and the demo: it hides vendors' connectors."""
 
-_LOCAL = {
-    "ports": {"IPv6": "disable"},
-    "multicast": {"ResolveScope": "machine", "ListenAddress": "127.0.0.1", "MachineAddresses": "{127.0.0.1}"},
-    "lab": {"KnownPeers": "{127.0.0.1}"},
+_USUAL_PLACES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
+"""Where liblsl, and so every connector, looks if $LSLAPICFG is not set. The first file counts."""
+
+_DEFAULTS = {
+    "ports": {"IPv6": "disable", "MulticastPort": "16571", "BasePort": "16572", "PortRange": "32"},
+    "multicast": {"ResolveScope": "machine"},
+    "lab": {},
     "log": {"level": "-3"},
 }
 _WORDS = {
     ("ports", "IPv6"): ("disable", "disabled", "allow", "allowed", "force", "forced"),
     ("multicast", "ResolveScope"): ("machine", "link", "site", "organization", "global"),
 }
+_NUMBERS = {
+    ("ports", "MulticastPort"): range(1, 65536),
+    ("ports", "BasePort"): range(1, 65536),
+    ("ports", "PortRange"): range(1, 1025),
+    ("log", "level"): range(-3, 10),
+}
+
+
+def lab_file() -> Path | None:
+    """The file of LSL settings that other programs here obey, if there is one."""
+    if named := os.environ.get("LSLAPICFG"):
+        return Path(named)
+    places = map(os.path.expanduser, _USUAL_PLACES)
+    return next((Path(place).absolute() for place in places if os.path.isfile(place)), None)
 
 
 @dataclass(frozen=True)
@@ -33,34 +51,71 @@ class Network:
     peers: tuple[str, ...] = ()
 
     def config(self) -> str:
-        """liblsl's settings: ours, under those of $LSLAPICFG, under what was asked for."""
-        config = configparser.ConfigParser(interpolation=None)
-        config.optionxform = str  # type: ignore[assignment,method-assign]
-        config.read_dict(_LOCAL)
-        if path := os.environ.get("LSLAPICFG"):
-            _overlay(config, Path(path))
-        if self.lan:
-            config["multicast"]["ResolveScope"] = "site"
-            config.remove_option("multicast", "ListenAddress")
-        for peer in self.peers:
-            if not re.fullmatch(r"[A-Za-z0-9._-]{1,253}", peer):
-                raise BciError(f"'{peer}' is no host name or IPv4 address. Give one computer to each --peer.")
-            config["lab"]["KnownPeers"] = config["lab"]["KnownPeers"].rstrip("}") + f", {peer}}}"
-        if session := os.environ.get(SESSION_VARIABLE):
-            config["lab"]["SessionID"] = re.sub(r"[^\w-]", "", session)
+        """liblsl's settings: our defaults, then the lab's file, then what was asked for."""
+        settings = self._settings()
+        multicast = settings["multicast"]
+        if multicast["ResolveScope"] == "machine":
+            multicast.setdefault("ListenAddress", LOOPBACK)
+            others = [each for each in _items(multicast.get("MachineAddresses", "")) if each != LOOPBACK]
+            multicast["MachineAddresses"] = _set(others)  # the relay listens on the loopback address
         text = io.StringIO()
-        config.write(text)
+        settings.write(text)
         return text.getvalue()
 
+    def answer_local_clients(self) -> None:
+        """For a process with outlets, once. `acquisition.relay` says why."""
+        settings = self._settings()
+        ports, multicast = settings["ports"], settings["multicast"]
+        if multicast["ResolveScope"] == "machine":
+            first = int(ports["BasePort"])
+            outlet_ports = range(first, min(first + int(ports["PortRange"]), 65536))
+            addresses = {multicast.get("ListenAddress", ""), LOOPBACK}
+            start_relay(sorted(addresses), int(ports["MulticastPort"]), outlet_ports)
 
-def _overlay(config: configparser.ConfigParser, path: Path) -> None:
+    def _settings(self) -> configparser.ConfigParser:
+        settings = configparser.ConfigParser(interpolation=None, delimiters=("=",))
+        settings.optionxform = str  # type: ignore[assignment,method-assign]
+        settings.read_dict(_DEFAULTS)
+        if path := lab_file():
+            _overlay(settings, path)
+        if self.lan:
+            if settings["multicast"]["ResolveScope"] in ("machine", "link"):
+                settings["multicast"]["ResolveScope"] = "site"
+            if settings["multicast"].get("ListenAddress") == LOOPBACK:
+                settings.remove_option("multicast", "ListenAddress")
+        for peer in self.peers:
+            if not re.fullmatch(r"[A-Za-z0-9._-]{1,253}", peer):
+                raise BciError(f"'{peer}' is no host name or IPv4 address. Name one computer at a time.")
+        lab = settings["lab"]
+        lab["KnownPeers"] = _set([LOOPBACK, *_items(lab.get("KnownPeers", "")), *self.peers])
+        if session := re.sub(r"[^\w-]", "", os.environ.get(SESSION_VARIABLE, "")):
+            lab["SessionID"] = session
+        return settings
+
+
+def _items(text: str) -> list[str]:
+    return [item for each in text.strip("{}").split(",") if (item := each.strip())]
+
+
+def _set(items: list[str]) -> str:
+    return "{" + ", ".join(dict.fromkeys(items)) + "}"
+
+
+def _overlay(settings: configparser.ConfigParser, path: Path) -> None:
     """liblsl answers a missing or malformed file by searching the whole LAN, so it is checked here."""
     try:
-        config.read_string(read_text(path, 64_000), str(path))
+        lines = [line.strip() for line in read_text(path, 64_000).splitlines()]
+        settings.read_string("\n".join("" if line.endswith("=") else line for line in lines), str(path))
     except (configparser.Error, BciError) as error:
+        remedy = "unset LSLAPICFG" if os.environ.get("LSLAPICFG") else "remove it"
         raise BciError(
-            f"LSLAPICFG names a file that cannot be used: {error} Mend it, or unset LSLAPICFG."
+            f"The LSL settings in {path} cannot be used: {error} Mend the file, or {remedy}."
         ) from error
-    for (section, key), allowed in _WORDS.items():
-        if (given := config[section][key]) not in allowed:
-            raise BciError(f"{path}: '{key}' cannot be '{given}'. {choices(given, allowed)}")
+    for (section, key), words in _WORDS.items():
+        if (given := settings[section][key]) not in words:
+            raise BciError(f"{path}: '{key}' cannot be '{given}'. {choices(given, words)}")
+    for (section, key), numbers in _NUMBERS.items():
+        if not re.fullmatch(r"-?[0-9]{1,5}", given := settings[section][key]) or int(given) not in numbers:
+            raise BciError(
+                f"{path}: '{key}' must be a number from {numbers[0]} to {numbers[-1]}, not '{given}'."
+            )
