@@ -34,7 +34,7 @@ def calibrate(
 ) -> dict[str, Any]:
     """Present the calibration task, record it, train, and save the calibration."""
     options = _options(settings, workspace, stream, hardware, network=Network(lan, tuple(peers)))
-    return commands.calibrate(_protocol(paradigm, options), participant, options)
+    return dict(commands.calibrate(_protocol(paradigm, options), participant, options))
 
 
 def run(
@@ -66,9 +66,8 @@ def run(
         on_decision=on_decision,
         on_evidence=on_evidence,
     )
-    return commands.run(
-        _protocol(paradigm, options), participant, options, Path(calibration) if calibration else None
-    )
+    path = Path(calibration) if calibration else None
+    return dict(commands.run(_protocol(paradigm, options), participant, options, path))
 
 
 def train(
@@ -83,7 +82,7 @@ def train(
 ) -> dict[str, Any]:
     """Make and save a calibration from recordings."""
     options = _options(settings, workspace, stream, hardware)
-    return training.train(_protocol(paradigm, options), _paths(files), participant, options)
+    return dict(training.train(_protocol(paradigm, options), _paths(files), participant, options))
 
 
 def evaluate(

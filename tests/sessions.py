@@ -5,13 +5,19 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
 
 from bci_rt.acquisition import lsl
 from bci_rt.cli.main import main
-from bci_rt.evaluation.training import unpack
-from bci_rt.framework.conditioning import Conditioner
+from bci_rt.core.markers import Recalibrated
 from bci_rt.protocols import saved_protocol
 from bci_rt.recordings.calibration import load_calibration
+from bci_rt.session.choice import Saved
+from bci_rt.session.decoding import REDUCED_FOLDER, Decoding
+from bci_rt.session.processor import Pipeline
 from bci_rt.simulation.connectors import CONNECTORS
 from bci_rt.simulation.serve import Simulation, simulator_process
 
@@ -91,17 +97,26 @@ def simulating(**simulation):
 def decoded_again(recording, sizes=None, calibration=None):
     """The decisions of a fresh decoder on an online recording, cut into chunks of `sizes` in turn."""
     session, samples = recording.logged("session"), recording.samples
-    montage, model = unpack(load_calibration(calibration or session["calibrations"][0]))
     protocol = saved_protocol("again", session["settings"], "The recording")
-    conditioner = Conditioner(montage, recording.signal)
-    decoder = protocol.paradigm.decoder(model, protocol.settings)
-    for marker in recording.markers:
-        conditioner.mark(marker)
-        decoder.mark(marker)
-    decisions, start, turn = [], 0, 0
-    while start < len(samples):
-        size = sizes[turn % len(sizes)] if sizes else len(samples)
-        chunk = samples[start : start + size]
-        decisions += decoder.push(conditioner(chunk))
-        start, turn = start + size, turn + 1
+    first = Path(calibration or session["calibrations"][0])
+    reduced = first.parent if first.parent.name == REDUCED_FOLDER else first.parent / REDUCED_FOLDER
+    stretches = []
+    for marker in [None, *recording.markers]:
+        if marker is None or (change := Recalibrated.of(marker)):
+            path = reduced / change.file if marker else first
+            if (
+                saved := Saved(path, load_calibration(path))
+            ).calibration.paradigm == protocol.settings.paradigm:
+                pipeline = Pipeline(Decoding.of(saved, protocol), recording.signal)
+                stretches.append((pipeline, np.searchsorted(samples.times, marker.time) if marker else 0))
+                if marker:
+                    pipeline.begin(marker.time, paused=True)
+                continue
+        pipeline.mark(marker)
+    decisions, turn = [], 0
+    for (pipeline, start), (_, end) in pairwise([*stretches, (None, len(samples))]):
+        while start < end:
+            stop = min(end, start + (sizes[turn % len(sizes)] if sizes else len(samples)))
+            decisions += pipeline.push(samples[start:stop])
+            start, turn = stop, turn + 1
     return decisions

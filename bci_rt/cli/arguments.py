@@ -5,8 +5,8 @@ from typing import Any
 
 from bci_rt.acquisition.network import Network
 from bci_rt.cli.terminal import Terminal
+from bci_rt.core.assignments import parse_value
 from bci_rt.core.errors import BciError
-from bci_rt.core.yamlfile import parse_yaml
 from bci_rt.options import Options
 
 
@@ -18,12 +18,10 @@ def _pair(text: str, option: str, example: str) -> tuple[str, str]:
 
 
 def settings_of(args: Namespace) -> dict[str, Any]:
-    """A value is YAML if it is a list, a mapping or in quotes, and else just the text that was typed."""
     given = vars(args)
     settings: dict[str, Any] = {}
     for key, value in (_pair(text, "--set", "sequences=8") for text in given.get("set", ())):
-        is_yaml = value[:1] in "[{'\"" or value == "null"
-        settings[key] = parse_yaml(value, f"--set {key}") if is_yaml else value
+        settings[key] = parse_value(value, f"--set {key}")
     if given.get("events"):
         pairs = [
             _pair(text, "--events", "T1=left,T2=right") for text in args.events.split(",") if text.strip()

@@ -2,7 +2,7 @@
 
 import threading
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from bci_rt.protocols import Protocol
     from bci_rt.simulation.serve import Simulation
 
-Result = dict[str, Any]
+Result = Mapping[str, Any]
 
 
 def dispatch(args: Namespace, terminal: Terminal) -> Result:
@@ -56,7 +56,7 @@ def _reported(result: Result, key: str, args: Namespace, options: Options) -> Re
 
         options.progress("Writing the report", 0.0)
         quiet = replace(options, note=lambda message: None)
-        return result | {"report": str(write_report(Path(result[key]), quiet))}
+        return {**result, "report": str(write_report(Path(result[key]), quiet))}
     except Exception as error:
         options.note(f"Warning: there is no report ({error}). `bci-rt report {result[key]}` tries again.")
         return result
@@ -66,8 +66,8 @@ def _demo(args: Namespace, options: Options) -> Result:
     from bci_rt.session.demo import demo
 
     result = demo(args.paradigm, _simulation(args), options)
-    result["training"] = _reported(result["training"], "calibration", args, replace(options, hardware=None))
-    return _reported(result, "recording", args, options)
+    training = _reported(result["training"], "calibration", args, replace(options, hardware=None))
+    return _reported({**result, "training": training}, "recording", args, options)
 
 
 def _calibrate(args: Namespace, options: Options) -> Result:
@@ -103,6 +103,12 @@ def _evaluate(args: Namespace, options: Options) -> Result:
     return evaluate(args.paradigm, args.files, args.test, decoders, options)
 
 
+def _study(args: Namespace, options: Options) -> Result:
+    from bci_rt.study.study import run_study
+
+    return run_study(args.table, options, args.output, int(args.jobs or -1))
+
+
 def _inspect(args: Namespace, options: Options) -> Result:
     from bci_rt.evaluation.inspection import inspect
 
@@ -116,18 +122,9 @@ def _report(args: Namespace, options: Options) -> Result:
 
 
 def _export(args: Namespace, options: Options) -> Result:
-    from bci_rt.core.markers import relabel
-    from bci_rt.evaluation.training import read_all
-    from bci_rt.recordings.export import export_recording
+    from bci_rt.evaluation.export import export
 
-    (recording,) = read_all([args.file], options)
-    recording.markers = relabel(recording.markers, options.settings.get("events", {}))
-    kind: Any = args.format or ("fif" if args.output and ".fif" in args.output.suffixes else "bids")
-    beside = args.file.with_name(f"{args.file.stem}_raw.fif") if kind == "fif" else options.workspace / "bids"
-    return {
-        "output": str(export_recording(recording, args.output or beside, kind, args.participant)),
-        "format": kind,
-    }
+    return export(args.file, args.output, args.format, args.participant, args.keep_text, options)
 
 
 def _simulate(args: Namespace, options: Options) -> Result:
@@ -184,6 +181,12 @@ def _doctor(args: Namespace, options: Options) -> Result:
     return diagnose(options)
 
 
+def _shortcut(args: Namespace, options: Options) -> Result:
+    from bci_rt.core.shortcut import make_shortcut
+
+    return make_shortcut(options.workspace, args.output)
+
+
 def _console(args: Namespace, options: Options) -> Result:
     from bci_rt.console.app import run_console
 
@@ -198,6 +201,7 @@ _COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "run": _run,
     "train": _train,
     "evaluate": _evaluate,
+    "study": _study,
     "inspect": _inspect,
     "report": _report,
     "export": _export,
@@ -206,4 +210,5 @@ _COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "streams": _streams,
     "timing": _timing,
     "doctor": _doctor,
+    "shortcut": _shortcut,
 }

@@ -32,6 +32,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "paradigm?": {"metavar": "PARADIGM", "nargs": "?", "default": DEFAULT_PROTOCOL, "help": _PARADIGM},
     "file": {"metavar": "FILE", "type": Path},
     "files": {"metavar": "FILE", "type": Path, "nargs": "+", "help": "recordings"},
+    "table": {"metavar": "TABLE", "type": Path, "help": "a CSV or Excel file with a row for each evaluation"},
     "--participant": {"metavar": "ID", "required": True, "help": "names the participant's folders"},
     "--participant?": {"metavar": "ID", "help": "the subject in BIDS (default: the recording's)"},
     "--test": {
@@ -42,7 +43,11 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "default": [],
         "help": "recordings to score on",
     },
-    "--calibration": {"metavar": "FILE", "type": Path, "help": "in place of the participant's newest"},
+    "--calibration": {
+        "metavar": "FILE",
+        "type": Path,
+        "help": "in place of the participant's newest good one",
+    },
     "--paradigm": {
         "metavar": "PARADIGM",
         "help": "of a recording that is not ours (default: told from its events)",
@@ -108,10 +113,20 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--channel": {"metavar": "LABEL", "help": "the photodiode's (default: one named so)"},
     "--flashes": {"metavar": "N", "type": _number(10, 1000), "default": 40, "help": "default: 40"},
     "--format": {"choices": ("bids", "fif"), "help": "default: fif if the output ends in .fif, else bids"},
+    "--keep-text": {
+        "action": "store_true",
+        "help": "keep freely typed text, and the events that give it away",
+    },
     "--output": {
         "metavar": "PATH",
         "type": Path,
         "help": "where to write (default: beside the file; bids/ for BIDS)",
+    },
+    "--output?": {"metavar": "FOLDER", "type": Path, "help": "where to put it (default: the desktop)"},
+    "--jobs": {
+        "metavar": "N",
+        "type": _number(1, 1024),
+        "help": "rows evaluated at once (default: one for each core)",
     },
     "--workspace": {
         "metavar": "DIR",
@@ -138,6 +153,10 @@ _COMMANDS = {
         f"paradigm files --participant {_PROTOCOL} --events {_SOURCE} --no-report",
     ),
     "evaluate": ("train and score on recordings", f"paradigm files --test {_PROTOCOL} --events {_SOURCE}"),
+    "study": (
+        "evaluate a table of participants and conditions, and compare them",
+        f"table --output --set {_SOURCE} --jobs",
+    ),
     "inspect": ("what a recording or calibration holds", f"file --events {_SOURCE}"),
     "report": (
         "an HTML report on a recording or calibration",
@@ -145,7 +164,7 @@ _COMMANDS = {
     ),
     "export": (
         "write a recording as BIDS or FIF",
-        f"file --format --participant? --events {_SOURCE} --output",
+        f"file --format --keep-text --participant? --events {_SOURCE} --output",
     ),
     "simulate": (
         "a simulated participant, as an LSL stream",
@@ -156,6 +175,7 @@ _COMMANDS = {
     "check": ("the signal quality of each channel, live", f"{_LIVE} --seconds"),
     "timing": ("measure the delay from marker to light", f"{_LIVE} --channel --flashes --set --screenshots"),
     "doctor": ("diagnose the installation", "--set"),
+    "shortcut": ("put a shortcut to the console on the desktop", "--output?"),
 }
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
@@ -17,10 +17,19 @@ _COLOURS = {
     "noisy": "yellow",
     "warning": "yellow",
 } | dict.fromkeys(("flat", "railed", "failed"), "red")
-_FILES = ("recording", "calibration", "text_file", "report", "output", "profile_file")
+_FILES = (
+    "recording",
+    "calibration",
+    "learned_calibration",
+    "text_file",
+    "report",
+    "csv",
+    "output",
+    "profile_file",
+)
 
 
-def show(command: str, result: dict[str, Any], as_json: bool) -> None:
+def show(command: str, result: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         print(json.dumps(plain(result)))
         return
@@ -48,11 +57,11 @@ def show(command: str, result: dict[str, Any], as_json: bool) -> None:
         console.print(line, soft_wrap=True)
 
 
-def quality_table(result: dict[str, Any]) -> Table:
+def quality_table(result: Mapping[str, Any]) -> Table:
     return table(("label", "state", "microvolts", "mains_microvolts", "remedy"), result["channels"])
 
 
-def _outcome(result: dict[str, Any]) -> Iterable[str]:
+def _outcome(result: Mapping[str, Any]) -> Iterable[str]:
     yield from (result[key] for key in ("summary", "verdict") if key in result)
     if result.get("ended", "finished") != "finished":
         yield f"The session was ended by {result['ended']}."
@@ -66,7 +75,7 @@ def _outcome(result: dict[str, Any]) -> Iterable[str]:
     yield from (f"{key.replace('_', ' ').capitalize()}: {result[key]}" for key in _FILES if result.get(key))
 
 
-def _inspection(result: dict[str, Any]) -> Iterable[str]:
+def _inspection(result: Mapping[str, Any]) -> Iterable[str]:
     for key, value in result.items():
         if key == "events" and len(value) > 20:
             kinds: Counter[str] = Counter()
@@ -86,7 +95,7 @@ def _inspection(result: dict[str, Any]) -> Iterable[str]:
         )
 
 
-def table(keys: Sequence[str], rows: Iterable[dict[str, Any]]) -> Table:
+def table(keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
     grid = Table(box=None, header_style="bold")
     for key in keys:
         grid.add_column(key.replace("_", " "), overflow="fold")

@@ -110,6 +110,17 @@ class Threshold(Event):
 
 
 @dataclass(frozen=True)
+class Recalibrated(Event):
+    """From here on, this calibration decodes its paradigm, without a lead that has died.
+
+    `file` is its name in the folder `reduced` among the participant's calibrations.
+    """
+
+    kind = "recalibrated"
+    file: str
+
+
+@dataclass(frozen=True)
 class EndOfFile(Event):
     """A replayed recording has ended."""
 
@@ -126,6 +137,13 @@ class Cue(Event):
 
 IDLE = Cue("idle")
 """The participant is asked to do nothing."""
+
+
+@dataclass(frozen=True)
+class Select(Event):
+    """A selection opens, with no key cued."""
+
+    kind = "select"
 
 
 @dataclass(frozen=True)

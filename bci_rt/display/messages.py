@@ -17,6 +17,7 @@ class FrameTiming(TypedDict):
     frame_ms_p99: float
     draw_ms_median: float
     draw_ms_p99: float
+    flash_interval: NotRequired[float]
     renderer: NotRequired[str]
     size: NotRequired[tuple[int, int]]
 

@@ -94,9 +94,15 @@ def choose_montage(
     return Montage(channels, rate, reference, eog, settings.max_step)
 
 
-def montage_for(protocol: Protocol, recordings: Sequence[Recording], note: Callable[[str], None]) -> Montage:
+def montage_for(
+    protocol: Protocol,
+    recordings: Sequence[Recording],
+    note: Callable[[str], None],
+    without: Sequence[str] = (),
+) -> Montage:
+    """From the channels that work in all the recordings, and are not among `without`."""
     for recording in recordings:
         if not len(recording.samples):
             raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
     dead = [name for recording in recordings for name in dead_channels(recording)]
-    return choose_montage(protocol, [recording.signal for recording in recordings], dead, note)
+    return choose_montage(protocol, [recording.signal for recording in recordings], [*dead, *without], note)

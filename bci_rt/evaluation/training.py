@@ -1,17 +1,21 @@
 """From recordings to a saved calibration, and from a calibration to a decoder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import cast
+
+import numpy as np
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Flash, NonTarget, Target, read, relabel
 from bci_rt.evaluation.montage import amplitude, montage_for
 from bci_rt.framework.conditioning import Montage
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
+from bci_rt.framework.results import TrainingResult
 from bci_rt.framework.run import prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
@@ -32,7 +36,11 @@ def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
             )
         recordings.append(
             read_recording(
-                path, hardware=options.hardware, stream=options.stream, workspace=options.workspace
+                path,
+                hardware=options.hardware,
+                stream=options.stream,
+                workspace=options.workspace,
+                progress=options.progress,
             )
         )
     for note in dict.fromkeys(note for recording in recordings for note in recording.notes):
@@ -40,28 +48,58 @@ def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
     return recordings
 
 
-def fit(protocol: Protocol, recordings: Sequence[Recording], job: Job) -> tuple[Montage, Model]:
-    montage = montage_for(protocol, recordings, job.note)
-    runs = [prepare(recording, montage, protocol.settings.events) for recording in recordings]
+def recordings_of(calibration: Calibration, options: Options) -> list[Recording]:
+    """Those that it was trained on. The workspace may have been moved since, also from another system."""
+    source = calibration.source
+    folder = Workspace(options.workspace).recording_folder(calibration.participant)
+    paths = [located(name, folder) for name in source.get("recordings", ())]
+    if not paths:
+        raise BciError("The calibration does not name its recordings.")
+    return read_all(paths, replace(options, hardware=source.get("read_as"), stream=source.get("read_stream")))
+
+
+def located(name: str, folder: Path) -> Path:
+    """The file at a saved path if it is still there, and else the one of that name in `folder`."""
+    return Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
+
+
+def fit(
+    protocol: Protocol, recordings: Sequence[Recording], job: Job, without: Sequence[str] = ()
+) -> tuple[Montage, Model]:
+    montage = montage_for(protocol, recordings, job.note, without)
+    runs = [prepare(each, montage, protocol.settings.events, progress=job.progress) for each in recordings]
     return montage, protocol.paradigm.train(runs, protocol.settings, replace(job, recordings=recordings))
 
 
-def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: Options) -> dict[str, Any]:
-    """Fit, judge and save. A calibration is saved whatever the verdict, and keeps it."""
-    participant = check_participant(participant)
-    recordings = read_all(paths, options)
-    montage, model = fit(
-        protocol, recordings, Job(True, options.progress, options.note, options.workspace, participant)
-    )
+def stimulus_interval(recordings: Sequence[Recording], events: Mapping[str, str]) -> float | None:
+    """The median seconds from one flash to the next; None where there are no flashes."""
+    intervals = []
+    for recording in recordings:
+        markers = relabel(recording.markers, {} if recording.log else events)
+        intervals += np.diff([m.time for m in markers if read(m, (Flash, Target, NonTarget))]).tolist()
+    return float(np.median(intervals)) if intervals else None
+
+
+def make_calibration(
+    protocol: Protocol,
+    recordings: Sequence[Recording],
+    participant: str,
+    options: Options,
+    without: Sequence[str] = (),
+) -> Calibration:
+    """Fit and judge a model, on all working channels but those named in `without`."""
+    job = Job(True, options.progress, options.note, options.workspace, participant)
+    montage, model = fit(protocol, recordings, job, without)
     assert model.verdict
-    last = recordings[-1]
+    settings, last = protocol.settings, recordings[-1]
     session = last.logged("session")
-    calibration = Calibration(
-        paradigm=protocol.settings.paradigm,
+    recorded = session.get("settings", {})
+    return Calibration(
+        paradigm=settings.paradigm,
         protocol=protocol.name,
         participant=participant,
-        created=datetime.now().astimezone().isoformat(timespec="seconds"),
-        settings=protocol.settings.model_dump(mode="json"),
+        created=_now(),
+        settings=settings.model_dump(mode="json"),
         signal=last.signal,
         channels=model.channels,
         rate=model.rate,
@@ -71,23 +109,54 @@ def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: 
         verdict=asdict(model.verdict),
         source={
             "recordings": [str(recording.path.resolve()) for recording in recordings],
-            "purpose": protocol.settings.purpose(),
+            "purpose": settings.purpose(),
             "amplitude": amplitude(last.samples, last.signal, montage.channels),
             "hardware": session.get("hardware"),
             "simulated": any(each.logged("session").get("simulated") for each in recordings),
             "display_delay": session.get("display_delay"),
             "bci_rt": version("bci-rt"),
+            "recorded_settings": recorded if recorded.get("paradigm") == settings.paradigm else None,
+            "flash_interval": stimulus_interval(recordings, settings.events),
+            "read_as": None if session else options.hardware,
+            "read_stream": None if session else options.stream,
         },
     )
+
+
+def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: Options) -> TrainingResult:
+    """Fit, judge and save. A calibration is saved whatever the verdict, and keeps it."""
+    participant = check_participant(participant)
+    calibration = make_calibration(protocol, read_all(paths, options), participant, options)
     path = save_calibration(calibration, Workspace(options.workspace).calibration_folder(participant))
-    verdict = model.verdict
-    return verdict.figures | {
+    verdict = Verdict(**calibration.verdict)
+    result: TrainingResult = {
         "calibration": str(path),
         "good": verdict.good,
         "verdict": verdict.text,
-        "channels": model.channels,
-        "rate": model.rate,
+        "channels": calibration.channels,
+        "rate": calibration.rate,
     }
+    return cast(TrainingResult, {**verdict.figures, **result})
+
+
+def with_learned(calibration: Calibration, model: Model, recording: Path) -> Calibration:
+    """A new calibration, with the model that a decoder has become during the session in `recording`."""
+    return replace(
+        calibration,
+        created=_now(),
+        parameters=model.parameters,
+        arrays=model.arrays,
+        verdict=asdict(model.verdict) if model.verdict else calibration.verdict,
+        source={
+            **calibration.source,
+            "learned_in": [*calibration.source.get("learned_in", ()), str(recording.resolve())],
+            "bci_rt": version("bci-rt"),
+        },
+    )
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def unpack(calibration: Calibration) -> tuple[Montage, Model]:

@@ -68,3 +68,8 @@ class CalibrationResult(TrainingResult):
     summary: str
     recording: str
     ended: str
+
+
+class DemoResult(SessionResult):
+    simulated: bool
+    training: CalibrationResult

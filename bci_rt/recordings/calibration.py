@@ -41,6 +41,10 @@ class Source(TypedDict, total=False):
         hardware: the name of the amplifier's profile.
         display_delay: seconds from a marker to its light, if that was allowed for.
         bci_rt: the version that trained it.
+        recorded_settings: those under which its last recording was made, if that is one of ours.
+        flash_interval: the median seconds from flash to flash in its recordings, if they have flashes.
+        read_as, read_stream: the profile and the stream by which another program's files were read.
+        learned_in: the paths of the online sessions from which its decoder has learned since.
     """
 
     recordings: list[str]
@@ -50,6 +54,11 @@ class Source(TypedDict, total=False):
     simulated: bool
     display_delay: float | None
     bci_rt: str
+    recorded_settings: dict[str, Any] | None
+    flash_interval: float | None
+    read_as: str | None
+    read_stream: str | None
+    learned_in: list[str]
 
 
 @dataclass(frozen=True)

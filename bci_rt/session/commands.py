@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.training import train
+from bci_rt.framework.results import CalibrationResult, SessionResult
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
 from bci_rt.session.listening import listen
 from bci_rt.session.live import perform
 from bci_rt.session.plan import Plan, plan_calibration, plan_continuation, plan_online
 
-Driver = Callable[[Plan, Options], dict[str, Any]]
+Driver = Callable[[Plan, Options], SessionResult]
 
 
 def calibrate(
     protocol: Protocol, participant: str, options: Options, resume: bool = False, driver: Driver = perform
-) -> dict[str, Any]:
+) -> CalibrationResult:
     plan = (
         plan_continuation(protocol, participant, options)
         if resume
@@ -34,7 +35,7 @@ def calibrate(
             f"`bci-rt train {protocol.name} {' '.join(map(str, paths))} --participant {plan.participant}`."
         )
     try:
-        return result | train(plan.protocol, paths, participant, options)
+        return cast(CalibrationResult, {**result, **train(plan.protocol, paths, participant, options)})
     except BciError as error:
         raise BciError(f"{error} The recording is kept in {paths[-1]}.") from error
 
@@ -46,8 +47,8 @@ def run(
     calibration: Path | None = None,
     markers: str | None = None,
     driver: Driver = perform,
-) -> dict[str, Any]:
+) -> SessionResult:
     plan = plan_online(protocol, participant, calibration, options)
     assert plan.calibration
     result = listen(plan, markers, options) if markers else driver(plan, options)
-    return result | {"calibration": str(plan.calibration.path)}
+    return {**result, "calibration": str(plan.calibration.path)}

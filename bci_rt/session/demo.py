@@ -4,10 +4,11 @@ import os
 import secrets
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 from bci_rt.acquisition.network import SESSION_VARIABLE
 from bci_rt.display.screen import has_screen, virtual_screen
+from bci_rt.framework.results import DemoResult
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.session import commands
@@ -22,12 +23,11 @@ _UNATTENDED = {
 }
 
 
-def demo(name: str, simulation: Simulation, options: Options) -> dict[str, Any]:
+def demo(name: str, simulation: Simulation, options: Options) -> DemoResult:
     """The online session's result, with the calibration's under `training`."""
     protocol = load_protocol(name, options.workspace, _UNATTENDED | dict(options.settings), demo=True)
-    os.environ[SESSION_VARIABLE] = secrets.token_hex(
-        8
-    )  # no real amplifier is seen, and nobody hears our decisions
+    # In an LSL session of its own it sees no real amplifier, and nobody hears its decisions.
+    os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
     options = replace(options, stream=None, hardware=None, stream_wait=60)
     with ExitStack() as stack:
         if not has_screen():
@@ -39,8 +39,9 @@ def demo(name: str, simulation: Simulation, options: Options) -> dict[str, Any]:
         stack.enter_context(simulator_process(simulation))
         training = commands.calibrate(protocol, _PARTICIPANT, options)
         options.note(training["verdict"])
-        result = commands.run(protocol, _PARTICIPANT, options)
-    return result | {
+        result = commands.run(protocol, _PARTICIPANT, options, Path(training["calibration"]))
+    return {
+        **result,
         "simulated": True,
         "training": training,
         "summary": f"Simulated participant. {result['summary']}",

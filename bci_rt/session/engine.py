@@ -13,12 +13,16 @@ import numpy as np
 
 from bci_rt.acquisition.amplifier import Amplifier, Feed
 from bci_rt.core.events import Decision, Marker
-from bci_rt.core.markers import Event
+from bci_rt.core.markers import Event, Recalibrated
+from bci_rt.evaluation.training import with_learned
+from bci_rt.framework.decoder import Learner
 from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
+from bci_rt.recordings.calibration import save_calibration
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
+from bci_rt.session.decoding import Decoding
 from bci_rt.session.outputs import Outputs
 from bci_rt.session.plan import Plan
 from bci_rt.session.preflight import preflight
@@ -38,12 +42,14 @@ class Engine:
     ) -> None:
         self.plan, self.options, self.clock, self._outputs = plan, options, clock, outputs
         self.cleared = preflight(plan, amplifier, options)
+        self.decodings = list(self.cleared.decodings)
+        """Those in use now, the paradigm's own first."""
         self.feed = Feed(amplifier, self.cleared.display_delay or 0.0)
         self.path = Workspace(options.workspace).new_recording(
             plan.participant, plan.protocol.name, plan.mode
         )
         self.processor = Processor(
-            self.feed.buffer.cursor(0), amplifier, self.cleared.decodings, self._marked, self._decided
+            self.feed.buffer.cursor(0), amplifier, self.decodings, self._marked, self._decided
         )
         self.decisions = Inbox()
         """For the task to take."""
@@ -51,6 +57,7 @@ class Engine:
         self.evidence: dict[str, float] = {}
         self.watchers: list[Callable[[Marker], None]] = [outputs.marker]
         self._latencies: deque[float] = deque(maxlen=2000)
+        self._warned: set[str] = set()
         self._unrecorded = self.feed.buffer.cursor(0)
         self._announce_evidence(clock())
 
@@ -69,9 +76,7 @@ class Engine:
             "mains": amplifier.profile.mains,
             "latency": amplifier.profile.latency,
             "display_delay": self.cleared.display_delay,
-            "calibrations": [
-                str(saved.path.resolve()) for saved in (plan.calibration, plan.companion) if saved
-            ][: len(self.cleared.decodings)],
+            "calibrations": [str(decoding.path.resolve()) for decoding in self.decodings],
             "earlier": [path.name for path in plan.earlier],
             "versions": {name: version(name) for name in _LIBRARIES}
             | {"python": platform.python_version(), "system": platform.platform()},
@@ -82,8 +87,33 @@ class Engine:
         """A marker that the operator or the session causes, not the screen."""
         self.processor.mark(event.text, self.clock() if at is None else at, ahead=True)
 
+    def replace(self, index: int, decoding: Decoding) -> None:
+        """Decode with another calibration from now on."""
+        self.processor.replace(index, decoding, Recalibrated(decoding.path.name), self.clock())
+        self.decodings[index] = decoding
+
+    def save_learned(self) -> Path | None:
+        """Save what the decoder has learned as a new calibration, unless it did without some of the leads."""
+        if not self.decodings or self.decodings[0].left_out:
+            return None
+        decoder = self.processor.pipelines[0].decoder
+        if not (model := isinstance(decoder, Learner) and decoder.learned()):
+            return None
+        calibration = with_learned(self.decodings[0].original.calibration, model, self.path)
+        if calibration.participant != self.plan.participant:  # its recordings are another person's
+            return None
+        folder = Workspace(self.options.workspace).calibration_folder(calibration.participant)
+        return save_calibration(calibration, folder)
+
     def log(self, event: str, /, **details: Any) -> None:
         self.recorder.log(event, self.clock(), **details)
+
+    def warn(self, message: str) -> None:
+        """Tell the operator, and the recording's log, once."""
+        if message not in self._warned:
+            self._warned.add(message)
+            self.log("warning", message=message)
+            self.options.note(f"Warning: {message}")
 
     def publish(self, decision: Decision) -> None:
         if decision.value:

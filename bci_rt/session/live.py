@@ -114,8 +114,8 @@ class _Show:
                 runner.timing = runner.timing | timing
                 self._deadline = lsl.local_clock() + _FROZEN_SECONDS
             case Ready(timing):
-                runner.timing, runner.began, self._open = timing, lsl.local_clock(), True
-                runner.engine.log("timing", timing=timing)
+                runner.window_opened(timing)
+                self._open = True
                 if runner.director.waits_for_key:
                     self._options.note(
                         "In the participant's window, Space begins, P pauses and Escape stops."
@@ -124,7 +124,7 @@ class _Show:
             case KeyPressed(key):
                 self._key(key)
             case Warned(message):
-                runner.warn(message)
+                runner.engine.warn(message)
             case _Ending(reason):
                 self._ended = reason
             case Failed(message):
@@ -167,7 +167,7 @@ class _Show:
     def _tick(self, now: float) -> None:
         runner, options = self._runner, self._options
         if self._connection.problem:
-            runner.warn(self._connection.problem)
+            runner.engine.warn(self._connection.problem)
         if self._open:
             self._cut_if(runner.watch())
             task = runner.task

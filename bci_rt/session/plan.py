@@ -8,26 +8,26 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Done
+from bci_rt.evaluation.training import recordings_of, stimulus_interval
 from bci_rt.framework.task import Context, Task
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, load_calibration
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.workspace import Workspace, check_participant
-from bci_rt.registry import PARADIGMS, paradigm_named
+from bci_rt.session.choice import Saved, choose_calibration, choose_companion, problems_of
 
 CALIBRATION, ONLINE = "calibration", "online"
 
 
 @dataclass(frozen=True)
-class Saved:
-    path: Path
-    calibration: Calibration
-
-
-@dataclass(frozen=True)
 class Plan:
-    """`earlier` are the recordings of an interrupted calibration, which got `done` trials far."""
+    """
+    Attributes:
+        companion: a calibration that decodes activations beside the paradigm's own.
+        earlier: the recordings of an interrupted calibration, which had completed `done` trials.
+        flash_interval: the seconds from flash to flash when the calibration was recorded.
+    """
 
     protocol: Protocol
     participant: str
@@ -38,6 +38,7 @@ class Plan:
     companion: Saved | None = None
     earlier: list[Path] = field(default_factory=list)
     done: int = 0
+    flash_interval: float | None = None
 
 
 def _seeded(protocol: Protocol) -> Protocol:
@@ -77,12 +78,13 @@ def plan_continuation(protocol: Protocol, participant: str, options: Options) ->
 
 
 def plan_online(protocol: Protocol, participant: str, path: Path | None, options: Options) -> Plan:
+    """With the calibration at `path`, or else the participant's best."""
     protocol, participant = _seeded(protocol), check_participant(participant)
     settings, decoder = protocol.settings, options.settings.get("decoder")
     saved = (
         Saved(path, load_calibration(path))
         if path
-        else _newest(participant, settings.purpose(), decoder, options)
+        else choose_calibration(protocol, participant, options).saved
     )
     remedy = f"`bci-rt calibrate {protocol.name} --participant {participant}`"
     if saved is None:
@@ -104,32 +106,26 @@ def plan_online(protocol: Protocol, participant: str, path: Path | None, options
     options.note(f"Calibration: {saved.path}")
     if calibration.participant != participant:
         options.note(f"Warning: that calibration was made for {calibration.participant}.")
-    if not calibration.verdict.get("good"):
-        options.note(f"Warning: that calibration was not good enough. {calibration.verdict.get('text')}")
-
-    beside = next(
-        (name for name in PARADIGMS if settings.wants_activations() and paradigm_named(name).activates), None
+    for problem in problems_of(saved, protocol):
+        options.note(f"Warning: {problem[0].lower()}{problem[1:]}")
+    return Plan(
+        protocol,
+        participant,
+        ONLINE,
+        protocol.paradigm.scene,
+        partial(protocol.paradigm.online_task, settings),
+        saved,
+        choose_companion(participant, options) if settings.wants_activations() else None,
+        flash_interval=_flash_interval(calibration, options) if settings.stimulus_steps() else None,
     )
-    companion = _newest(participant, beside, None, options) if beside else None
-    if companion and not companion.calibration.verdict.get("good"):
-        options.note(
-            f"Going without the {beside}: its calibration {companion.path.name} was not good enough."
-        )
-        companion = None
-    task = partial(protocol.paradigm.online_task, settings)
-    return Plan(protocol, participant, ONLINE, protocol.paradigm.scene, task, saved, companion)
 
 
-def _newest(participant: str, purpose: str, decoder: str | None, options: Options) -> Saved | None:
-    for path in Workspace(options.workspace).calibrations(participant):
-        try:
-            calibration = load_calibration(path)
-        except BciError as error:
-            options.note(f"Warning: passing over a calibration. {error}")
-            continue
-        if calibration.source.get("purpose") == purpose and decoder in (
-            None,
-            calibration.settings.get("decoder"),
-        ):
-            return Saved(path, calibration)
-    return None
+def _flash_interval(calibration: Calibration, options: Options) -> float | None:
+    """An older calibration does not hold it, but its recordings show it."""
+    if "flash_interval" in calibration.source:
+        return calibration.source["flash_interval"]
+    try:
+        recordings = recordings_of(calibration, replace(options, note=lambda message: None))
+        return stimulus_interval(recordings, calibration.settings.get("events", {}))
+    except BciError:
+        return None

@@ -8,13 +8,13 @@ from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.filters import Filter, butterworth
 from bci_rt.evaluation.montage import amplitude, choose_montage
-from bci_rt.evaluation.training import unpack
-from bci_rt.framework.conditioning import Conditioner, Montage
-from bci_rt.framework.decoder import Model
+from bci_rt.framework.conditioning import Conditioner
 from bci_rt.framework.settings import Settings
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, saved_protocol
-from bci_rt.session.plan import CALIBRATION, Plan, Saved
+from bci_rt.session.choice import Saved
+from bci_rt.session.decoding import Decoding
+from bci_rt.session.plan import CALIBRATION, Plan
 
 _SCALE_RATIO = 3.0
 _RATE_SHARE = 0.05
@@ -22,17 +22,14 @@ _OVERRIDE = " --skip-check goes on regardless."
 
 
 @dataclass(frozen=True)
-class Decoding:
-    """All that is needed to make a conditioner and a decoder."""
-
-    protocol: Protocol
-    montage: Montage
-    model: Model
-
-
-@dataclass(frozen=True)
 class Cleared:
-    """The `decodings` that fit, the paradigm's own first; the channels to `watch`; the delay to apply."""
+    """What a session may begin with.
+
+    Attributes:
+        decodings: those that fit this amplifier, the paradigm's own first.
+        watch: the channels that a calibration session needs.
+        display_delay: the seconds from a marker to its light that are allowed for.
+    """
 
     decodings: list[Decoding]
     watch: list[str]
@@ -82,7 +79,7 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
         delay = None
     elif delay is None and plan.calibration.calibration.source.get("hardware") == profile.name:
         delay = plan.calibration.calibration.source.get("display_delay")
-    return Cleared(decodings, decodings[0].montage.needed, delay)
+    return Cleared(decodings, [], delay)
 
 
 def _fit(
@@ -96,8 +93,8 @@ def _fit(
         else saved_protocol(calibration.protocol, calibration.settings, str(saved.path))
     )
     try:
-        decoding = Decoding(protocol, *unpack(calibration))
-        _rehearse(decoding, amplifier)
+        decoding = Decoding.of(saved, protocol)
+        decoding.rehearse(amplifier)
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise BciError(
             f"{saved.path} is damaged ({error!r}). Make it again from its recordings with `bci-rt train`."
@@ -115,10 +112,15 @@ def _fit(
             f"Set the amplifier to the calibration's rate, or calibrate again.{_OVERRIDE}"
         )
     if lost := present(dead, decoding.montage.needed):
-        raise BciError(
-            f"The calibration needs {', '.join(lost)}, now flat or railed. Mend that with the help of "
-            f"`bci-rt check`.{_OVERRIDE}"
-        )
+        options.progress(f"Training again without {', '.join(lost)}", 0.0)
+        try:
+            decoding = decoding.without(dead, amplifier, options)
+        except BciError as error:
+            raise BciError(
+                f"The calibration needs {', '.join(lost)}, now flat or railed. {error} Mend the electrodes "
+                f"with the help of `bci-rt check`.{_OVERRIDE}"
+            ) from error
+        options.note(f"Warning: the {calibration.paradigm} goes on without {', '.join(lost)}.")
     now, then = (
         amplitude(amplifier.sample(), signal, decoding.montage.channels),
         calibration.source.get("amplitude"),
@@ -131,12 +133,3 @@ def _fit(
             f"again.{_OVERRIDE}"
         )
     return decoding
-
-
-def _rehearse(decoding: Decoding, amplifier: Amplifier) -> None:
-    """Decode the probe and discard it, so that nothing is compiled or imported after the first stimulus."""
-    conditioner = Conditioner(decoding.montage, amplifier.signal)
-    decoder = decoding.protocol.paradigm.decoder(decoding.model, decoding.protocol.settings)
-    sample = amplifier.sample()
-    for block in (sample[:1], sample[1:11], sample[11:]):
-        decoder.push(conditioner(block))

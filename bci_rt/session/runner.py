@@ -4,11 +4,10 @@ from concurrent.futures import Executor, Future
 
 import numpy as np
 
-from bci_rt.acquisition.connection import SILENCE
-from bci_rt.acquisition.quality import lifeless
-from bci_rt.core.channels import find
 from bci_rt.core.commands import AnswerCall, Command, Continue, Heard, Pause, Resume, Threshold
+from bci_rt.core.errors import BciError
 from bci_rt.core.events import CALL, Decision
+from bci_rt.display.frames import interval_warning, shown_seconds
 from bci_rt.display.messages import FrameTiming
 from bci_rt.evaluation.training import fit
 from bci_rt.framework.decoder import Verdict
@@ -20,20 +19,19 @@ from bci_rt.recordings.read import read_recording
 from bci_rt.saying.alarm import Alarm
 from bci_rt.session.director import Director
 from bci_rt.session.engine import Engine
-
-_LOOK_SECONDS = 0.5
+from bci_rt.session.leads import LeadWatch
 
 
 class TaskRunner:
     """The driver shows `next()`, reports it `shown`, and calls `watch` several times a second.
 
-    `watch` and `obey` return True when the step on screen must give way at once.
+    `watch` and `obey` return True when the step on screen must give way at once. The `executor` trains
+    in the background.
     """
 
-    def __init__(self, engine: Engine, reviews: Executor, live: bool) -> None:
-        self.engine, self._reviews = engine, reviews
-        plan, decodings = engine.plan, engine.cleared.decodings
-        self._warned: set[str] = set()
+    def __init__(self, engine: Engine, executor: Executor, live: bool) -> None:
+        self.engine, self._executor = engine, executor
+        plan, decodings = engine.plan, engine.decodings
         self.context = Context(
             rng=np.random.default_rng(plan.protocol.settings.seed),
             folder=engine.path.parent,
@@ -45,7 +43,7 @@ class TaskRunner:
             now=engine.clock(),
             decisions=engine.decisions,
             publish=engine.publish,
-            warn=self.warn,
+            warn=self.engine.warn,
             review=self._review,
         )
         self.task = plan.task(self.context)
@@ -53,9 +51,7 @@ class TaskRunner:
         self.director = Director(
             self.task, plan.protocol.settings, engine.mark, not engine.feed.amplifier.simulated
         )
-        self._columns = np.array(
-            [find(name, engine.feed.amplifier.signal.labels) for name in engine.cleared.watch]
-        )
+        self._leads = LeadWatch(engine, executor)
         self._about = About(
             plan.participant,
             plan.protocol.name,
@@ -66,8 +62,6 @@ class TaskRunner:
             str(plan.calibration.path) if plan.calibration else "",
             str(engine.path),
         )
-        self._look_at = 0.0
-        self.faulty: list[str] = []
         self.timing: FrameTiming | None = None
         self.began = engine.clock()
         self._alarm = Alarm(self._alarm_failed, silent=not live)
@@ -86,12 +80,6 @@ class TaskRunner:
         self.context.now = time
         for event in step.markers:
             self.engine.processor.mark(str(event), time)
-
-    def warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            self.engine.log("warning", message=message)
-            self.engine.options.note(f"Warning: {message}")
 
     def obey(self, command: Command) -> bool:
         context, director = self.context, self.director
@@ -118,7 +106,7 @@ class TaskRunner:
 
     def _alarm_failed(self, message: str) -> None:
         self.context.alarm_failed = True
-        self.warn(message)
+        self.engine.warn(message)
 
     def status(self) -> Status:
         engine, saved = self.engine, self.engine.plan.calibration
@@ -132,39 +120,44 @@ class TaskRunner:
             evidence=engine.evidence,
             began=self.began,
             decisions=tuple(engine.published.copy()),
-            faulty=tuple(self.faulty),
+            faulty=tuple(self._leads.faulty),
+            left_out=tuple(dict.fromkeys(name for each in engine.decodings for name in each.left_out)),
             calling=self.context.calling,
-            weak_calibration=bool(saved and not saved.calibration.verdict.get("good")),
+            weak_calibration=bool(saved and not saved.good),
             timing=self.timing,
             stream=engine.health(),
         )
 
     def watch(self) -> bool:
-        """Hold the task while the stream is silent, or the leads that it needs are dead."""
-        engine, holds = self.engine, self.director.holds
-        now, note = engine.clock(), engine.options.note
-        silent = now - engine.feed.last_arrival > SILENCE
-        if silent != (Hold.STREAM in holds) and self.director.state != State.FINISHED:
+        """Hold the task while the stream is silent, or its decoder lacks a lead."""
+        engine, director = self.engine, self.director
+        for message in engine.feed.notes:
+            self.engine.warn(message)
+        silent = engine.feed.silent(engine.clock())
+        if silent != (Hold.STREAM in director.holds) and director.state != State.FINISHED:
             engine.log("stream", silent=silent)
-            note("The stream has stopped: pausing until it is back." if silent else "The stream is back.")
-        cut = self.director.hold(Hold.STREAM, silent)
-        if silent or now < self._look_at or not len(self._columns):
-            return cut
-        self._look_at = now + _LOOK_SECONDS / 2
-        dead = lifeless(engine.feed.last(_LOOK_SECONDS).data[:, self._columns])
-        faulty = [name for name, its in zip(engine.cleared.watch, dead, strict=True) if its]
-        if faulty != self.faulty:
-            self.faulty = faulty
-            engine.log("leads", faulty=faulty)
-            note(
-                f"No signal from {', '.join(faulty)}: check the electrodes."
-                if faulty
-                else "All leads work again."
+            engine.options.note(
+                "The stream has stopped: pausing until it is back." if silent else "The stream is back."
             )
-        tolerated = (
-            0 if engine.cleared.decodings else len(dead) // 2
-        )  # training can drop a channel; a decoder cannot
-        return self.director.hold(Hold.SIGNAL, len(faulty) > tolerated) or cut
+        cut = director.hold(Hold.STREAM, silent)
+        if silent:
+            return cut
+        self._leads.look(paused=director.state == State.PAUSED)
+        self.context.has_activations = self._leads.companion_works
+        self.context.model = engine.decodings[0].model if engine.decodings else None
+        for reason in (Hold.SIGNAL, Hold.RETRAINING):
+            cut |= director.hold(reason, self._leads.hold == reason)
+        return cut
+
+    def window_opened(self, timing: FrameTiming) -> None:
+        """Record the display's timing, and compare the flashes' with the calibration's."""
+        plan, self.began = self.engine.plan, self.engine.clock()
+        if steps := plan.protocol.settings.stimulus_steps():
+            interval = timing["flash_interval"] = shown_seconds(steps, timing["refresh"])
+            if warning := plan.flash_interval and interval_warning(interval, plan.flash_interval):
+                self.engine.warn(warning)
+        self.timing = timing
+        self.engine.log("timing", timing=timing)
 
     def close(self, ended: str) -> SessionResult:
         """After the feed and the threads have stopped. The recording is closed whatever else fails."""
@@ -185,6 +178,11 @@ class TaskRunner:
         }
         if self.timing:
             result["timing"] = self.timing
+        try:
+            if learned := self.engine.save_learned():
+                result["learned_calibration"] = str(learned)
+        except BciError as error:
+            self.engine.options.note(f"Warning: what the decoder has learned could not be saved. {error}")
         return result
 
     def _review(self) -> Future[Verdict]:
@@ -195,4 +193,4 @@ class TaskRunner:
             assert model.verdict
             return model.verdict
 
-        return self._reviews.submit(assess)
+        return self._executor.submit(assess)

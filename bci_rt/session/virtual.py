@@ -9,7 +9,8 @@ from typing import Any
 from bci_rt.acquisition.amplifier import PROBE_SECONDS, Arrival, examine
 from bci_rt.core.commands import Stop
 from bci_rt.display.frames import whole_frames
-from bci_rt.framework.results import SessionResult
+from bci_rt.display.messages import FrameTiming
+from bci_rt.framework.results import CalibrationResult, SessionResult
 from bci_rt.framework.task import Step
 from bci_rt.options import Options
 from bci_rt.physiology.brain import Person
@@ -83,12 +84,12 @@ class VirtualLab:
         resume: bool = False,
         seconds: float | None = None,
         **settings: Any,
-    ) -> dict[str, Any]:
+    ) -> CalibrationResult:
         options = self._options(seconds, settings)
         protocol = load_protocol(name, options.workspace, options.settings, demo)
         return commands.calibrate(protocol, self.participant, options, resume, self.perform)
 
-    def run(self, name: str, *, demo: bool = False, seconds: float = 3600, **settings: Any) -> dict[str, Any]:
+    def run(self, name: str, *, demo: bool = False, seconds: float = 3600, **settings: Any) -> SessionResult:
         options = self._options(seconds, settings)
         protocol = load_protocol(name, options.workspace, options.settings, demo)
         return commands.run(protocol, self.participant, options, driver=self.perform)
@@ -113,12 +114,27 @@ class VirtualLab:
         )
         runner.engine.watchers.append(device.see)
         runner.open()
+        runner.window_opened(self._timing())
         ended = "error"
         try:
             ended = self._show(runner, device, options)
         finally:
             result = runner.close(ended)
         return result
+
+    def _timing(self) -> FrameTiming:
+        """Of a monitor on which nothing is really drawn."""
+        period = 1000 / self.refresh
+        return FrameTiming(
+            refresh=self.refresh,
+            synced=True,
+            frames=0,
+            late_frames=0,
+            frame_ms_median=period,
+            frame_ms_p99=period,
+            draw_ms_median=0.0,
+            draw_ms_p99=0.0,
+        )
 
     def _show(self, runner: TaskRunner, device: Device, options: Options) -> str:
         """As the display does, it asks for each step when the one before appears."""

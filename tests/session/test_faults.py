@@ -87,7 +87,6 @@ def test_an_interrupted_calibration_is_continued(tmp_path, paradigm):
     [
         ({"faults": ["scale"]}, "times as large as in the calibration"),
         ({"faults": ["wrong-rate"]}, "made at 250 Hz, and the stream runs at 13"),
-        ({"faults": ["flat:Pz"]}, "needs Pz, now flat or railed"),
         ({"rate": 500}, "made at 250 Hz, and the stream runs at 500"),
         ({"hardware": "unicorn"}, "needs the channels P3"),
         ({"participant": "nobody"}, "no calibration for speller.*bci-rt calibrate speller"),
