@@ -2,6 +2,6 @@
 extends: imagery
 classes: [hand, foot]
 sites: [C3, Cz]
-window: [0.5, 3.5]          # the paper's is [0.5, 2.5]
+window: [0.5, 3.5]
 imagery_seconds: 3.5
 gap_seconds: [1.75, 2.25]

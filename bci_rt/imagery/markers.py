@@ -1,8 +1,11 @@
 """The markers of motor imagery. A trial begins with the shared `Cue`, which names a class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bci_rt.core.markers import Event
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import Break, Cue, Done, Event, Pause, Resume, read
+from bci_rt.imagery.settings import ImagerySettings
 
 CLASS = "class"
 """The kind of decision that ends a trial."""
@@ -21,3 +24,17 @@ class Result(Event):
 
     kind = "result"
     decided: str
+
+
+def export_events(markers: Sequence[Marker], settings: ImagerySettings, keep_text: bool) -> list[Marker]:
+    """What an export may hold. Without cues the decisions are the participant's own choices, and private."""
+    if keep_text or settings.online_cues:
+        return list(markers)
+    return [marker for marker in markers if read(marker, (Pause, Resume, Break, Done, Cue, Relax))]
+
+
+def recognise(markers: Sequence[Marker]) -> str | None:
+    """The protocol that fits the cues of another program's file."""
+    cued = {cue.name for _, cue in Cue.among(markers)}
+    protocols = {"left": "imagery", "foot": "imagery-hand-foot", "close": "imagery-grasp"}
+    return next((protocol for cue, protocol in protocols.items() if cue in cued), None)

@@ -1,26 +1,16 @@
 """Cued motor imagery, put together."""
 
-from collections.abc import Sequence
-
-from bci_rt.core.events import Marker
-from bci_rt.core.markers import Cue
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
+from bci_rt.imagery.markers import export_events, recognise
 from bci_rt.imagery.methods import DECODERS
 from bci_rt.imagery.results import MEASURES
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.simulated import ImageryResponses
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 from bci_rt.imagery.training import train
-
-
-def _recognise(markers: Sequence[Marker]) -> str | None:
-    cued = {cue.name for _, cue in Cue.among(markers)}
-    protocols = {"left": "imagery", "foot": "imagery-hand-foot", "close": "imagery-grasp"}
-    return next((protocol for cue, protocol in protocols.items() if cue in cued), None)
-
 
 PARADIGM = Paradigm(
     settings=ImagerySettings,
@@ -35,6 +25,7 @@ PARADIGM = Paradigm(
     main_settings={
         "trials": "Calibration trials",
         "online_trials": "Online trials",
+        "language": "Language",
         "online_cues": "Cues online",
     },
     calibration_task=CalibrationTask,
@@ -42,5 +33,6 @@ PARADIGM = Paradigm(
     measures=MEASURES,
     report="bci_rt.imagery.report",
     responses=ImageryResponses,
-    recognise=_recognise,
+    recognise=recognise,
+    export_events=export_events,
 )

@@ -52,47 +52,32 @@ def _arrow(tail: float, tip: float, y: float, size: float) -> list[Stroke]:
     return [(size / 2, tail, y, tip, y), (size / 2, barb, y - size, tip, y, barb, y + size)]
 
 
-def _placed(strokes: list[Stroke], scale: float, right: float, down: float) -> list[Stroke]:
-    """A negative scale mirrors."""
-    return [
-        (
-            s[0] * abs(scale),
-            *(down + v * abs(scale) if i % 2 else right + v * scale for i, v in enumerate(s[1:])),
-        )
-        for s in strokes
-    ]
+def _mirrored(strokes: list[Stroke]) -> list[Stroke]:
+    return [tuple(100 - value if i % 2 else value for i, value in enumerate(stroke)) for stroke in strokes]
 
 
-_RIGHT = _placed(_HAND, 0.76, 13, 0) + _arrow(28, 74, 88, 9)
-_CUES: dict[str, tuple[str, list[Stroke]]] = {
-    "left": ("Left hand", _placed(_RIGHT, -1, 100, 0)),
-    "right": ("Right hand", _RIGHT),
-    "hand": ("Right hand", _HAND),
-    "foot": ("Right foot", _FOOT),
-    "close": ("Close the hand", _FIST + _arrow(2, 16, 44, 6) + _arrow(98, 80, 44, 6)),
-    "open": ("Open the hand", _SPREAD + _arrow(22, 4, 78, 6) + _arrow(78, 96, 78, 6)),
-    REST: ("Rest", [(80, 50, 50, 50, 50), (-70, 50, 50, 50, 50), (9, 41, 36, 41, 64), (9, 59, 36, 59, 64)]),
-    IMAGERY: ("Movement", _HAND),
-    ANY: (
-        "Your choice",
-        [(9, 33, 32, 38, 21, 50, 17, 62, 21, 67, 32, 62, 43, 50, 52, 50, 61), (12, 50, 80, 50, 80)],
-    ),
+_PICTURES: dict[str, list[Stroke]] = {
+    "left": _mirrored(_HAND),
+    "right": _HAND,
+    "hand": _HAND,
+    "foot": _FOOT,
+    "close": _FIST + _arrow(2, 16, 44, 6) + _arrow(98, 80, 44, 6),
+    "open": _SPREAD + _arrow(22, 4, 78, 6) + _arrow(78, 96, 78, 6),
+    REST: [(80, 50, 50, 50, 50), (-70, 50, 50, 50, 50), (9, 41, 36, 41, 64), (9, 59, 36, 59, 64)],
+    IMAGERY: _HAND,
+    ANY: [(9, 33, 32, 38, 21, 50, 17, 62, 21, 67, 32, 62, 43, 50, 52, 50, 61), (12, 50, 80, 50, 80)],
 }
 
 
-def caption(name: str) -> str:
-    return _CUES[name][0] if name in _CUES else name.capitalize()
-
-
 def has_picture(name: str) -> bool:
-    return name in _CUES
+    return name in _PICTURES
 
 
 def paint(name: str, colour: Colour, width: int, height: int) -> Image.Image:
     unit = max(width, height) * 3 / 100
     mask = Image.new("L", (round(100 * unit),) * 2)
     draw = ImageDraw.Draw(mask)
-    for thickness, *path in _CUES[name][1]:
+    for thickness, *path in _PICTURES[name]:
         ink, radius = 255 * (thickness > 0), abs(thickness) * unit / 2
         points = [(x * unit, y * unit) for x, y in zip(path[::2], path[1::2], strict=True)]
         for ends in pairwise(points):

@@ -1,87 +1,87 @@
-"""The screens of a trial. Every cue stands in the middle, so that none draws the eyes to its side."""
+"""Draws the screens of motor imagery.
+
+The picture and the bar stand in the middle, and the bar rises for every class alike. Anything that
+pointed or grew to one side would draw the eyes there, and a decoder could learn that in place of imagery.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from bci_rt.display.scene import ACCENT, BAD, DIM, GOOD, PANEL, TEXT, WARN, WIDTH, Canvas, Colour
+from bci_rt.display.scene import ACCENT, BAD, DIM, GOOD, HEIGHT, PANEL, TEXT, WARN, WIDTH, Canvas, Colour
 from bci_rt.display.views import View
-from bci_rt.imagery.pictures import caption, has_picture, paint
+from bci_rt.imagery import wording
+from bci_rt.imagery.pictures import has_picture, paint
 from bci_rt.imagery.settings import ANY, ImagerySettings
 from bci_rt.imagery.views import Cross, Decided, Imagine
 
-_X, _Y = WIDTH / 2, 340
-_REACH = 280
-"""Half the length of a bar."""
+BAR = (38, 84, 140)
+_X, _Y = WIDTH / 2, HEIGHT / 2
+_BAR_SIZE, _PICTURE_SIZE = 300, 250
+_CAPTION_Y = _Y + 195
 
 
 class ImageryScene:
     def __init__(self, settings: dict[str, Any]) -> None:
         checked = ImagerySettings.model_validate(settings)
-        self._meanings, self._outputs = checked.meanings, checked.outputs
+        self._meanings, self._outputs, self._language = checked.meanings, checked.outputs, checked.language
 
     def rehearsal(self) -> Iterator[View]:
-        for cue in (*self._meanings, ANY):
-            yield Imagine(cue, feedback=True)
+        for cue in dict.fromkeys((*self._meanings, *self._outputs, ANY)):
+            yield Imagine(cue)
             for decided in (*self._outputs, ""):
                 yield Decided(cue, decided)
 
     def draw(self, canvas: Canvas, view: View, evidence: dict[str, float]) -> None:
         match view:
             case Cross():
-                canvas.box(_X - 40, _Y - 4, 80, 8, TEXT)
-                canvas.box(_X - 4, _Y - 40, 8, 80, TEXT)
-            case Imagine(cue, feedback):
-                _large(canvas, cue, TEXT)
-                if feedback:
-                    bars = self._one_bar if len(self._outputs) == 2 else self._bar_for_each
-                    bars(canvas, self._meanings.get(cue), evidence)
+                _cross(canvas)
+            case Imagine():
+                self._imagine(canvas, view, evidence)
             case Decided(cue, decided):
-                self._result(canvas, self._meanings.get(cue), decided)
+                self._decided(canvas, self._meanings.get(cue), decided)
 
-    def _one_bar(self, canvas: Canvas, wanted: str | None, evidence: dict[str, float]) -> None:
-        """Grows from the middle towards the likelier class."""
-        first, second = self._outputs
-        length = _REACH * (evidence.get(second, 0) - evidence.get(first, 0))
-        colour = GOOD if wanted == (second if length > 0 else first) else ACCENT
-        canvas.box(_X - _REACH, 660, 2 * _REACH, 48, PANEL)
-        canvas.box(_X + min(length, 0), 660, abs(length), 48, colour)
-        canvas.box(_X - 2, 650, 4, 68, DIM)
-        for name, side in ((first, -1), (second, 1)):
-            _small(canvas, name, _X + side * (_REACH + 80), 684, 110, TEXT if wanted in (name, None) else DIM)
+    def _imagine(self, canvas: Canvas, view: Imagine, evidence: dict[str, float]) -> None:
+        """Feedback is the probability of the cued class; with no cue, of the likeliest, which is shown."""
+        shown, chance = view.cue, 1 / len(self._outputs)
+        level = chance + (1 - chance) * view.elapsed
+        if view.feedback and evidence:
+            if view.cue == ANY and max(evidence.values()) > chance:
+                shown = max(evidence, key=evidence.__getitem__)
+            level = evidence.get(self._meanings.get(shown, shown), chance)
+        _bar(canvas, level, chance)
+        self._picture(canvas, shown, TEXT)
 
-    def _bar_for_each(self, canvas: Canvas, wanted: str | None, evidence: dict[str, float]) -> None:
-        pitch = 240 / len(self._outputs)
-        for row, name in enumerate(self._outputs):
-            y = 625 + (row + 0.5) * pitch
-            length = 2 * _REACH * evidence.get(name, 0)
-            canvas.box(_X - _REACH, y - pitch / 4, 2 * _REACH, pitch / 2, PANEL)
-            canvas.box(_X - _REACH, y - pitch / 4, length, pitch / 2, GOOD if name == wanted else ACCENT)
-            _small(canvas, name, _X - _REACH - 80, y, 0.9 * pitch, TEXT if wanted in (name, None) else DIM)
-
-    def _result(self, canvas: Canvas, wanted: str | None, decided: str) -> None:
+    def _decided(self, canvas: Canvas, wanted: str | None, decided: str) -> None:
+        language = self._language
         if not decided:
-            canvas.text("No decision: the signal was disturbed", _X, _Y, 48, WARN)
+            canvas.text(wording.say(wording.DISTURBED, language), _X, _Y, 48, WARN)
         elif wanted is None:
-            _large(canvas, decided, ACCENT)
+            self._picture(canvas, decided, ACCENT)
         else:
-            _large(canvas, decided, GOOD if decided == wanted else BAD)
-            words = "Correct" if decided == wanted else f"Missed: the cue was {caption(wanted).lower()}"
-            canvas.text(words, _X, 684, 40)
+            self._picture(canvas, decided, GOOD if decided == wanted else BAD)
+            verdict = wording.CORRECT if decided == wanted else wording.MISSED
+            words = wording.say(verdict, language, wording.caption(wanted, language).lower())
+            canvas.text(words, _X, _CAPTION_Y + 80, 40)
+
+    def _picture(self, canvas: Canvas, name: str, colour: Colour) -> None:
+        caption = wording.caption(name, self._language)
+        if has_picture(name):
+            canvas.picture((name, colour), partial(paint, name, colour), _X, _Y, _PICTURE_SIZE, _PICTURE_SIZE)
+            canvas.text(caption, _X, _CAPTION_Y, 44, colour)
+        else:
+            canvas.text(caption, _X, _Y, min(80, 1.6 * _BAR_SIZE / len(caption) + 10), colour)
 
 
-def _large(canvas: Canvas, name: str, colour: Colour) -> None:
-    if has_picture(name):
-        canvas.picture((name, colour), partial(paint, name, colour), _X, _Y, 360, 360)
-        canvas.text(caption(name), _X, _Y + 230, 44, colour)
-    else:
-        canvas.text(caption(name), _X, _Y, 96, colour)
+def _cross(canvas: Canvas) -> None:
+    canvas.box(_X - 40, _Y - 4, 80, 8, TEXT)
+    canvas.box(_X - 4, _Y - 40, 8, 80, TEXT)
 
 
-def _small(canvas: Canvas, name: str, x: float, y: float, size: float, colour: Colour) -> None:
-    if has_picture(name):
-        canvas.picture((name, colour), partial(paint, name, colour), x, y, size, size)
-    elif x < _X:
-        canvas.text(caption(name), x + 50, y, 30, colour, "right")
-    else:
-        canvas.text(caption(name), x - 50, y, 30, colour, "left")
+def _bar(canvas: Canvas, level: float, chance: float) -> None:
+    """Filled from below up to `level`, with a tick on each side at `chance`; both go from 0 to 1."""
+    left, bottom = _X - _BAR_SIZE / 2, _Y + _BAR_SIZE / 2
+    canvas.box(left, bottom - _BAR_SIZE, _BAR_SIZE, _BAR_SIZE, PANEL)
+    canvas.box(left, bottom - level * _BAR_SIZE, _BAR_SIZE, level * _BAR_SIZE, BAR)
+    for x in (left - 18, left + _BAR_SIZE + 4):
+        canvas.box(x, bottom - chance * _BAR_SIZE - 2, 14, 4, DIM)

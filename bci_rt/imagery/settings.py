@@ -31,6 +31,7 @@ class ImagerySettings(Settings):
     borrow: list[str] = Field(default=[])
     """Other people's calibrations or recordings, for GLRCSP. A name may hold `*`."""
 
+    language: Literal["en", "fa"] = "en"
     trials: int = Field(default=80, ge=8, le=5000)
     online_trials: int | None = Field(default=40, ge=1, le=100_000)
     """Left empty, the session goes on until it is stopped."""
@@ -41,6 +42,9 @@ class ImagerySettings(Settings):
     imagery_seconds: Seconds = 4
     """From the cue; never less than the end of `window`."""
     feedback_after: Seconds = 1
+    """From the cue until the bar begins to move."""
+    cue_rest: bool = True
+    """False gives rest trials no picture and no beep: the cross stays."""
     result_seconds: Seconds = Field(default=1, ge=0.1)
     gap_seconds: Span = (1.5, 2.5)
     """The blank between trials lasts a random time in this range."""
@@ -86,3 +90,7 @@ class ImagerySettings(Settings):
 
     def purpose(self) -> str:
         return f"imagery of {', '.join(sorted(self.classes))}" + " against rest" * self.against_rest
+
+    def conditions(self) -> dict[str, object]:
+        conditions: dict[str, object] = {"seconds of imagery": max(self.imagery_seconds, self.window[1])}
+        return conditions | ({"a cue for rest": self.cue_rest} if REST in self.classes else {})

@@ -1,72 +1,137 @@
-"""The cued trial: cross, beep and cue, feedback, result, blank."""
+"""The trials of motor imagery: cross, beep and cue, the rising bar, the result, and a blank."""
 
 from collections.abc import Generator, Iterator
+from statistics import fmean
 
 import numpy as np
 
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Cue
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
+from bci_rt.framework.wording import duration
+from bci_rt.imagery import wording
 from bci_rt.imagery.decoder import recipe_of
 from bci_rt.imagery.markers import CLASS, Relax, Result
-from bci_rt.imagery.pictures import caption
 from bci_rt.imagery.results import TrialsResult
 from bci_rt.imagery.settings import ANY, REST, ImagerySettings
 from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
 
 _ROUNDS = 5
 """Cues are balanced within this many rounds of all classes, so a session cut short is balanced too."""
+_BAR_STEP_SECONDS = 0.2
+"""A whole number of frames, or very nearly, at every common refresh rate."""
 
 
-class _Cued(Task):
-    def __init__(
-        self, settings: ImagerySettings, context: Context, total: int | None, window_end: float
-    ) -> None:
+class ImageryTask(Task):
+    """What all of imagery's tasks share: the steps of one trial, and the wait for its decision."""
+
+    def __init__(self, settings: ImagerySettings, context: Context, total: int | None) -> None:
         super().__init__(context, total)
-        self._settings = settings
-        self._seconds = max(settings.imagery_seconds, window_end)
+        self.settings = settings
+        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
+        self._window_end = (recipe_of(context.model) if context.model else settings).window[1]
+        self._imagery_seconds = max(settings.imagery_seconds, self._window_end)
+        self._bar_moves = settings.feedback_after < self._imagery_seconds
+        self._cued_at: float | None = None
+        """The time of the last cue, until its decision has been taken."""
+
+    def shown(self, marker: Marker) -> None:
+        if Cue.of(marker):
+            self._cued_at = marker.time
+
+    def _say(self, english: str, *parts: object) -> str:
+        return wording.say(english, self.language, *parts)
+
+    def _imagine(self, cue: str, feedback: bool) -> Iterator[Step]:
+        """From the cue to the end of the imagery. Without feedback, the bar rises with the time."""
+        if cue == REST and not self.settings.cue_rest:
+            yield Step(Cross(), self._imagery_seconds, (Cue(cue),))
+        else:
+            still = min(max(self.settings.feedback_after, 0.1), self._imagery_seconds)
+            yield Step(Imagine(cue), still, (Cue(cue),), beep=True)
+            yield from self._rising_bar(cue, feedback, self._imagery_seconds - still)
+        yield Step(Blank(), 0.1, (Relax(),))
+
+    def _rising_bar(self, cue: str, feedback: bool, seconds: float) -> Iterator[Step]:
+        count = 1 if feedback else max(1, int(seconds / _BAR_STEP_SECONDS))
+        for step in range(1, count + 1 if seconds else 1):
+            length = _BAR_STEP_SECONDS if step < count else seconds - (count - 1) * _BAR_STEP_SECONDS
+            yield Step(Imagine(cue, feedback, 0.0 if feedback else step / count), length)
+
+    def _gap(self) -> Step:
+        return Step(Blank(), max(0.1, float(self.context.rng.uniform(*self.settings.gap_seconds))))
+
+    def _decision(self) -> Generator[Step, None, Decision]:
+        """Wait for the decision of the trial that has just been shown."""
+        assert self._cued_at is not None
+        decision = yield from self.until_decided(Blank(), CLASS, self._cued_at)
+        self._cued_at = None
+        return decision
+
+    def _decision_before_pause(self) -> Generator[Step, None, Decision | None]:
+        """A pause after a trial's window leaves its decision published, so that trial is not repeated."""
+        if self._cued_at is None:
+            return None
+        while self.context.decoded_until < self._cued_at + self._window_end + POLL_SECONDS:
+            yield Step(Blank(), POLL_SECONDS)
+        decision, self._cued_at = self.take(CLASS, self._cued_at), None
+        return decision if decision and decision.value else None
+
+
+class _Series(ImageryTask):
+    """A series of trials in which each class is cued in turn, with breaks."""
+
+    def __init__(self, settings: ImagerySettings, context: Context, total: int | None) -> None:
+        super().__init__(settings, context, total)
         self._seed = int(context.rng.integers(2**32))
         self._round = settings.classes + [REST] * (len(settings.classes) - 2) * (REST in settings.classes)
-        self.instructions = [
-            "Look at the cross. At the beep a picture shows what to imagine: "
-            f"{' or '.join(caption(name).lower() for name in settings.classes)}.",
-            "Imagine how the movement feels, again and again, until the picture goes. Do not really move."
-            + " For rest, keep your eyes open and imagine nothing." * (REST in settings.classes),
-            "Keep your face relaxed, and blink while the screen is empty.",
+
+    def _instructions(self, opening: str, bar: str, result_seconds: float) -> list[str]:
+        settings = self.settings
+        shown = [name for name in settings.classes if name != REST or settings.cue_rest]
+        classes = self._say(wording.OR).join(wording.caption(name, self.language).lower() for name in shown)
+        imagine = [wording.IMAGINE]
+        if REST in settings.classes:
+            imagine.append(wording.REST_CUED if settings.cue_rest else wording.REST_UNCUED)
+        return [
+            self._say(opening, classes),
+            " ".join(map(self._say, imagine)),
+            *([self._say(bar)] if self._bar_moves else []),
+            self._say(wording.EYES),
+            duration(self._total_seconds(result_seconds), self.language),
         ]
 
+    def _total_seconds(self, result_seconds: float) -> float | None:
+        if self.total is None:
+            return None
+        settings = self.settings
+        trial = settings.cross_seconds + self._imagery_seconds + result_seconds + fmean(settings.gap_seconds)
+        breaks = (self.total - 1) // settings.trials_between_breaks
+        return self.total * (trial + 0.2) + breaks * (settings.break_seconds + settings.countdown)
+
     def break_due(self) -> bool:
-        return self.done % self._settings.trials_between_breaks == 0
+        return self.done % self.settings.trials_between_breaks == 0
 
     def _cue(self) -> str:
-        """Of trial number `done`. Rest is cued as often as all movements together."""
+        """The cue of trial number `done`. Rest is cued as often as all movements together."""
         size = _ROUNDS * len(self._round)
         block, place = divmod(self.done, size)
         left = size if self.total is None else min(size, self.total - block * size)
-        return str(
-            np.random.default_rng([self._seed, block]).permutation(np.resize(self._round, left))[place]
-        )
-
-    def _imagine(self, cue: str, feedback: bool) -> Iterator[Step]:
-        yield Step(Cross(), self._settings.cross_seconds)
-        plain = self._settings.feedback_after if feedback else self._seconds
-        plain = min(max(plain, 0.1), self._seconds)
-        yield Step(Imagine(cue), plain, (Cue(cue),), beep=True)
-        if plain < self._seconds:
-            yield Step(Imagine(cue, feedback=True), self._seconds - plain)
-        yield Step(Blank(), 0.1, (Relax(),))
-
-    def _gap(self) -> Step:
-        return Step(Blank(), max(0.1, float(self.context.rng.uniform(*self._settings.gap_seconds))))
+        order = np.random.default_rng([self._seed, block]).permutation(np.resize(self._round, left))
+        return str(order[place])
 
 
-class CalibrationTask(_Cued):
-    title = "Motor imagery: calibration"
+class CalibrationTask(_Series):
+    """Looks as the online task does, so that the decoder meets the same EEG in both."""
+
+    title = wording.CALIBRATION
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
-        super().__init__(settings, context, settings.trials, settings.window[1])
+        super().__init__(settings, context, settings.trials)
+        self.instructions = self._instructions(wording.CUED, wording.BAR_IS_TIME, 0)
 
     def trial(self) -> Iterator[Step]:
+        yield Step(Cross(), self.settings.cross_seconds)
         yield from self._imagine(self._cue(), feedback=False)
         yield from self.until_recorded(Blank())
         self.complete()
@@ -76,63 +141,39 @@ class CalibrationTask(_Cued):
         return {"trials": self.done, "summary": f"{self.done} of {self.total} trials recorded."}
 
 
-class OnlineTask(_Cued):
-    title = "Motor imagery"
+class OnlineTask(_Series):
+    """Trials with feedback and a result, cued or left to the participant's choice."""
+
+    title = wording.ONLINE
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
-        window = recipe_of(context.model).window if context.model else settings.window
-        super().__init__(settings, context, settings.online_trials, window[1])
-        self._window_end = window[1]
-        self._open: tuple[float, str] | None = None
-        """The time and the cue of the trial whose decision has not been counted yet."""
-        self._trials = self._right = self._undecided = 0
-        if not settings.online_cues:
-            self.instructions[0] = self.instructions[0].replace("a picture shows", "choose")
-        self.instructions.insert(
-            2, "The bar shows what the computer reads. Make it grow towards your picture."
-        )
-
-    def shown(self, marker: Marker) -> None:
-        if cue := Cue.of(marker):
-            self._open = marker.time, cue.name
+        super().__init__(settings, context, settings.online_trials)
+        opening = wording.CUED if settings.online_cues else wording.UNCUED
+        self.instructions = self._instructions(opening, wording.BAR_IS_FEEDBACK, settings.result_seconds)
+        self._right = self._undecided = 0
 
     def trial(self) -> Iterator[Step]:
-        decision = yield from self._decided_before_pause()
+        cue = self._cue() if self.settings.online_cues else ANY
+        decision = yield from self._decision_before_pause()
         if decision is None:
-            yield from self._imagine(self._cue() if self._settings.online_cues else ANY, feedback=True)
-            assert self._open
-            decision = yield from self.until_decided(Blank(), CLASS, self._open[0])
-        cue = self._count(decision)
-        yield Step(Decided(cue, decision.value), self._settings.result_seconds, (Result(decision.value),))
-        yield self._gap()
-
-    def _decided_before_pause(self) -> Generator[Step, None, Decision | None]:
-        """A pause after a trial's window does not void its decision, which has been published."""
-        if self._open is None:
-            return None
-        while self.context.decoded_until < self._open[0] + self._window_end + POLL_SECONDS:
-            yield Step(Blank(), POLL_SECONDS)
-        decision = self.take(CLASS, self._open[0])
-        return decision if decision and decision.value else None
-
-    def farewell(self) -> list[str]:
-        return [self.summary()["summary"]]
-
-    def _count(self, decision: Decision) -> str:
-        assert self._open
-        (_, cue), self._open = self._open, None
-        self._trials += 1
-        self._right += decision.value == self._settings.meanings.get(cue)
+            yield Step(Cross(), self.settings.cross_seconds)
+            yield from self._imagine(cue, feedback=True)
+            decision = yield from self._decision()
+        self._right += decision.value == self.settings.meanings.get(cue)
         self._undecided += not decision.value
         self.complete()
-        return cue
+        yield Step(Decided(cue, decision.value), self.settings.result_seconds, (Result(decision.value),))
+        yield self._gap()
+
+    def farewell(self) -> list[str]:
+        return [self._say(wording.RIGHT_OF, self._right, self.done)] if self.settings.online_cues else []
 
     def summary(self) -> TrialsResult:
-        text = f"{self._trials - self._undecided} of {self._trials} trials decided."
-        result: TrialsResult = {"trials": self._trials, "undecided": self._undecided, "summary": text}
-        if self._settings.online_cues and self._trials:
-            result["accuracy"] = accuracy = self._right / self._trials
-            result["summary"] = f"{self._right} of {self._trials} trials right ({accuracy:.0%})."
+        text = f"{self.done - self._undecided} of {self.done} trials decided."
+        result: TrialsResult = {"trials": self.done, "undecided": self._undecided, "summary": text}
+        if self.settings.online_cues and self.done:
+            result["accuracy"] = accuracy = self._right / self.done
+            result["summary"] = f"{self._right} of {self.done} trials right ({accuracy:.0%})."
         if self._undecided:
             result["summary"] += f" Left undecided for bad EEG: {self._undecided}."
         return result

@@ -17,10 +17,16 @@ class Cross(View):
 
 @dataclass(frozen=True)
 class Imagine(View):
-    """The cue's picture; with `feedback`, the bar too."""
+    """The cue's picture, in front of the bar.
+
+    Attributes:
+        feedback: whether the bar shows the decoder's evidence.
+        elapsed: without feedback, how far the bar has risen by itself, from 0 to 1.
+    """
 
     cue: str
     feedback: bool = False
+    elapsed: float = 0.0
 
 
 @dataclass(frozen=True)

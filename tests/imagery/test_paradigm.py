@@ -7,8 +7,10 @@ import pytest
 from bci_rt.core.commands import Pause, Resume
 from bci_rt.evaluation.scoring import evaluate
 from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.learning import csp
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
+from bci_rt.recordings.calibration import load_calibration
 from bci_rt.session.virtual import VirtualLab
 from tests.sessions import QUICK
 
@@ -64,3 +66,21 @@ def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(tmp_path):
     result = lab.run("imagery", **QUICK["imagery"] | {"imagery_seconds": 3})
     assert not commands
     assert len(published) == result["trials"] == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "window", "decoder"),
+    [
+        ("imagery-published", 125, [1, 5], "bp+tdp+aar"),
+        ("imagery-hand-foot-published", 100, [0.5, 2.5], "dlrcsp-cvdiff+src-sl0"),
+        ("imagery-grasp-published", 256, [0.2, 1.2], "ica+mlp"),
+    ],
+)
+def test_each_paper_runs_with_its_own_rate_and_window(name, rate, window, decoder, tmp_path, monkeypatch):
+    monkeypatch.setattr(csp, "GRID", csp.GRID[:2])
+    lab = VirtualLab(tmp_path)
+    lab.rate = 500
+    calibration = load_calibration(lab.calibrate(name, trials=12)["calibration"])
+    assert calibration.rate == rate
+    assert (calibration.parameters["window"], calibration.parameters["decoder"]) == (window, decoder)
+    assert lab.run(name, online_trials=1)["undecided"] == 0

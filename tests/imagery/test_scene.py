@@ -2,8 +2,9 @@ from unittest.mock import Mock
 
 import pytest
 
-from bci_rt.display.scene import GOOD, WIDTH
-from bci_rt.imagery.scene import ImageryScene
+from bci_rt.display.scene import WIDTH
+from bci_rt.imagery import wording
+from bci_rt.imagery.scene import BAR, ImageryScene
 from bci_rt.imagery.views import Imagine
 
 
@@ -23,7 +24,37 @@ def test_a_class_without_a_picture_is_shown_as_a_word():
     assert {"Tongue", "Feet"} <= {call.args[0] for call in canvas.text.call_args_list}
 
 
-def test_the_bar_grows_towards_the_likelier_class():
-    ImageryScene({}).draw(canvas := Mock(), Imagine("left", feedback=True), {"left": 0.75, "right": 0.25})
-    ((left, _, width, _, _),) = (call.args for call in canvas.box.call_args_list if call.args[-1] == GOOD)
-    assert (left + width, width) == (WIDTH / 2, 140)
+def drawn(view, evidence, **settings):
+    ImageryScene(settings).draw(canvas := Mock(), view, evidence)
+    return canvas
+
+
+def boxes(view, evidence):
+    return [call.args for call in drawn(view, evidence).box.call_args_list]
+
+
+def test_the_bar_rises_with_the_cued_class_and_looks_the_same_for_each():
+    left = boxes(Imagine("left", feedback=True), {"left": 0.75, "right": 0.25})
+    assert left == boxes(Imagine("right", feedback=True), {"left": 0.25, "right": 0.75})
+    assert left == boxes(Imagine("left", elapsed=0.5), {})  # as in a calibration
+    ((x, _, width, height, _),) = (box for box in left if box[-1] == BAR)
+    assert (x + width / 2, height) == (WIDTH / 2, 0.75 * width)
+
+
+def test_without_a_cue_the_likelier_class_is_shown():
+    canvas = drawn(Imagine("any", feedback=True), {"left": 0.2, "right": 0.8})
+    assert canvas.text.call_args.args[0] == "Right hand"
+
+
+@pytest.mark.parametrize(("language", "hand"), [("en", "right hand"), ("fa", "دست راست")])
+def test_grasping_says_which_hand(language, hand):
+    for cue in ("close", "open"):
+        canvas = drawn(Imagine(cue), {}, classes=["close", "open", "rest"], language=language)
+        assert hand in canvas.text.call_args.args[0]
+
+
+def test_every_text_has_its_persian():
+    texts = [text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)]
+    english = {*texts, *wording.CAPTIONS.values()} - {*wording.CAPTIONS}
+    assert english == wording.TRANSLATIONS["fa"].keys()
+    assert all(text.count("{}") == wording.TRANSLATIONS["fa"][text].count("{}") for text in english)

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -6,7 +7,9 @@ import pytest
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Cue
 from bci_rt.framework.task import Context
+from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
+from bci_rt.imagery.views import Cross, Imagine
 
 
 def play(kind, settings, folder, answers=(), seed=0):
@@ -45,3 +48,29 @@ def test_online_trials_are_scored_only_if_cued(settings, tmp_path):
     assert [m.text for m in markers] == ["cue:any", "relax", "result:left", "cue:any", "relax", "result"]
     assert "accuracy" not in task.summary()
     assert task.summary()["undecided"] == 1
+
+
+@pytest.mark.parametrize("kind", [CalibrationTask, OnlineTask])
+def test_the_instructions_say_truly_how_long_it_takes(kind, settings, tmp_path):
+    chosen = settings(trials=40, online_trials=40, trials_between_breaks=40)
+    task, _ = play(kind, chosen, tmp_path, ["left"] * 40)
+    assert task.instructions[-1] == f"This takes about {round(task.context.now / 60)} minutes."
+
+
+def test_rest_can_go_without_a_cue(settings, tmp_path):
+    chosen = settings(classes=["close", "rest"], cue_rest=False)
+    task = CalibrationTask(chosen, Context(np.random.default_rng(0), tmp_path))
+    shown = set()
+    for task.done in range(10):
+        _, cued = islice(task.trial(), 2)
+        shown.add((cued.markers, cued.view, cued.beep))
+    assert shown == {((Cue("rest"),), Cross(), False), ((Cue("close"),), Imagine("close"), True)}
+    assert chosen.conditions() != settings(classes=["close", "rest"]).conditions()
+
+
+def test_an_export_holds_free_choices_only_when_asked(settings):
+    texts = ["cue:any", "relax", "decision:class:left", "result:left", "done:1"]
+    markers, free = [Marker(0, text) for text in texts], settings(online_cues=False)
+    assert [m.text for m in PARADIGM.export_events(markers, free, False)] == ["cue:any", "relax", "done:1"]
+    assert PARADIGM.export_events(markers, free, True) == markers
+    assert PARADIGM.export_events(markers, settings(), False) == markers

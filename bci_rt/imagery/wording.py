@@ -1,0 +1,70 @@
+"""What imagery says to the participant, and its Persian translations, which are model-written."""
+
+from bci_rt.imagery.settings import ANY, IMAGERY, REST
+
+CALIBRATION = "Motor imagery: calibration"
+ONLINE = "Motor imagery"
+CUED = "Look at the cross. At the beep a picture shows what to imagine: {}."
+UNCUED = "Look at the cross. At the beep, choose what to imagine: {}."
+OR = " or "
+IMAGINE = "Imagine how the movement feels, again and again, until the picture goes. Only imagine it."
+REST_CUED = "For rest, imagine nothing."
+REST_UNCUED = "When no picture comes, imagine nothing."
+BAR_IS_TIME = "The bar behind the picture rises by itself, and shows the time."
+BAR_IS_FEEDBACK = "The bar behind the picture rises when the computer recognises what you imagine."
+EYES = "Let your eyes rest on the middle of the screen. The best time to blink is while it is empty."
+CORRECT = "Correct"
+MISSED = "Missed: the cue was {}"
+DISTURBED = "No decision: the signal was disturbed"
+RIGHT_OF = "{} of {} trials right."
+
+CAPTIONS = {
+    "left": "Left hand",
+    "right": "Right hand",
+    "hand": "Right hand",
+    "foot": "Right foot",
+    "close": "Close the right hand",
+    "open": "Open the right hand",
+    REST: "Rest",
+    IMAGERY: "Movement",
+    ANY: "Your choice",
+}
+
+TRANSLATIONS = {
+    "en": {},
+    "fa": {
+        CALIBRATION: "تصور حرکت: تنظیم",
+        ONLINE: "تصور حرکت",
+        CUED: "به علامت به‌علاوه نگاه کنید. با صدای بوق، تصویری نشان می‌دهد چه چیزی را تصور کنید: {}.",
+        UNCUED: "به علامت به‌علاوه نگاه کنید. با صدای بوق، خودتان انتخاب کنید چه چیزی را تصور کنید: {}.",
+        OR: " یا ",
+        IMAGINE: "حس آن حرکت را پشت سر هم تصور کنید تا تصویر برود. فقط تصورش کنید.",
+        REST_CUED: "برای استراحت، چیزی تصور نکنید.",
+        REST_UNCUED: "وقتی تصویری نمی‌آید، چیزی تصور نکنید.",
+        BAR_IS_TIME: "نوار پشت تصویر خودبه‌خود بالا می‌رود و زمان را نشان می‌دهد.",
+        BAR_IS_FEEDBACK: "وقتی رایانه تصور شما را تشخیص دهد، نوار پشت تصویر بالا می‌رود.",
+        EYES: "نگاهتان روی وسط صفحه بماند. بهترین زمان پلک زدن وقتی است که صفحه خالی است.",
+        CORRECT: "درست",
+        MISSED: "نادرست: نشانه {} بود",
+        DISTURBED: "بدون نتیجه: سیگنال مختل بود",
+        RIGHT_OF: "{} نوبت از {} نوبت درست بود.",
+        "Left hand": "دست چپ",
+        "Right hand": "دست راست",
+        "Right foot": "پای راست",
+        "Close the right hand": "بستن دست راست",
+        "Open the right hand": "باز کردن دست راست",
+        "Rest": "استراحت",
+        "Movement": "حرکت",
+        "Your choice": "انتخاب شما",
+    },
+}
+
+
+def say(english: str, language: str, *parts: object) -> str:
+    """One of the texts above in this language, with `parts` in its gaps."""
+    return TRANSLATIONS[language].get(english, english).format(*parts)
+
+
+def caption(name: str, language: str) -> str:
+    """The words for a class or a cue. A class of the lab's own is shown by its name."""
+    return say(CAPTIONS[name], language) if name in CAPTIONS else name.capitalize()
