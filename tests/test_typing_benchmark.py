@@ -1,6 +1,7 @@
 import numpy as np
 
-from scripts.benchmarks.typing_rate import SENTENCES, Scores, levers, type_text
+from scripts.benchmarks.typing_rate import SENTENCES, levers
+from scripts.benchmarks.typist import Scores, type_text
 
 
 def test_each_lever_can_type_every_character_and_all_together_are_fastest():

@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 
-from bci_rt.speller.composer import PUNCTUATION, Composer, Edit
-from bci_rt.speller.layout import Layout
+from bci_rt.saying.composer import PUNCTUATION, Composer, Edit
+from bci_rt.saying.keys import KeySet
 
 
-class Copy:
-    """Leads the shortest way to `goal`, by completions where they fit.
+class CopySpelling:
+    """Cues the keys that reach the text `goal` soonest, with completions where they fit.
 
     With `corrections` a wrong key is to be taken back. Without, the next letter is cued whatever was typed.
     """
 
-    def __init__(self, goal: str, layout: Layout, corrections: bool) -> None:
+    def __init__(self, goal: str, keys: KeySet, corrections: bool) -> None:
         self.goal = goal
-        self._typing = layout.typing()
-        self._corrections = corrections and "Backspace" in layout.keys
+        self._typing = keys.by_character
+        self._corrections = corrections and "Backspace" in keys.names
         self._reached = ""
         """The text, or without corrections what it would be had every key been right."""
 

@@ -1,33 +1,38 @@
-"""The speller's decoder: epochs, scores, selections."""
+"""The speller's decoder: it cuts epochs, scores them, and selects keys."""
 
 from collections import deque
 from collections.abc import Callable, Iterable
 
 from bci_rt.core.chunk import Chunk
-from bci_rt.core.events import PAUSE, Decision, Marker
+from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import Pause
 from bci_rt.framework.decoder import Model
-from bci_rt.speller.epochs import Due, Epocher, Shape
-from bci_rt.speller.scorer import is_artefact, score
+from bci_rt.speller.epochs import Epocher, EpochFormat, ReadyEvent
+from bci_rt.speller.scorer import is_artefact, log_ratios
 from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
 
-Listener = Callable[[Marker, float | None], None]
+Listener = Callable[[ReadyEvent, float | None, bool], None]
+"""Hears each event in turn, the log likelihood ratio of a flash with an epoch, and whether it is trusted."""
 
 
 class SpellerDecoder:
-    """`listener` hears every marker in turn, with the log likelihood ratio of a flash that has an epoch."""
+    """A `framework.decoder.Decoder` whose decisions are keys, and whose evidence is their posterior."""
 
     def __init__(self, model: Model, settings: SpellerSettings, listener: Listener | None = None) -> None:
         self._arrays = model.arrays
-        self._epocher = Epocher(Shape(**model.parameters["shape"]), len(model.channels), model.rate)
+        self._epocher = Epocher(EpochFormat(**model.parameters["shape"]), len(model.channels), model.rate)
         self._selector = Selector(settings)
         self._listener = listener
         self._pauses: deque[float] = deque()
-        self.evidence = self._selector.posterior
+
+    @property
+    def evidence(self) -> dict[str, float]:
+        return self._selector.posterior
 
     def mark(self, marker: Marker) -> None:
         self._epocher.mark(marker)
-        if marker.kind == PAUSE:
+        if Pause.of(marker):
             self._pauses.append(marker.time)
 
     def push(self, chunk: Chunk) -> list[Decision]:
@@ -37,22 +42,22 @@ class SpellerDecoder:
         decisions = self._select(self._epocher.finish())
         return decisions + [last for last in [self._selector.close()] if last]
 
-    def _select(self, dues: Iterable[Due]) -> list[Decision]:
+    def _select(self, events: Iterable[ReadyEvent]) -> list[Decision]:
         decisions = []
-        for due in dues:
+        for ready in events:
             ratio, trusted = None, False
-            if due.epoch is not None:
-                slope, intercept = self._arrays["likelihood"]
-                ratio = float(slope * score(self._arrays, due.epoch[None])[0] + intercept)
-                trusted = not due.bad and not is_artefact(due.epoch, self._arrays["deviation"])
+            if ready.epoch is not None:
+                ratio = float(log_ratios(self._arrays, ready.epoch[None])[0])
+                trusted = not ready.bad and not is_artefact(ready.epoch, self._arrays["deviation"])
             if self._listener:
-                self._listener(due.marker, ratio)
-            if due.marker.kind == PAUSE:
+                self._listener(ready, ratio, trusted)
+            if isinstance(ready.event, Pause):
                 self._pauses.popleft()
-            decision = self._selector.hear(due.marker, due.time, ratio if trusted else None)
-            if decision and not (
-                self._pauses and self._pauses[0] <= decision.time
-            ):  # the task repeats that trial
+            decision = self._selector.hear(ready.event, ready.time, ratio if trusted else None)
+            if decision and not self._paused_by(decision.time):
                 decisions.append(decision)
-        self.evidence = self._selector.posterior
         return decisions
+
+    def _paused_by(self, time: float) -> bool:
+        """Whether a pause began while the last epochs were arriving. The task then repeats the trial."""
+        return bool(self._pauses) and self._pauses[0] <= time

@@ -8,18 +8,19 @@ import numpy as np
 
 from bci_rt.core.chunk import Chunk, nearest_sample
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import Event, Flash, NonTarget, Target
 from bci_rt.dsp.filters import Filter, butterworth
 from bci_rt.dsp.guard import Hold
 from bci_rt.dsp.ring import Ring
+from bci_rt.speller.markers import read_event
 
-FLASH_KINDS = ("flash", "target", "nontarget")
 _HISTORY_SECONDS = 20
 _SETTLING_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class Shape:
-    """A Butterworth band-pass, the length of an epoch, and the rate of its features."""
+class EpochFormat:
+    """A Butterworth band-pass in Hz, the length of an epoch, and the rate in Hz to which it is thinned."""
 
     low: float
     high: float
@@ -29,82 +30,70 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Due:
-    """A marker whose EEG has arrived, and the `time` of the last sample that it waited for.
+class ReadyEvent:
+    """An event whose EEG has arrived.
 
-    A flash has its (channels, times) `epoch`, unless there is no EEG at its onset.
+    Attributes:
+        onset, time: of its marker, and of the last sample that it waited for, in seconds.
+        epoch: of a flash, (channels, times) in µV; None if there is no EEG at its onset.
+        bad: whether any sample of the epoch is bad, or the filter was still settling.
     """
 
-    marker: Marker
+    event: Event
+    onset: float
     time: float
     epoch: np.ndarray | None = None
     bad: bool = True
 
 
 class Epocher:
-    """Holds markers back until their EEG has arrived, then gives each once, in order."""
+    """Holds the speller's events back until their EEG has arrived, then gives each once, in order."""
 
-    def __init__(self, shape: Shape, channels: int, rate: float) -> None:
+    def __init__(self, form: EpochFormat, channels: int, rate: float) -> None:
         self._rate = rate
-        self._filter = Filter(butterworth(shape.low, shape.high, shape.order, rate), channels)
+        self._filter = Filter(butterworth(form.low, form.high, form.order, rate), channels)
         self._settling = Hold(round(_SETTLING_SECONDS * rate))
-        self._stride = max(1, round(rate / shape.feature_rate))
-        self._length = round(shape.seconds * rate)
+        self._stride = max(1, round(rate / form.feature_rate))
+        self._length = round(form.seconds * rate)
         capacity = round(_HISTORY_SECONDS * rate)
         self._data, self._times, self._bad = (
             Ring(capacity, (channels,)),
             Ring(capacity),
             Ring(capacity, (), bool),
         )
-        self._waiting: deque[Marker] = deque()
+        self._waiting: deque[tuple[Event, float]] = deque()
 
     def mark(self, marker: Marker) -> None:
-        self._waiting.append(marker)
+        if event := read_event(marker):
+            self._waiting.append((event, marker.time))
 
-    def push(self, chunk: Chunk) -> Iterator[Due]:
+    def push(self, chunk: Chunk) -> Iterator[ReadyEvent]:
         for block in chunk.blocks(self._times.capacity // 4):
             self._data.write(self._filter(block.data))
             self._times.write(block.times)
             self._bad.write(self._settling(block.bad))
-            while self._waiting and (due := self._due(self._waiting[0])):
+            while self._waiting and (ready := self._ready(*self._waiting[0])):
                 self._waiting.popleft()
-                yield due
+                yield ready
 
-    def finish(self) -> Iterator[Due]:
-        """The markers that still wait; flashes whose EEG will never come have no epoch."""
+    def finish(self) -> Iterator[ReadyEvent]:
+        """The events that still wait. Flashes whose EEG will never come have no epoch."""
         while self._waiting:
-            marker = self._waiting.popleft()
-            yield self._due(marker) or Due(marker, marker.time)
+            event, onset = self._waiting.popleft()
+            yield self._ready(event, onset) or ReadyEvent(event, onset, onset)
 
-    def _due(self, marker: Marker) -> Due | None:
+    def _ready(self, event: Event, onset: float) -> ReadyEvent | None:
         times = self._times.last(self._times.capacity)
-        if not len(times) or times[-1] < marker.time:
+        if not len(times) or times[-1] < onset:
             return None
-        if marker.kind not in FLASH_KINDS:
-            return Due(marker, marker.time)
-        onset = int(nearest_sample(times, marker.time, self._rate))
-        if onset + self._length > len(times):
+        if not isinstance(event, Flash | Target | NonTarget):
+            return ReadyEvent(event, onset, onset)
+        index = int(nearest_sample(times, onset, self._rate))
+        if index + self._length > len(times):
             return None
-        end = float(times[onset + self._length - 1])
-        if times[onset] - marker.time > 1.5 / self._rate:
-            return Due(marker, end)
-        first = self._times.start + onset
+        end = float(times[index + self._length - 1])
+        if times[index] - onset > 1.5 / self._rate:
+            return ReadyEvent(event, onset, end)
+        first = self._times.start + index
         epoch = self._data.read(first, first + self._length)[:: self._stride].T.copy()
-        return Due(marker, end, epoch, bool(self._bad.read(first, first + self._length).any()))
-
-
-class Attention:
-    """Follows the markers, to say whether each flash lit the cued key."""
-
-    def __init__(self) -> None:
-        self.cue: str | None = None
-
-    def label(self, marker: Marker) -> bool | None:
-        """None for a marker that is no flash, and for a flash while no key is cued."""
-        if marker.kind == "cue":
-            self.cue = marker.details
-        elif marker.kind in ("select", "end", "pause"):
-            self.cue = None
-        elif marker.kind == "flash":
-            return None if self.cue is None else self.cue in marker.details.split()
-        return marker.kind == "target" if marker.kind in FLASH_KINDS else None
+        return ReadyEvent(event, onset, end, epoch, bool(self._bad.read(first, first + self._length).any()))

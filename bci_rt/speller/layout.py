@@ -1,6 +1,5 @@
 """The keys and where they are."""
 
-import re
 import unicodedata
 from collections import Counter
 from typing import Annotated, Any, Self
@@ -8,16 +7,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from bci_rt.core.yamlfile import Checked
+from bci_rt.saying.keys import KeySet
 
 LAYOUT_VERSION = 1
-_SPELLED_OUT = {"Space": " ", "_": " ", "HalfSpace": "\u200c", "Enter": "\n"}
 
 Key = Annotated[str, Field(pattern=r"^\S+$", max_length=24)]
-
-
-def character(key: str) -> str:
-    """What a key types by itself; nothing, for a command."""
-    return _SPELLED_OUT.get(key, key if len(key) == 1 else "")
 
 
 class Layout(Checked):
@@ -61,21 +55,9 @@ class Layout(Checked):
     def keys(self) -> list[str]:
         return [key for row in self.rows for key in row]
 
-    def slots(self, kind: str) -> list[str]:
-        """The keys Word1, Word2, … or Phrase1, Phrase2, …"""
-        return [key for key in self.keys if re.fullmatch(rf"{kind}\d+", key)]
-
-    def typing(self) -> dict[str, str]:
-        """The key for each character that can be typed."""
-        return {character(key): key for key in self.keys if character(key)}
-
-    def as_typed(self, text: str) -> str:
-        """`text` in the case, and with the form of yeh and kaf, that the keys have."""
-        known = self.typing()
-        twins = {"ي": "ی", "ك": "ک", "’": "'", "_": " "}
-        return "".join(
-            next((form for form in (c, c.upper(), c.lower(), twins.get(c)) if form in known), c) for c in text
-        )
+    @property
+    def key_set(self) -> KeySet:
+        return KeySet(self.keys, self.language)
 
     def neighbours(self) -> dict[str, set[str]]:
         """The keys that share an edge with each key."""

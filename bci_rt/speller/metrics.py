@@ -3,21 +3,22 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import log2, sqrt
-from typing import Any
+from math import log, log2, sqrt
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import PAUSE, Decision, Marker
+from bci_rt.core.events import Decision
+from bci_rt.core.markers import Cue, Flash, Pause
 from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.run import Run
+from bci_rt.saying.keys import character
 from bci_rt.speller.decoder import SpellerDecoder
-from bci_rt.speller.epochs import Attention
+from bci_rt.speller.epochs import ReadyEvent
 from bci_rt.speller.flashing import sequence
-from bci_rt.speller.layout import character
-from bci_rt.speller.selector import OPENINGS, read_prior
+from bci_rt.speller.markers import Attention, Prior, Select
+from bci_rt.speller.results import SpellerScores
 from bci_rt.speller.settings import SpellerSettings
 
 _SEQUENCE = 24
@@ -55,10 +56,12 @@ def expected_accuracy(scores: np.ndarray, targets: np.ndarray, settings: Speller
 
 
 @dataclass
-class Selection:
+class RecordedSelection:
+    """The cued key, the log prior if one was recorded, and each flash's keys and log likelihood ratio."""
+
     cue: str | None
     prior: dict[str, float]
-    flashes: list[tuple[list[str], float]] = field(default_factory=list)
+    flashes: list[tuple[Sequence[str], float]] = field(default_factory=list)
 
     def right_by_repetition(self) -> list[bool]:
         """A repetition is over when every key has flashed twice."""
@@ -85,25 +88,31 @@ class Outcome:
 
     ratios: list[float] = field(default_factory=list)
     targets: list[bool] = field(default_factory=list)
-    selections: list[Selection] = field(default_factory=list)
+    selections: list[RecordedSelection] = field(default_factory=list)
     decisions: list[Decision] = field(default_factory=list)
 
 
 def test(model: Model, settings: SpellerSettings, run: Run) -> Outcome:
     outcome, attention = Outcome(), Attention()
 
-    def listen(marker: Marker, ratio: float | None) -> None:
-        if marker.kind == PAUSE and attention.cue and outcome.selections:
+    def listen(ready: ReadyEvent, ratio: float | None, trusted: bool) -> None:
+        event = ready.event
+        if isinstance(event, Pause) and attention.cue and outcome.selections:
             outcome.selections[-1].cue = None  # void, and repeated
-        target = attention.label(marker)
+        target = attention.label(event)
         if target is not None and ratio is not None:
             outcome.ratios.append(ratio)
             outcome.targets.append(target)
-        if marker.kind in OPENINGS or (marker.kind == "flash" and not outcome.selections):
-            prior = read_prior(marker) if marker.kind == "prior" else {}
-            outcome.selections.append(Selection(attention.cue, prior))
-        if marker.kind == "flash":
-            outcome.selections[-1].flashes.append((marker.details.split(), ratio or 0.0))
+        match event:
+            case Cue() | Select():
+                outcome.selections.append(RecordedSelection(attention.cue, {}))
+            case Prior(probabilities):
+                prior = {key: log(probability) for key, probability in probabilities.items()}
+                outcome.selections.append(RecordedSelection(attention.cue, prior))
+            case Flash(keys):
+                if not outcome.selections:
+                    outcome.selections.append(RecordedSelection(None, {}))
+                outcome.selections[-1].flashes.append((keys, ratio or 0.0))
 
     outcome.decisions = decode(SpellerDecoder(model, settings, listen), run.eeg, run.markers)
     outcome.selections = [selection for selection in outcome.selections if selection.flashes]
@@ -115,7 +124,7 @@ def spelled(keys: Sequence[str]) -> str:
     return "".join(key if len(key) == 1 else character(key) or f"<{key}>" for key in keys if key)
 
 
-def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> dict[str, Any]:
+def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> SpellerScores:
     ratios = [ratio for outcome in outcomes for ratio in outcome.ratios]
     targets = [target for outcome in outcomes for target in outcome.targets]
     selections = [selection for outcome in outcomes for selection in outcome.selections]
@@ -124,7 +133,7 @@ def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> dict[str, A
             "The test data has no flashes. Give a speller recording, or name its markers with --events."
         )
     auc = float(roc_auc_score(targets, ratios)) if len(set(targets)) == 2 else None
-    figures: dict[str, Any] = {"auc": auc, "flashes": len(ratios), "targets": sum(targets)}
+    figures = SpellerScores(auc=auc, flashes=len(ratios), targets=sum(targets), summary="")
     summary = (
         "No key was cued, so there is no AUC."
         if auc is None
@@ -143,4 +152,5 @@ def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> dict[str, A
             figures["cued"] = spelled([selection.cue or "" for selection in cued])
             figures["accuracy"] = figures["accuracy_by_repetition"][-1]
             summary += f" (cued: {figures['cued']})"
-    return figures | {"summary": summary}
+    figures["summary"] = summary
+    return figures

@@ -6,12 +6,13 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import Flash, Target, read
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.speller import metrics, training
+from bci_rt.speller.calibration import CalibrationTask
 from bci_rt.speller.decoder import SpellerDecoder
-from bci_rt.speller.scorer import SHAPES
+from bci_rt.speller.results import MEASURES
+from bci_rt.speller.scorer import EPOCH_FORMATS
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.simulated import SpellerResponses
 from bci_rt.speller.spelling import SpellingTask
-from bci_rt.speller.task import CalibrationTask
 
 
 def _recognise(markers: Sequence[Marker]) -> str | None:
@@ -21,7 +22,7 @@ def _recognise(markers: Sequence[Marker]) -> str | None:
 PARADIGM = Paradigm(
     settings=SpellerSettings,
     scene="bci_rt.speller.scene:SpellerScene",
-    decoders=list(SHAPES),
+    decoders=list(EPOCH_FORMATS),
     channels=training.choose_channels,
     train=training.train,
     decoder=SpellerDecoder,
@@ -37,6 +38,7 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=SpellingTask,
+    measures=MEASURES,
     report="bci_rt.speller.report",
     responses=SpellerResponses,
     recognise=_recognise,

@@ -11,28 +11,31 @@ import numpy as np
 
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Decision, Marker
+from bci_rt.core.events import Decision
+from bci_rt.core.markers import Cue
 from bci_rt.figures import page
 from bci_rt.figures.plots import BLUE, GREY, ORANGE, panels, scalp_maps
 from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
-from bci_rt.speller.epochs import Shape
+from bci_rt.speller.epochs import EpochFormat
+from bci_rt.speller.markers import Select
+from bci_rt.speller.selector import KEY
 from bci_rt.speller.training import labelled_epochs
 
-_SHAPE = Shape(low=0.5, high=20.0, order=2, seconds=0.8, feature_rate=80.0)
+_FORMAT = EpochFormat(low=0.5, high=20.0, order=2, seconds=0.8, feature_rate=80.0)
 _SPANS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.6)
 
 
 def _as_if_cued(run: Run, decisions: list[Decision]) -> Run:
     """In free spelling only the chosen key can stand in for the wanted one."""
-    openings = [marker.time for marker in run.markers if marker.kind == "select"]
+    openings = [time for time, _ in Select.among(run.markers)]
     chosen = {
         int(np.searchsorted(openings, d.time)) - 1: d.value
         for d in reversed(decisions)
-        if d.kind == "key" and d.value
+        if d.kind == KEY and d.value
     }
-    cues = {openings[i]: Marker(openings[i], f"cue:{key}") for i, key in chosen.items() if i >= 0}
-    return replace(run, markers=[cues.get(m.time, m) if m.kind == "select" else m for m in run.markers])
+    cues = {openings[i]: Cue(key).at(openings[i]) for i, key in chosen.items() if i >= 0}
+    return replace(run, markers=[cues.get(m.time, m) if Select.of(m) else m for m in run.markers])
 
 
 @lru_cache(maxsize=1)
@@ -42,10 +45,10 @@ def _epochs(subject: ReportData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         _as_if_cued(run, each.decisions) for run, each in zip(subject.runs, subject.recordings, strict=True)
     ]
     try:
-        epochs, targets, _ = labelled_epochs(runs, _SHAPE)
+        epochs, targets, _ = labelled_epochs(runs, _FORMAT)
     except BciError as error:
         raise BciError("Too few flashes have a known target and good EEG.") from error
-    stride = max(1, round(runs[0].rate / _SHAPE.feature_rate))
+    stride = max(1, round(runs[0].rate / _FORMAT.feature_rate))
     return np.arange(epochs.shape[2]) * stride / runs[0].rate, epochs[targets], epochs[~targets]
 
 
@@ -67,7 +70,7 @@ def responses(subject: ReportData) -> Iterator[page.Html]:
         "Mean responses and their standard errors. The filter, 0.5 to 20 Hz, is causal and delays the peaks "
         "a little."
     )
-    if any(marker.kind == "select" for run in subject.runs for marker in run.markers):
+    if any(Select.among(run.markers) for run in subject.runs):
         caption += " No key was cued, so the chosen key counts as the target, which flatters the difference."
     yield page.picture(figure, caption)
 
@@ -79,7 +82,10 @@ def maps(subject: ReportData) -> Iterator[page.Html]:
         [difference[:, (seconds >= a) & (seconds < b)].mean(axis=1) for a, b in pairwise(_SPANS)]
     )
     titles = [f"{1000 * a:.0f}–{1000 * b:.0f} ms" for a, b in pairwise(_SPANS)]
-    yield page.picture(scalp_maps(values, subject.runs[0].channels, titles, "µV"), "Target less non-target.")
+    yield page.picture(
+        scalp_maps(values, subject.runs[0].channels, titles, "µV"),
+        "The mean response to targets minus that to non-targets.",
+    )
 
 
 def accuracy(subject: ReportData) -> Iterator[page.Html]:

@@ -11,6 +11,7 @@ from bci_rt.display.scene import ACCENT, BACKGROUND, DIM, GOOD, PANEL, TEXT, WAR
 from bci_rt.display.text import font, shaped, width
 from bci_rt.speller.face import stimulus_image
 from bci_rt.speller.layout import Layout
+from bci_rt.speller.views import GridView
 
 LEFT, TOP, GRID_WIDTH, GRID_HEIGHT = 30, 150, 1540, 730
 LIT = (255, 255, 255)
@@ -44,19 +45,19 @@ class SpellerScene:
     def __init__(self, settings: dict[str, Any]) -> None:
         self._layout = Layout.model_validate(settings["layout"])
         self._cells = cells(self._layout)
-        self._slots = self._layout.slots("Word") + self._layout.slots("Phrase")
+        self._slots = self._layout.key_set.slots("Word") + self._layout.key_set.slots("Phrase")
         self._columns: dict[float, list[str]] = {}
         for key in self._slots:
             self._columns.setdefault(self._cells[key][0], []).append(key)
         self._face = stimulus_image(settings["image"]) if settings["stimulus"] == "emoji" else None
 
-    def rehearsal(self) -> Iterable[dict[str, Any]]:
-        return [{"lit": self._layout.keys}]
+    def rehearsal(self) -> Iterable[GridView]:
+        return [GridView(lit=tuple(self._layout.keys))]
 
-    def draw(self, canvas: Canvas, view: dict[str, Any], evidence: dict[str, float]) -> None:
-        lit, asleep = view.get("lit", ()), view.get("asleep")
+    def draw(self, canvas: Canvas, view: GridView, evidence: dict[str, float]) -> None:
+        lit, asleep = view.lit, view.asleep
         canvas.box(LEFT + 1, TOP + 1, GRID_WIDTH - 2, GRID_HEIGHT - 2, BACKGROUND if asleep else PANEL)
-        for key, colour in ((view.get("chosen"), _shade(GOOD)), (view.get("cue"), _shade(ACCENT))):
+        for key, colour in ((view.chosen, _shade(GOOD)), *((key, _shade(ACCENT)) for key in view.marked)):
             if key:
                 self._fill(canvas, key, colour)
         for key in () if self._face else lit:
@@ -65,7 +66,7 @@ class SpellerScene:
             "grid", self._paint_grid, LEFT + GRID_WIDTH / 2, TOP + GRID_HEIGHT / 2, GRID_WIDTH, GRID_HEIGHT
         )
         for left, keys in self._columns.items():
-            offers = tuple((key, view.get("offers", {}).get(key, "")) for key in keys)
+            offers = tuple((key, view.offers.get(key, "")) for key in keys)
             room = self._cells[keys[0]][2]
             paint = partial(self._paint_labels, offers, left, room)
             canvas.picture(offers, paint, left + room / 2, TOP + GRID_HEIGHT / 2, room, GRID_HEIGHT)
@@ -85,15 +86,13 @@ class SpellerScene:
         left, top, across, down = self._cells[key]
         canvas.box(left + 2, top + 2, across - 4, down - 4, colour)
 
-    def _draw_text(self, canvas: Canvas, view: dict[str, Any]) -> None:
+    def _draw_text(self, canvas: Canvas, view: GridView) -> None:
         start, end = (LEFT + 8, "left"), (LEFT + GRID_WIDTH - 8, "right")
         if self._layout.right_to_left:
             start, end = end, start
-        canvas.text(
-            view.get("prompt", ""), start[0], 40, 32, WARN if view.get("asleep") else ACCENT, start[1]
-        )
-        canvas.text(view.get("status", ""), end[0], 40, 26, DIM, end[1])
-        typed = view.get("typed", "") + "_"
+        canvas.text(view.prompt, start[0], 40, 32, WARN if view.asleep else ACCENT, start[1])
+        canvas.text(view.status, end[0], 40, 26, DIM, end[1])
+        typed = view.typed + "_"
         while width(typed, 46) > GRID_WIDTH - 30:
             typed = "…" + typed[2:]
         canvas.text(typed, start[0], 100, 46, TEXT, start[1])

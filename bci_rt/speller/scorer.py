@@ -1,4 +1,4 @@
-"""From an epoch to the evidence that its flash was attended, by plain arrays."""
+"""From an epoch to the evidence that its flash was attended. Epochs are (epochs, channels, times) in µV."""
 
 from collections.abc import Mapping
 
@@ -7,31 +7,32 @@ from sklearn.linear_model import LogisticRegression
 
 from bci_rt.learning.toeplitz import FisherLDA, ToeplitzLDA
 from bci_rt.learning.xdawn import XdawnTangent, whitened_logs, xdawn_covariances
-from bci_rt.speller.epochs import Shape
+from bci_rt.speller.epochs import EpochFormat
 
-SHAPES = {
-    "default": Shape(low=1.0, high=14.0, order=2, seconds=0.75, feature_rate=50.0),
-    "fld": Shape(low=0.1, high=20.0, order=4, seconds=0.672, feature_rate=250 / 6),
+EPOCH_FORMATS = {
+    "default": EpochFormat(low=1.0, high=14.0, order=2, seconds=0.75, feature_rate=50.0),
+    "fld": EpochFormat(low=0.1, high=20.0, order=4, seconds=0.672, feature_rate=250 / 6),
 }
 _WINSOR = 3.0
 """The default holds samples within this many robust deviations, so that a blink weighs little."""
 _ARTEFACT = 25.0
-STRONGEST = 4.0
+MAX_LOG_RATIO = 4.0
 """No single flash counts for more than this log likelihood ratio, either way."""
 
 
-def spread(epochs: np.ndarray) -> np.ndarray:
+def robust_deviation(epochs: np.ndarray) -> np.ndarray:
     """Each channel's standard deviation, from the median: (channels, 1)."""
     return 1.4826 * np.median(np.abs(epochs[:: 1 + len(epochs) // 2000]), axis=(0, 2))[:, None] + 1e-9
 
 
 def is_artefact(epochs: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+    """Whether each epoch has a sample far beyond its channel's robust `deviation`."""
     return (np.abs(epochs) > _ARTEFACT * deviation).any(axis=(-2, -1))
 
 
 def fit_scorer(decoder: str, epochs: np.ndarray, targets: np.ndarray) -> dict[str, np.ndarray]:
     """The arrays that `score` needs. Each part is scaled to unit variance on the training epochs."""
-    deviation = spread(epochs)
+    deviation = robust_deviation(epochs)
     arrays = {"deviation": deviation}
     if decoder == "fld":
         linear: FisherLDA = FisherLDA()
@@ -67,6 +68,12 @@ def score(arrays: Mapping[str, np.ndarray], epochs: np.ndarray) -> np.ndarray:
     return scores
 
 
+def log_ratios(arrays: Mapping[str, np.ndarray], epochs: np.ndarray) -> np.ndarray:
+    """log p(epoch | target)/p(epoch | non-target) of each epoch, in nats: (epochs,)."""
+    slope, intercept = arrays["likelihood"]
+    return np.asarray(slope * score(arrays, epochs) + intercept)
+
+
 def fit_likelihood(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Slope and intercept of log p(score | target)/p(score | non-target), from cross-validated scores.
 
@@ -80,5 +87,5 @@ def fit_likelihood(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:
     error = 1 / np.sqrt(np.sum(weight * (scores - np.average(scores, weights=weight)) ** 2) + 0.1)
     slope = max(float(regression.coef_[0, 0]) - error, 1e-3)
     balanced = slope * (scores[targets].mean() + scores[~targets].mean()) / 2
-    ratios = np.exp(np.minimum(slope * scores[~targets] - balanced, STRONGEST))
+    ratios = np.exp(np.minimum(slope * scores[~targets] - balanced, MAX_LOG_RATIO))
     return np.array([slope, -balanced - np.log(ratios.mean())])

@@ -1,5 +1,6 @@
 """The speller's settings."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -7,11 +8,13 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from bci_rt.core.paths import bundled
 from bci_rt.core.yamlfile import check, find_yaml, read_yaml
-from bci_rt.framework.settings import Seconds, Settings
+from bci_rt.framework.settings import Seconds
+from bci_rt.saying.keys import KeySet
+from bci_rt.saying.settings import TextSettings
 from bci_rt.speller.layout import Layout
 
 
-class SpellerSettings(Settings):
+class SpellerSettings(TextSettings):
     paradigm: Literal["speller"] = "speller"
     decoder: Literal["default", "fld"] = "default"
 
@@ -30,12 +33,8 @@ class SpellerSettings(Settings):
     max_seconds: float = Field(default=40, ge=2, le=600)
     pause_seconds: float = Field(default=2, ge=0.5, le=60)
     reading_seconds: float = Field(default=3, ge=0.5, le=60)
-    language_prior: bool = True
-    completions: bool = True
-    phrases: list[str] | None = None
     sleep_seconds: Seconds = 60
     switch: bool = True
-    keystrokes: bool = False
 
     text: str = Field(default="", max_length=10_000)
     corrections: bool = True
@@ -82,17 +81,25 @@ class SpellerSettings(Settings):
 
     def typeable(self, text: str, setting: str) -> str:
         """`text` as the layout writes it."""
-        text = self.layout.as_typed(text)
-        if missing := sorted(set(text) - set(self.layout.typing())):
+        keys = self.layout.key_set
+        text = keys.as_typed(text)
+        if missing := sorted(set(text) - set(keys.by_character)):
             raise ValueError(
                 f"'{setting}' needs {', '.join(map(repr, missing))}, which the layout lacks. Change one of "
                 "them"
             )
         return text
 
+    def key_set(self) -> KeySet:
+        return self.layout.key_set
+
+    def default_phrases(self) -> Sequence[str]:
+        return self.layout.phrases
+
     def stored_phrases(self) -> dict[str, str]:
-        phrases = self.layout.phrases if self.phrases is None else self.phrases
-        return dict(zip(self.layout.slots("Phrase"), map(self.layout.as_typed, phrases), strict=False))
+        """What the Phrase keys show, unless the participant has phrases of their own."""
+        keys, phrases = self.key_set(), self.default_phrases() if self.phrases is None else self.phrases
+        return dict(zip(keys.slots("Phrase"), map(keys.as_typed, phrases), strict=False))
 
     def conditions(self) -> dict[str, object]:
         return {"stimulus": self.stimulus, "flash length": self.flash_seconds, "gap length": self.gap_seconds}

@@ -3,8 +3,10 @@
 import numpy as np
 
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import Cue, Flash
 from bci_rt.physiology.brain import Brain
 from bci_rt.physiology.head import field
+from bci_rt.speller.markers import ASLEEP_WITH_SWITCH, Asleep, Typed, read_event
 
 _LAPSES = 0.05
 """Share of target flashes that pass unnoticed."""
@@ -20,26 +22,29 @@ class SpellerResponses:
         self._p300 = field(sites, (0, -1.3), 3.2)
         self._attended: set[str] = set()
         self._waves: list[tuple[float, float, np.ndarray]] = []
-        self.wants_to_type = bool(text)
+        self._wants_to_type = bool(text)
 
     def see(self, marker: Marker) -> None:
-        if marker.kind == "cue":
-            self._attended = {marker.details}
-        elif marker.kind == "typed":
-            self._attended = self._next_key(marker.details)
-            self.wants_to_type = bool(self._attended)
-        elif marker.kind == "sleep":
-            self._attended = {"Sleep"} if self.wants_to_type else set()
-            if marker.details == "switch" and self.wants_to_type:
-                self._activations.append(marker.time + 5)
-        elif marker.kind == "flash":
-            self._waves.append((marker.time + 0.11, 0.02, 0.5 * self._visual))
-            if not self._attended.isdisjoint(marker.details.split()) and self._rng.random() > _LAPSES:
-                size = self._skill * self._rng.lognormal(0, 0.2)
-                self._waves.append(
-                    (marker.time + self._rng.normal(0.2, 0.008), 0.03, -6 * size * self._visual)
-                )
-                self._waves.append((marker.time + self._rng.normal(0.35, 0.025), 0.06, 9 * size * self._p300))
+        match event := read_event(marker):
+            case Cue(key):
+                self._attended = {key}
+            case Typed(line):
+                self._attended = self._next_key(line)
+                self._wants_to_type = bool(self._attended)
+            case Asleep():
+                self._attended = {"Sleep"} if self._wants_to_type else set()
+                if event == ASLEEP_WITH_SWITCH and self._wants_to_type:
+                    self._activations.append(marker.time + 5)
+            case Flash(keys):
+                self._respond(marker.time, attended=not self._attended.isdisjoint(keys))
+
+    def _respond(self, onset: float, attended: bool) -> None:
+        """Every flash evokes a small visual wave, and an attended one also an N200 and a P300."""
+        self._waves.append((onset + 0.11, 0.02, 0.5 * self._visual))
+        if attended and self._rng.random() > _LAPSES:
+            size = self._skill * self._rng.lognormal(0, 0.2)
+            self._waves.append((onset + self._rng.normal(0.2, 0.008), 0.03, -6 * size * self._visual))
+            self._waves.append((onset + self._rng.normal(0.35, 0.025), 0.06, 9 * size * self._p300))
 
     def _next_key(self, typed: str) -> set[str]:
         if typed.rstrip().endswith(self._text):

@@ -11,9 +11,18 @@ from bci_rt.core.errors import BciError
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run
-from bci_rt.speller.epochs import Attention, Epocher, Shape
+from bci_rt.speller.epochs import Epocher, EpochFormat
+from bci_rt.speller.markers import Attention
 from bci_rt.speller.metrics import auc_error, expected_accuracy
-from bci_rt.speller.scorer import SHAPES, fit_likelihood, fit_scorer, is_artefact, score, spread
+from bci_rt.speller.results import VerdictFigures
+from bci_rt.speller.scorer import (
+    EPOCH_FORMATS,
+    fit_likelihood,
+    fit_scorer,
+    is_artefact,
+    robust_deviation,
+    score,
+)
 from bci_rt.speller.settings import SpellerSettings
 
 _PUBLISHED = ["Fz", "Cz", "Pz", "PO7", "PO8", "Oz", "P3", "P4", "O1", "O2"]
@@ -36,21 +45,21 @@ def choose_channels(settings: SpellerSettings, available: list[str]) -> list[str
     return (chosen + others)[: 16 if any(map(is_site, available)) else 64]
 
 
-def labelled_epochs(runs: Sequence[Run], shape: Shape) -> tuple[np.ndarray, np.ndarray, int]:
+def labelled_epochs(runs: Sequence[Run], form: EpochFormat) -> tuple[np.ndarray, np.ndarray, int]:
     """The good epochs, whether each was a target, and how many were left out."""
     epochs, targets, flashes = [], [], 0
     for run in runs:
-        epocher, attention = Epocher(shape, len(run.channels), run.rate), Attention()
+        epocher, attention = Epocher(form, len(run.channels), run.rate), Attention()
         for marker in run.markers:
             epocher.mark(marker)
-        for due in epocher.push(run.eeg):
-            if (target := attention.label(due.marker)) is not None:
+        for ready in epocher.push(run.eeg):
+            if (target := attention.label(ready.event)) is not None:
                 flashes += 1
-                if due.epoch is not None and not due.bad:
-                    epochs.append(due.epoch)
+                if ready.epoch is not None and not ready.bad:
+                    epochs.append(ready.epoch)
                     targets.append(target)
     if not flashes:
-        found = sorted({marker.kind for run in runs for marker in run.markers})[:12]
+        found = sorted({marker.text.partition(":")[0] for run in runs for marker in run.markers})[:12]
         raise BciError(
             "There are no flashes with a known target: the speller needs 'cue:' and 'flash:' markers, or "
             f"'target' and 'nontarget'. The markers here are: {', '.join(found) or 'none'}. "
@@ -58,7 +67,7 @@ def labelled_epochs(runs: Sequence[Run], shape: Shape) -> tuple[np.ndarray, np.n
         )
     X, y = np.array(epochs), np.array(targets, dtype=bool)
     if len(y):
-        clean = ~is_artefact(X, spread(X))
+        clean = ~is_artefact(X, robust_deviation(X))
         X, y = X[clean], y[clean]
     if min(y.sum(), (~y).sum()) < _FEWEST_TARGETS:
         raise BciError(
@@ -90,14 +99,14 @@ def cross_validate(decoder: str, X: np.ndarray, y: np.ndarray, job: Job) -> tupl
 
 
 def train(runs: Sequence[Run], settings: SpellerSettings, job: Job) -> Model:
-    shape = SHAPES[settings.decoder]
-    X, y, left_out = labelled_epochs(runs, shape)
+    form = EPOCH_FORMATS[settings.decoder]
+    X, y, left_out = labelled_epochs(runs, form)
     scores, labels = cross_validate(settings.decoder, X, y, job)
     job.progress("Fitting", 5 / 6)
     arrays = fit_scorer(settings.decoder, X, y) | {"likelihood": fit_likelihood(scores, labels)}
     verdict = _judge(scores, labels, settings, len(y), int(y.sum()), left_out) if job.assess else None
     return Model(
-        runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(shape)}, arrays, verdict
+        runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(form)}, arrays, verdict
     )
 
 
@@ -132,7 +141,7 @@ def _judge(
         text = f"Weak: {expectation} Spelling will be slow or often wrong. {check}"
     else:
         text = f"Good enough to use: {expectation}"
-    figures = {
+    figures: VerdictFigures = {
         "auc": auc,
         "auc_error": auc_error(auc, *counts),
         "above_chance": bool(above_chance),
@@ -142,4 +151,4 @@ def _judge(
         "targets": targets,
         "left_out": left_out,
     }
-    return Verdict(bool(above_chance and accuracy >= _USABLE), text, figures)
+    return Verdict(bool(above_chance and accuracy >= _USABLE), text, dict(figures))

@@ -1,5 +1,7 @@
-"""What the speller says to a participant in Persian, by its English text."""
+"""What the speller says to a participant, and the Persian for it, which is model-written."""
 
+CALIBRATION = "Speller calibration"
+SPELLER = "Speller"
 SEIZURES = (
     "Warning: flashing images can provoke seizures in people with photosensitive epilepsy. "
     "Do not go on if that may apply to you, and stop at once if you feel unwell."
@@ -15,8 +17,8 @@ NOTHING = "No key was chosen."
 
 TRANSLATIONS = {
     "fa": {
-        "Speller calibration": "تنظیم هجی‌کننده",
-        "Speller": "هجی‌کننده",
+        CALIBRATION: "تنظیم هجی‌کننده",
+        SPELLER: "هجی‌کننده",
         SEIZURES: "هشدار: تصویرهای چشمک‌زن ممکن است در افراد دچار صرع حساس به نور تشنج ایجاد کنند. "
         "اگر این احتمال برای شما هست ادامه ندهید، و اگر حالتان بد شد بی‌درنگ دست بکشید.",
         LOOK_AT_CUE: (
@@ -32,18 +34,5 @@ TRANSLATIONS = {
         WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید مشخص‌شده را بشمارید.",
         WAKE_BY_OPERATOR: "در خواب. کلید فاصله آن را بیدار می‌کند.",
         NOTHING: "کلیدی انتخاب نشد.",
-        "Get ready": "آماده باشید",
-        "Take a break": "کمی استراحت کنید",
-        "Paused": "مکث",
-        "One moment, please": "لطفا کمی صبر کنید",
-        "Thank you": "سپاسگزاریم",
-        "Rest your eyes, and move if you like.": "به چشم‌هایتان استراحت دهید.",
-        "We will go on when you are ready.": "هر وقت آماده بودید ادامه می‌دهیم.",
-        "The signal has been interrupted. Nothing is lost, and we will go on as soon as it is back.": (
-            "سیگنال قطع شده است. چیزی از دست نرفته و با برگشتن آن ادامه می‌دهیم."
-        ),
-        "An electrode needs attention. Nothing is lost, and we will go on as soon as it works.": (
-            "یکی از الکترودها باید بررسی شود. چیزی از دست نرفته و پس از درست شدن آن ادامه می‌دهیم."
-        ),
     }
 }

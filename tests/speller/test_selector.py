@@ -2,24 +2,26 @@ import numpy as np
 import pytest
 
 from bci_rt.core.events import Marker
+from bci_rt.core.markers import End, Flash
 from bci_rt.speller.flashing import checkerboard
+from bci_rt.speller.markers import Prior, read_event
 from bci_rt.speller.scorer import fit_likelihood
-from bci_rt.speller.selector import Selector, prior_marker, read_prior
+from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
 
 SETTINGS = SpellerSettings(layout="published")
 KEYS = SETTINGS.layout.keys
-EVEN = prior_marker(dict.fromkeys(KEYS, 1 / len(KEYS)))
+EVEN = Prior(dict.fromkeys(KEYS, 1 / len(KEYS)))
 
 
 def select(wanted, rng, separation=2.0):
     """Scores are normal, so their true log likelihood ratio is known."""
     selector = Selector(SETTINGS)
-    selector.hear(Marker(0, EVEN), 0)
+    selector.hear(EVEN, 0)
     for _ in range(12):
         for group in checkerboard(SETTINGS.layout, rng):
             ratio = separation * rng.normal(separation * (wanted in group)) - separation**2 / 2
-            if decision := selector.hear(Marker(0, "flash:" + " ".join(group)), 0, ratio):
+            if decision := selector.hear(Flash(tuple(group)), 0, ratio):
                 return decision
     return selector.close()
 
@@ -40,27 +42,27 @@ def test_looking_away_types_next_to_nothing():
 def test_fixed_stopping_sums_by_key_across_both_matrices():
     selector = Selector(SETTINGS)
     for text, ratio in (("cue:A", None), ("flash:A C", 2), ("flash:B D", 3), ("flash:A E", 2)):
-        assert selector.hear(Marker(0, text), 1, ratio) is None
-    assert selector.hear(Marker(2, "end"), 2).value == "A"
+        assert selector.hear(read_event(Marker(0, text)), 1, ratio) is None
+    assert selector.hear(End(), 2).value == "A"
 
 
 @pytest.mark.parametrize(("spoiler", "values"), [("flash:B", [""]), ("pause", [])])
 def test_bad_eeg_or_a_pause_selects_nothing(spoiler, values):
     selector = Selector(SETTINGS)
     heard = [("cue:A", None), ("flash:A", 9), (spoiler, None), ("end", None)]
-    decisions = [selector.hear(Marker(0, text), 0, ratio) for text, ratio in heard]
+    decisions = [selector.hear(read_event(Marker(0, text)), 0, ratio) for text, ratio in heard]
     assert [decision.value for decision in decisions if decision] == values
 
 
 def test_one_huge_score_is_no_selection():
     selector = Selector(SETTINGS)
-    selector.hear(Marker(0, prior_marker({"A": 0.9, "B": 0.1})), 0)
-    assert selector.hear(Marker(0, "flash:A"), 0, 1000) is None
+    selector.hear(Prior({"A": 0.9, "B": 0.1}), 0)
+    assert selector.hear(Flash(("A",)), 0, 1000) is None
 
 
 def test_a_prior_survives_its_marker_and_nonsense_is_passed_over():
-    prior = read_prior(Marker(0, prior_marker({"=": 0.5, ":": 0.25}) + " X=nan Y=2 Z"))
-    assert prior == pytest.approx({"=": np.log(0.5), ":": np.log(0.25)})
+    prior = Prior.of(Prior({"=": 0.5, ":": 0.25}).text + " X=nan Y=2 Z").probabilities
+    assert prior == pytest.approx({"=": 0.5, ":": 0.25})
 
 
 def test_the_fitted_likelihood_is_near_the_true_one_and_no_surer():

@@ -6,12 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bci_rt.core.events import Decision
-from bci_rt.framework.task import Context
+from bci_rt.core.markers import Cue, Flash
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
-from bci_rt.speller import desk
-from bci_rt.speller.settings import SpellerSettings
 from tests.sessions import QUICK
 
 
@@ -34,7 +31,7 @@ def test_the_published_protocol_keeps_its_timing_in_whole_frames(calibrated):
     lab = calibrated("speller")
     lab.refresh = 144
     markers = read_recording(lab.run("speller-published", text="AB")["recording"]).markers
-    cues, flashes = ([m.time for m in markers if m.kind == kind] for kind in ("cue", "flash"))
+    cues, flashes = ([m.time for m in markers if kind.of(m)] for kind in (Cue, Flash))
     assert len(flashes) == 2 * 120
     assert np.diff(flashes[:120]) == pytest.approx(18 / 144)
     assert cues[1] - cues[0] == pytest.approx(18.5, abs=1)
@@ -96,16 +93,3 @@ def test_free_text_is_saved_as_it_is_typed_and_is_there_after_a_crash(calibrated
         lab.run("speller", seconds=90)
     lab.on_tick = lambda stage, device: None
     assert lab.run("speller", seconds=1)["text"] == "OK"
-
-
-def test_speak_says_the_sentence_and_publishes_the_text(tmp_path, monkeypatch):
-    said, published = [], []
-    monkeypatch.setattr(desk, "speak", lambda *what: said.append(what))
-    table = desk.Desk(
-        SpellerSettings(), Context(np.random.default_rng(0), tmp_path, publish=published.append)
-    )
-    for key in ("H", "I", "Speak", "Speak"):
-        table.press(Decision(0, "key", key, 1))
-    table.close()
-    assert said == [("HI", "en")] * 2
-    assert [decision.text for decision in published[:2]] == ["text:H", "text:HI"]
