@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from bci_rt.saying.keys import character
 
 PUNCTUATION = ".,?!،؟"
+SENTENCE_ENDS = ".?!؟"
 _IN_WORDS = "'\u200c"
 
 
@@ -20,13 +21,13 @@ def open_word(text: str) -> str:
 
 @dataclass(frozen=True)
 class Edit:
-    """Take `erased` from the end, then add `added`. A `private` edit is not sent to another application."""
+    """Take `erased` from the end, then add `added`. A `local` edit is not sent to another application."""
 
     erased: str = ""
     added: str = ""
     spaced: bool = False
     """Whether `added` ends with a space that the participant did not ask for."""
-    private: bool = False
+    local: bool = False
 
     def applied(self, text: str) -> str:
         return text[: len(text) - len(self.erased)] + self.added
@@ -47,12 +48,12 @@ class Composer:
         """What `key` would do. `offers` holds the words and phrases on offer, by key."""
         text, last = self.text, self._history[-1] if self._history else None
         if key == "Backspace":
-            return Edit(last.added, last.erased, private=last.private) if last else Edit(text[-1:])
+            return Edit(last.added, last.erased, local=last.local) if last else Edit(text[-1:])
         if key == "DeleteWord":
             kept = text.rstrip()
             return Edit(text[max(kept.rfind(" "), kept.rfind("\n")) + 1 :])
         if key == "Speak":
-            return Edit(added="\n" if text.rpartition("\n")[2].strip() else "", private=True)
+            return Edit(added="\n" if text.rpartition("\n")[2].strip() else "", local=True)
         if offer := offers.get(key):
             begun = open_word(text)
             if key.startswith("Word"):

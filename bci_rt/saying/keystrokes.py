@@ -1,109 +1,103 @@
-"""Typing into whichever application has the keyboard's focus."""
+"""Typing into whichever other program has the keyboard's focus."""
 
-import sys
-import time
 from collections.abc import Sequence
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
 
-from bci_rt.core.errors import BciError
+from pydantic import AfterValidator
+
+from bci_rt.core.errors import BciError, choices
+from bci_rt.framework.task import Context
 from bci_rt.saying.composer import Edit
+from bci_rt.saying.keyboards import MODIFIERS, NAMED_KEYS, open_keyboard
 
-MODIFIERS = ("Shift", "Ctrl", "Alt")
-_X11_NAMES = {
-    "Shift": "Shift_L",
-    "Ctrl": "Control_L",
-    "Alt": "Alt_L",
-    "Enter": "Return",
-    "Esc": "Escape",
-    "Backspace": "BackSpace",
-    **{name: name for name in ("Tab", "Up", "Down", "Left", "Right", "Home", "End", "Delete")},
-    **{f"F{number}": f"F{number}" for number in range(1, 13)},
-}
+_SWITCH_SECONDS = 0.1
+"""How long a switch's key stays down. A game that polls the keyboard would miss a shorter press."""
+_OWN_WINDOW = "Keystrokes are not sent while a bci-rt window has the focus. Click the other program's window."
 
 
-class KeySender:
-    """Letters go in lower case. Shift, Ctrl and Alt hold for the next key; chosen again, they let go."""
+def _key_name(given: str) -> str:
+    names = {name.lower(): name for name in NAMED_KEYS} | {"escape": "Esc", "return": "Enter", " ": "Space"}
+    if name := names.get(given.lower()):
+        return name
+    if len(given) == 1 and given.isprintable():
+        return given.lower()
+    raise ValueError(f"It must be one character, or the name of a key. {choices(given, NAMED_KEYS)}")
 
-    def __init__(self) -> None:
+
+KeyName = Annotated[str, AfterValidator(_key_name)]
+"""For a setting: one of `NAMED_KEYS` in any case, or one character."""
+
+
+def keystrokes_problem() -> str | None:
+    """Why no keystrokes can be sent on this computer, if none can."""
+    try:
+        open_keyboard().close()
+    except BciError as error:
+        return str(error)
+    return None
+
+
+class _Keystrokes:
+    """Sends keys in order on a thread of its own, and warns of failures. It sends none on a virtual clock."""
+
+    def __init__(self, context: Context) -> None:
+        self._warn = context.warn
+        self._keyboard = open_keyboard() if context.live else None
+        self._worker = ThreadPoolExecutor(1, "keystrokes")
+        self._refused = False
+
+    def _send(self, key: str, modifiers: Sequence[str] = (), seconds: float = 0.0) -> None:
+        if self._keyboard:
+            self._worker.submit(self._press, key, modifiers, seconds)
+
+    def _press(self, key: str, modifiers: Sequence[str], seconds: float) -> None:
+        assert self._keyboard
         try:
-            self._keyboard = _X11() if sys.platform == "linux" else _Native()
-        except Exception as error:  # each backend has its own
-            raise BciError(
-                f"Keystrokes cannot be sent here ({error}). They need Windows, macOS or an X11 desktop; "
-                "or set keystrokes to false."
-            ) from error
+            sent = self._keyboard.press(key, modifiers, seconds)
+        except Exception as error:  # its details may name the key, which may be private
+            self._warn(str(error) if isinstance(error, BciError) else "A keystroke could not be sent.")
+            return
+        if not sent and not self._refused:
+            self._warn(_OWN_WINDOW)
+        self._refused = not sent
+
+    def close(self) -> None:
+        """Returns when all keys have been sent."""
+        self._worker.shutdown()
+        if self._keyboard:
+            self._keyboard.close()
+
+
+class KeySender(_Keystrokes):
+    """Types the participant's text in lower case.
+
+    Shift, Ctrl and Alt hold for the next key. Chosen a second time, they let go.
+    """
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._held: set[str] = set()
 
     def type(self, key: str, edit: Edit) -> None:
+        """Send the `edit` that `key` made, or if it made none, the key itself."""
         if key in MODIFIERS:
             self._held ^= {key}
-            return
-        strokes = ["Backspace"] * len(edit.erased) + ["Enter" if c == "\n" else c for c in edit.added.lower()]
-        if edit.private:
-            return
-        for stroke in strokes or [key] * (key in _X11_NAMES):
-            self._keyboard.press(stroke, sorted(self._held))
-            self._held.clear()
-
-    def close(self) -> None:
-        self._keyboard.close()
+        elif not edit.local:
+            added = ["Enter" if c == "\n" else c for c in edit.added.lower()]
+            for stroke in ["Backspace"] * len(edit.erased) + added or [key] * (key in NAMED_KEYS):
+                self._send(stroke, sorted(self._held))
+                self._held.clear()
 
 
-class _X11:
-    """By the XTEST extension. pynput needs a C compiler to install on Linux."""
+class KeyPresser(_Keystrokes):
+    """Presses one key, for a program that takes it as its switch. `presses` counts the calls of `press`."""
 
-    def __init__(self) -> None:
-        from Xlib.display import Display
+    def __init__(self, key: str, context: Context) -> None:
+        super().__init__(context)
+        self._key = key
+        self.presses = 0
 
-        self._display = Display()
-
-    def press(self, key: str, modifiers: Sequence[str]) -> None:
-        from Xlib import X
-        from Xlib.ext.xtest import fake_input
-
-        display, symbol = self._display, self._symbol(key)
-        code, level = next((found for found in display.keysym_to_keycodes(symbol) if found[1] < 2), (None, 0))
-        borrowed = code is None
-        if borrowed:  # the keyboard's layout lacks this character: lend it a key that has no meaning
-            first, last = display.display.info.min_keycode, display.display.info.max_keycode
-            mapping = display.get_keyboard_mapping(first, last - first + 1)
-            code = next((first + i for i, symbols in enumerate(mapping) if not any(symbols)), last)
-            display.change_keyboard_mapping(code, [(symbol,) * len(mapping[0])])
-        held = {*modifiers, "Shift"} if level else modifiers
-        codes = [display.keysym_to_keycode(self._symbol(name)) for name in held] + [code]
-        for event, order in ((X.KeyPress, codes), (X.KeyRelease, codes[::-1])):
-            for each in order:
-                fake_input(display, event, each)
-        display.sync()
-        if borrowed:
-            time.sleep(0.05)  # for the application to look the key up
-            display.change_keyboard_mapping(code, [mapping[code - first]])
-            display.sync()
-
-    @staticmethod
-    def _symbol(key: str) -> int:
-        from Xlib.XK import string_to_keysym
-
-        if key in _X11_NAMES:
-            return int(string_to_keysym(_X11_NAMES[key]))
-        return ord(key) if ord(key) < 256 else 0x01000000 + ord(key)
-
-    def close(self) -> None:
-        self._display.close()
-
-
-class _Native:
-    """Windows and macOS."""
-
-    def __init__(self) -> None:
-        from pynput import keyboard
-
-        self._names: Any = keyboard.Key
-        self._controller = keyboard.Controller()
-
-    def press(self, key: str, modifiers: Sequence[str]) -> None:
-        with self._controller.pressed(*(self._names[name.lower()] for name in modifiers)):
-            self._controller.tap(self._names[key.lower()] if key in _X11_NAMES else key)
-
-    def close(self) -> None:
-        """Nothing is held open."""
+    def press(self) -> None:
+        self.presses += 1
+        self._send(self._key, seconds=_SWITCH_SECONDS)

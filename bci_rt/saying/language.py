@@ -1,8 +1,8 @@
-"""What the participant is likely to type next: from word frequencies and from their own words, offline."""
+"""What the participant is likely to type next: from a word list, a neural model and their own words."""
 
-import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from bci_rt.core.errors import BciError, choices
 from bci_rt.saying.composer import PUNCTUATION, open_word
 from bci_rt.saying.keys import KeySet
-
-_TOKEN = re.compile(r"[^\W\d_](?:[^\W\d_]|['\u200c])*|[.?!؟\n]")
-_START = "."
+from bci_rt.saying.offers import choose_offers
+from bci_rt.saying.own_words import OwnWords, repeated_phrases
+from bci_rt.saying.prediction import Prediction
+from bci_rt.saying.slurs import is_slur
 
 FLOOR = 0.04
 """Shared evenly by all keys, so that any name or number can be typed."""
@@ -21,8 +22,13 @@ _UNKNOWN_WORD = 2e-7
 """Weight of a word that no list holds, against the frequencies of those that fit what is typed."""
 _PASSED_OVER = 0.1
 """How often a word is spelled out although it was offered."""
-_WORTH_READING = 0.1
 _CANDIDATES = 60
+_MARKS = {".": 0.55, "?": 0.2, "؟": 0.2, ",": 0.18, "،": 0.18, "!": 0.07}
+"""How punctuation after a word divides among the marks."""
+_NEURAL_SHARE = 0.95
+"""The neural model's part, and the rest the word list's, of what is not the participant's own."""
+_OWN_BESIDE_NEURAL = 0.2
+"""The participant's words count for this much less beside a model that knows the sentence."""
 
 
 @lru_cache(maxsize=2)
@@ -37,96 +43,89 @@ def _word_list(language: str) -> dict[str, float]:
     return dict(wordfreq.get_frequency_dict(language, "small"))
 
 
-class _Counts:
-    """Words, and the words after each word, in a text."""
-
-    def __init__(self, text: str) -> None:
-        self.words: Counter[str] = Counter()
-        self.after: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        self.last = _START
-        for token in _TOKEN.findall(text):
-            if token[0].isalpha():
-                self.words[token] += 1
-                self.after[self.last][token] += 1
-            self.last = token if token[0].isalpha() else _START
-
-
 class Language:
-    """A word's chance mixes the language's frequency, the participant's, and theirs after the last word."""
+    """Predicts keys, through the probabilities of the words that fit what is typed.
+
+    A word's probability mixes its frequency in the language, a neural model's prediction where there is
+    one, its frequency in the participant's `own_text`, and its frequency there after the same word.
+    """
 
     def __init__(self, keys: KeySet, own_text: str = "") -> None:
         self._keys = keys
-        self._typing = keys.by_character
         listed = _word_list(keys.language)
         written = {c: keys.as_typed(c) for c in set("".join(listed))}
-        table, frequencies = str.maketrans(written), Counter[str]()
+        table, frequencies = str.maketrans(written), defaultdict[str, float](float)
         usable = {
-            c for c, form in written.items() if form in self._typing and (c.isalpha() or c in "'\u200c")
+            c for c, form in written.items() if form in keys.by_character and (c.isalpha() or c in "'\u200c")
         }
         for word, frequency in listed.items():
             if usable.issuperset(word):
-                frequencies[word.translate(table)] += frequency  # type: ignore[assignment]
+                frequencies[word.translate(table)] += frequency
         self._words = sorted(frequencies)
         self._frequencies = np.array([frequencies[word] for word in self._words], dtype=float)
         self._before = np.concatenate([[0.0], np.cumsum(self._frequencies)])
         letters = Counter("".join(self._words))
         self._letters = {letter: count / letters.total() for letter, count in letters.items()}
-        self._earlier = _Counts(keys.as_typed(own_text))
+        self._earlier = OwnWords(keys.as_typed(own_text))
+        self._names: Counter[str] = Counter()
 
-    def predict(self, text: str, offer: bool, passed: set[str]) -> tuple[dict[str, str], dict[str, float]]:
-        """The completions for the Word keys, and the chance of each key that writes, after `text`.
+    def set_names(self, names: Iterable[str]) -> None:
+        """Count each of `names` as a word that the participant has written once."""
+        self._names = OwnWords(self._keys.as_typed("\n".join(names))).words
 
-        `passed` are the words already offered for the open word, which are not offered again.
+    def predict(
+        self, text: str, offer: bool, passed: set[str], neural: Prediction | None = None
+    ) -> tuple[dict[str, str], dict[str, float]]:
+        """The completions for the Word keys, and the probability of each key that writes, after `text`.
+
+        Args:
+            offer: whether to offer completions.
+            passed: what was offered already for the open word. Such words are not offered again.
+            neural: the neural model's answer for this text.
         """
         begun = open_word(text)
-        recent = _Counts(text[-20_000 : len(text) - len(begun)])
-        words, following = self._continuations(begun, recent)
+        before = text[-20_000 : len(text) - len(begun)]
+        recent = OwnWords(before)
+        own = self._earlier.words + recent.words + self._names
+        words, following = self._continuations(begun, own, recent, neural)
         for word in passed & words.keys():
             following[word[len(begun) :][:1]] -= (1 - _PASSED_OVER) * words.pop(word)
         unknown = _UNKNOWN_WORD + 0.01 * sum(following.values())
         total = unknown + sum(following.values())
 
-        best = sorted((word for word in words if word != begun), key=lambda word: -words[word])
-        offers = dict(zip(self._keys.slots("Word") if offer else (), best, strict=False))
-        if sum(words[word] for word in offers.values()) < _WORTH_READING * total:
-            offers = {}
+        fit = {
+            w: weight / total for w, weight in words.items() if w != begun and (w in own or not is_slur(w))
+        }
+        phrases = self._phrases(before, begun, recent, neural) if neural else {}
+        slots = self._keys.slots("Word") if offer else []
+        offers = choose_offers(fit, phrases, len(slots))
         chances: defaultdict[str, float] = defaultdict(float)
-        for key, word in offers.items():
-            chances[key] = (1 - _PASSED_OVER) * words[word] / total
-            following[word[len(begun)]] -= (1 - _PASSED_OVER) * words[word]
+        for key, (offered, chance) in zip(slots, offers.items(), strict=False):
+            chances[key] = (1 - _PASSED_OVER) * chance
+            following[offered[len(begun)]] -= chances[key] * total
 
-        digits = [c for c in self._typing if c.isdigit()]
-        for letter, share in self._letters.items():
-            following[letter] += unknown * share * (0.75 if begun else 1)
-        ending = following.pop("", 0.0) + (0.25 * unknown if begun else 0)
-        if begun[-1:].isdigit():
-            following = defaultdict(float, {c: 0.5 * total / len(digits) for c in digits})
-            ending = 0.5 * total
-        elif not begun:
-            for digit in digits:
-                following[digit] += 0.002 * total
-        marks = {".": 0.55, "?": 0.2, "؟": 0.2, ",": 0.18, "،": 0.18, "!": 0.07}
-        after_word = not begun and text[-2:-1].isalnum()  # its space gives way to punctuation
-        for mark in PUNCTUATION:
-            following[mark] += marks[mark] * (0.25 * ending + 0.15 * total * after_word)
-        following[" "] += 0.75 * ending
+        self._add_other_characters(text, following, unknown, total, neural.marks if neural else {})
         for typed, weight in following.items():
-            if typed in self._typing:
-                chances[self._typing[typed]] += max(weight, 0.0) / total
-        return offers, dict(chances)
+            if typed in self._keys.by_character:
+                chances[self._keys.by_character[typed]] += max(weight, 0.0) / total
+        return dict(zip(slots, offers, strict=False)), dict(chances)
 
-    def _continuations(self, begun: str, recent: _Counts) -> tuple[dict[str, float], defaultdict[str, float]]:
+    def _continuations(
+        self, begun: str, own: Counter[str], recent: OwnWords, neural: Prediction | None
+    ) -> tuple[defaultdict[str, float], defaultdict[str, float]]:
         """The weights of the likeliest words that begin so, and of all such words by their next letter."""
-        own = self._earlier.words + recent.words
         after = self._earlier.after.get(recent.last, Counter()) + recent.after.get(recent.last, Counter())
-        after_share = after.total() / (after.total() + 2 * len(after) + 4)
-        own_share = (1 - after_share) * 0.5 * own.total() / (own.total() + 50)
-        listed_share = 1 - after_share - own_share
+        trust = _OWN_BESIDE_NEURAL if neural else 1
+        after_share = trust * after.total() / (after.total() + 2 * len(after) + 4)
+        own_share = trust * (1 - after_share) * 0.5 * own.total() / (own.total() + 50)
+        neural_share = _NEURAL_SHARE * (1 - after_share - own_share) if neural else 0
+        listed_share = 1 - after_share - own_share - neural_share
 
         first, end = self._range(begun)
-        likeliest = first + np.argsort(-self._frequencies[first:end], kind="stable")[:_CANDIDATES]
-        words = {self._words[i]: listed_share * float(self._frequencies[i]) for i in likeliest}
+        words: defaultdict[str, float] = defaultdict(float)
         following: defaultdict[str, float] = defaultdict(float)
+        for i in first + np.argsort(-self._frequencies[first:end], kind="stable")[:_CANDIDATES]:
+            words[self._words[i]] = listed_share * float(self._frequencies[i])
         for letter in self._letters:
             low, high = self._range(begun + letter)
             following[letter] = listed_share * float(self._before[high] - self._before[low])
@@ -136,16 +135,67 @@ class Language:
             each = share / max(counts.total(), 1)
             for word, count in counts.items():
                 if word.startswith(begun):
-                    words[word] = words.get(word, 0.0) + each * count
+                    words[word] += each * count
                     following[word[len(begun) :][:1]] += each * count
+        if neural:
+            for word, chance in self._typeable(neural.words):
+                if word.startswith(begun):
+                    words[word] += neural_share * chance
+            for letter, chance in self._typeable(neural.following):
+                following[letter] += neural_share * chance
         return words, following
+
+    def _phrases(
+        self, before: str, begun: str, recent: OwnWords, neural: Prediction
+    ) -> dict[str, dict[str, float]]:
+        """The model's phrases and the participant's own. Where both have one, the higher probability holds."""
+        phrases = repeated_phrases(before, begun, self._earlier, recent)
+        for word, longer in neural.phrases.items():
+            known = phrases.setdefault(self._keys.as_typed(word), {})
+            for phrase, chance in self._typeable(longer):
+                if not any(map(is_slur, phrase.rstrip(PUNCTUATION).split())):
+                    known[phrase] = max(chance, known.get(phrase, 0.0))
+        return phrases
+
+    def _add_other_characters(
+        self,
+        text: str,
+        following: defaultdict[str, float],
+        unknown: float,
+        total: float,
+        marks: Mapping[str, float],
+    ) -> None:
+        """Add unknown words, digits, punctuation and the space to the weights of the `following` letters."""
+        begun = open_word(text)
+        digits = [c for c in self._keys.by_character if c.isdigit()]
+        for letter, share in self._letters.items():
+            following[letter] += unknown * share * (0.75 if begun else 1)
+        ending = following.pop("", 0.0) + (0.25 * unknown if begun else 0)
+        if begun[-1:].isdigit():
+            following.clear()
+            following.update({digit: 0.5 * total / len(digits) for digit in digits})
+            ending = 0.5 * total
+        elif not begun:
+            for digit in digits:
+                following[digit] += 0.002 * total
+        after_word = not begun and text[-2:-1].isalnum()  # its space gives way to punctuation
+        for mark in PUNCTUATION:
+            usual = _MARKS[mark] * (0.25 * ending + 0.15 * total * after_word)
+            predicted = marks.get(mark, 0.0) * (ending + total * after_word)
+            following[mark] += _NEURAL_SHARE * predicted + (1 - _NEURAL_SHARE) * usual if marks else usual
+        following[" "] += ending * (1 - _NEURAL_SHARE * sum(marks.values()) if marks else 0.75)
+
+    def _typeable(self, chances: Mapping[str, float]) -> list[tuple[str, float]]:
+        """The texts that the keys can write, as they write them, with their probabilities."""
+        typed = [(self._keys.as_typed(text), chance) for text, chance in chances.items()]
+        return [(text, chance) for text, chance in typed if self._keys.by_character.keys() >= set(text)]
 
     def _range(self, prefix: str) -> tuple[int, int]:
         return bisect_left(self._words, prefix), bisect_left(self._words, prefix + "\uffff")
 
 
 def key_prior(keys: list[str], writing: dict[str, float]) -> dict[str, float]:
-    """Over `keys`: the floor, a share for the commands, and the rest as `writing` says, or evenly."""
+    """A probability for each of `keys`: the floor, a share for commands, and the rest as in `writing`."""
     prior = {key: FLOOR / len(keys) + _COMMANDS.get(key, 0.005 * key.startswith("Phrase")) for key in keys}
     rest, total = 1 - sum(prior.values()), sum(writing.get(key, 0.0) for key in keys)
     return {
