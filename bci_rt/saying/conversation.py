@@ -25,7 +25,7 @@ class Conversation:
             self._heard.append((len(text.rstrip()), line[-_TURN_CHARACTERS:]))
 
     def query(self, text: str, cased: Callable[[str], str]) -> Query | None:
-        """What to ask about the end of `text`. None inside a number or an address, where words do not help."""
+        """What to ask about the end of `text`. None inside a number or an address."""
         begun = open_word(text)
         end = len(text) - len(begun)
         if text[:end][-1:].strip() or any(map(str.isdigit, begun)):

@@ -26,9 +26,8 @@ def own_x11_window_focused(display: Any) -> bool:
         window = display.screen().root
         while child := window.query_pointer().child:
             window = child
-    title = display.intern_atom("_NET_WM_NAME")
     while window:
-        for name in (Xatom.WM_CLASS, title):
+        for name in (Xatom.WM_CLASS, Xatom.WM_NAME):
             found = window.get_full_property(name, X.AnyPropertyType)
             if found and APPLICATION.encode() in bytes(found.value).split(b"\0"):
                 return True

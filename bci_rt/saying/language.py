@@ -98,7 +98,7 @@ class Language:
         }
         phrases = self._phrases(before, begun, recent, neural) if neural else {}
         slots = self._keys.slots("Word") if offer else []
-        offers = choose_offers(fit, phrases, len(slots))
+        offers = choose_offers(fit, phrases, passed, len(slots))
         chances: defaultdict[str, float] = defaultdict(float)
         for key, (offered, chance) in zip(slots, offers.items(), strict=False):
             chances[key] = (1 - _PASSED_OVER) * chance
@@ -148,7 +148,7 @@ class Language:
     def _phrases(
         self, before: str, begun: str, recent: OwnWords, neural: Prediction
     ) -> dict[str, dict[str, float]]:
-        """The model's phrases and the participant's own. Where both have one, the higher probability holds."""
+        """The model's phrases and the participant's own. Of two probabilities, the higher holds."""
         phrases = repeated_phrases(before, begun, self._earlier, recent)
         for word, longer in neural.phrases.items():
             known = phrases.setdefault(self._keys.as_typed(word), {})

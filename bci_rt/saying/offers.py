@@ -15,19 +15,20 @@ def extra_reading_seconds(offers: Iterable[str]) -> float:
 
 
 def choose_offers(
-    words: Mapping[str, float], phrases: Mapping[str, Mapping[str, float]], room: int
+    words: Mapping[str, float], phrases: Mapping[str, Mapping[str, float]], passed: set[str], room: int
 ) -> dict[str, float]:
     """Up to `room` offers, each with the probability that it is the longest one that fits.
 
     Args:
         words: the probability of each word, given the letters typed so far.
         phrases: for some words, the phrases that begin with it, and their probabilities given the word.
+        passed: the phrases that were offered already, and not taken.
     """
     longer = {
         phrase: words[word] * chance
         for word in phrases.keys() & words.keys()
         for phrase, chance in phrases[word].items()
-        if len(phrase) <= MAX_OFFER_CHARACTERS
+        if len(phrase) <= MAX_OFFER_CHARACTERS and phrase not in passed
     }
     chosen: dict[str, float] = {}
     for phrase in sorted(longer, key=lambda phrase: (-len(phrase), phrase)):

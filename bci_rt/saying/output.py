@@ -63,6 +63,7 @@ class TextOutput:
         said, listed = (read_text(path, _MAX_TEXT_BYTES) if path.exists() else "" for path in (talk, words))
         self.path = context.folder / f"{context.name}.txt" if copying else talk
         if not copying:  # the recordings hold the text too
+            context.folder.mkdir(parents=True, exist_ok=True)
             make_private(context.folder)
         lines, newline, self.began_with = ("" if copying else said).rpartition("\n")
         self._earlier = lines + newline
@@ -199,7 +200,7 @@ class TextOutput:
         predictor, self._deadline = self._predictor, None
         if predictor and not self.private and (query := self._conversation.query(text, self.cased)):
             predictor.ask(query)
-            if predictor.working():
+            if predictor.working() or predictor.answer() is None:
                 self._deadline = self._context.now + PREDICTION_SECONDS
             self._offer(predictor.answer())
         else:

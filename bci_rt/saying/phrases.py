@@ -52,7 +52,9 @@ def read_phrase_book(folder: Path) -> PhraseBook:
 
 def write_phrase_book(folder: Path, book: PhraseBook) -> None:
     path = folder / PHRASE_BOOK_NAME
-    write_whole(path, yaml.safe_dump(book.model_dump(), allow_unicode=True, sort_keys=False))
+    lists = book.model_dump(exclude={"version"})
+    quoted = yaml.safe_dump(lists, allow_unicode=True, sort_keys=False, default_style='"', width=1000)
+    write_whole(path, f"version: {book.version}\n{quoted}")
     make_private(path)
 
 

@@ -1,11 +1,13 @@
 """The settings that every paradigm which speaks or writes has in common."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from bci_rt.framework.settings import Settings
+from bci_rt.saying.keys import KeySet
 
 AUTO, NONE = "auto", "none"
 
@@ -43,3 +45,11 @@ class TextSettings(VoiceSettings):
     private: bool = False
     """Whether to begin in private mode, in which text is neither learnt nor saved."""
     keystrokes: bool = False
+
+    def key_set(self) -> KeySet:
+        """The keys that the participant chooses from. A paradigm gives its own."""
+        return KeySet((), "en")
+
+    def default_phrases(self) -> Sequence[str]:
+        """What the Phrase keys offer to a participant who has no phrases of their own."""
+        return ()

@@ -91,7 +91,7 @@ class WordModel:
     def predictions(self, query: Query) -> Iterator[Prediction]:
         """Better and better answers, one for each pass of the model. The last is the best."""
         context, begun = self._context(query), query.begun
-        after = {(): self._network.next_token([context])[0]}
+        after: dict[Tokens, np.ndarray] = {(): self._network.next_token([context])[0]}
         first, end = self._range(begun)
         for rounds_left in range(_ROUNDS, -1, -1):
             weights = self._weights(after)
@@ -128,16 +128,16 @@ class WordModel:
 
     def _context(self, query: Query) -> Tokens:
         tokens = list(self._tokenizer.encode(self.prompt(query), add_special_tokens=False).ids)
-        room = self._network.max_tokens - _ROUNDS - 1
+        room = self._network.max_tokens - _ROUNDS * _MAX_WORD_TOKENS - 1
         return (self._network.first_token, *tokens[-room:])
 
     def _weights(self, after: Mapping[Tokens, np.ndarray]) -> np.ndarray:
         """The probability of each spelling, given the next token's distribution `after` some beginnings."""
         weights = self._spread(after[()])
         for path in sorted(filter(None, after), key=len):
-            rows = np.flatnonzero(self._tokens[:, 0] == path[0]) if len(path) <= _MAX_WORD_TOKENS else []
-            rows = np.array([row for row in rows if tuple(self._tokens[row, : len(path)]) == path], dtype=int)
-            if len(rows):
+            rows = np.flatnonzero(self._tokens[:, 0] == path[0])
+            if len(path) <= _MAX_WORD_TOKENS:
+                rows = rows[(self._tokens[rows, : len(path)] == path).all(axis=1)]
                 following, chances = self._tokens[rows, len(path)], after[path]
                 onward = np.where(following == _END, chances[self._ends_word].sum(), chances[following])
                 weights[rows] = weights[rows].sum() * onward * _shares(following, self._frequencies[rows])
