@@ -91,7 +91,8 @@ class Language:
         for word in passed & words.keys():
             following[word[len(begun) :][:1]] -= (1 - _PASSED_OVER) * words.pop(word)
         unknown = _UNKNOWN_WORD + 0.01 * sum(following.values())
-        total = unknown + sum(following.values())
+        marks = neural.marks if neural else {}
+        total = unknown + sum(following.values()) + _NEURAL_SHARE * sum(marks.values()) * _after_word(text)
 
         fit = {
             w: weight / total for w, weight in words.items() if w != begun and (w in own or not is_slur(w))
@@ -104,7 +105,7 @@ class Language:
             chances[key] = (1 - _PASSED_OVER) * chance
             following[offered[len(begun)]] -= chances[key] * total
 
-        self._add_other_characters(text, following, unknown, total, neural.marks if neural else {})
+        self._add_other_characters(text, following, unknown, total, marks)
         for typed, weight in following.items():
             if typed in self._keys.by_character:
                 chances[self._keys.by_character[typed]] += max(weight, 0.0) / total
@@ -178,10 +179,10 @@ class Language:
         elif not begun:
             for digit in digits:
                 following[digit] += 0.002 * total
-        after_word = not begun and text[-2:-1].isalnum()  # its space gives way to punctuation
+        after_word = _after_word(text)
         for mark in PUNCTUATION:
             usual = _MARKS[mark] * (0.25 * ending + 0.15 * total * after_word)
-            predicted = marks.get(mark, 0.0) * (ending + total * after_word)
+            predicted = marks.get(mark, 0.0) * (ending + after_word)
             following[mark] += _NEURAL_SHARE * predicted + (1 - _NEURAL_SHARE) * usual if marks else usual
         following[" "] += ending * (1 - _NEURAL_SHARE * sum(marks.values()) if marks else 0.75)
 
@@ -192,6 +193,11 @@ class Language:
 
     def _range(self, prefix: str) -> tuple[int, int]:
         return bisect_left(self._words, prefix), bisect_left(self._words, prefix + "\uffff")
+
+
+def _after_word(text: str) -> bool:
+    """Whether `text` ends one character after a word. A space there gives way to punctuation."""
+    return not open_word(text) and text[-2:-1].isalnum()
 
 
 def key_prior(keys: list[str], writing: dict[str, float]) -> dict[str, float]:
