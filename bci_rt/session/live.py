@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 
 from bci_rt.acquisition import lsl
 from bci_rt.acquisition.connection import Connection
-from bci_rt.core.commands import Command, Continue, Pause, Resume, Stop
+from bci_rt.core.commands import AnswerCall, Command, Continue, Pause, Resume, Stop
 from bci_rt.core.errors import BciError
 from bci_rt.display.messages import Failed, Gone, KeyPressed, Ready, Report, Started, Timing, Warned
 from bci_rt.display.remote import Display
@@ -141,7 +141,7 @@ class _Show:
             case "escape":
                 self._ended = "Escape"
             case "space":
-                self._obey(Continue())
+                self._obey(AnswerCall() if self._runner.context.calling else Continue())
             case "p":
                 self._obey(Resume() if Hold.OPERATOR in self._runner.director.holds else Pause())
 

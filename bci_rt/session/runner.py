@@ -64,7 +64,7 @@ class TaskRunner:
         )
         self.timing: FrameTiming | None = None
         self.began = engine.clock()
-        self._alarm = Alarm(self._alarm_failed, silent=not live)
+        self.alarm = Alarm(self._alarm_failed, silent=not live)
 
     def open(self) -> None:
         self.engine.open()
@@ -91,7 +91,7 @@ class TaskRunner:
             case Heard(words):
                 context.heard = words
             case AnswerCall() if context.calling:
-                self._alarm.stop()
+                self.alarm.stop()
                 context.calling = context.alarm_failed = False
                 self.engine.log("answered")
         self.task.obey(command)
@@ -100,9 +100,11 @@ class TaskRunner:
 
     def _call_for_help(self, time: float) -> None:
         self.context.calling, self.context.alarm_failed = True, False
-        self._alarm.start()
+        self.alarm.start()
         self.engine.publish(Decision(time, CALL, "help", 1.0))
-        self.engine.options.note("Warning: the participant is calling for help.")
+        self.engine.options.note(
+            "Warning: the participant is calling for help. Space, in their window, ends the alarm."
+        )
 
     def _alarm_failed(self, message: str) -> None:
         self.context.alarm_failed = True
@@ -164,7 +166,7 @@ class TaskRunner:
         summary: TaskResult = {"summary": "The task did not close."}
         try:
             self.director.stop()
-            self._alarm.close()
+            self.alarm.close()
             self.task.close()
             summary = self.task.summary()
         finally:

@@ -1,0 +1,2 @@
+paradigm: eyes
+trials: 8
