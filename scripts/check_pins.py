@@ -25,6 +25,7 @@ SYSTEMS = {
     "Linux x64": "x86_64-manylinux_2_34",
 }
 OLDEST_MACOS = "14.0"
+_PLAIN = ("--quiet", "--no-header", "--no-annotate")
 _WITHOUT_DEPENDENCIES = "psychopy"
 """It asks for 1 GB of packages that our window never loads; pyproject.toml lists those that it does."""
 
@@ -35,7 +36,7 @@ class PinError(Exception):
 
 def _compile(requirements: list[str], *options: str) -> None:
     done = subprocess.run(
-        [sys.executable, "-m", "uv", "pip", "compile", "-", "-q", "--no-header", "--no-annotate", *options],
+        [sys.executable, "-m", "uv", "pip", "compile", "-", "--python", sys.executable, *_PLAIN, *options],
         input="\n".join(requirements),
         capture_output=True,
         encoding="utf-8",

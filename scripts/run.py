@@ -10,8 +10,8 @@ usage: python3 scripts/run.py COMMAND [ARGUMENTS]
   pins [--update]      check that every pinned package has wheels for all systems; or pin again
   bench [NAME ...]     the benchmarks; `bench --help` lists them
   soak                 eight virtual hours and twenty real minutes
-  setup [COMMAND ...]  only set up, also for the commands named: `setup connect test`;
-                       `setup validator` adds the BIDS validator for the tests (npm, 700 MB)
+  setup [COMMAND ...]  only set up: for the commands named, or else with the language model and voice
+  setup validator      add the BIDS validator for the tests (700 MB, from npm)
 
 Any other command goes to bci-rt: `python3 scripts/run.py console`.
 """
@@ -28,7 +28,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from scripts.installer import environment, interpreter, system
-from scripts.installer.shell import ROOT, program
+from scripts.installer.shell import ROOT, program, succeeds
 
 _EXTRAS = {
     "test": ("dev", "brainflow"),
@@ -107,6 +107,8 @@ def main() -> int:
         set_up(arguments if name == "setup" else [name])
     except KeyboardInterrupt:
         sys.exit("Set-up was interrupted. Run this again to finish it.")
+    if name == "setup" and not arguments:  # if this fails, it says so, and the first session tries again
+        succeeds(environment.PYTHON, "-m", "bci_rt.saying.downloads")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile its libraries anew
     if name in ("test", "lint"):
         os.chdir(ROOT)
