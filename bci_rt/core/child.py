@@ -11,8 +11,6 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
-import psutil
-
 _CREATE_NEW_PROCESS_GROUP = 0x200
 _CREATE_NO_WINDOW = 0x8000000
 _STD_INPUT_HANDLE = -10
@@ -29,15 +27,6 @@ def detached(**variables: str) -> dict[str, Any]:
     ):  # it gets a hidden console of its own, since closing one ends all who share it
         return {"env": environment, "creationflags": _CREATE_NEW_PROCESS_GROUP | _CREATE_NO_WINDOW}
     return {"env": environment, "start_new_session": True}
-
-
-def raise_priority() -> None:
-    """Ask that this process go before other programs. Only some systems allow it."""
-    with contextlib.suppress(psutil.Error, OSError):
-        psutil.Process().nice(getattr(psutil, "HIGH_PRIORITY_CLASS", -10))
-
-
-hurry = raise_priority
 
 
 def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:

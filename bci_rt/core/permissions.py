@@ -1,6 +1,7 @@
 """Which of the computer's accounts may read the files that we make."""
 
 import csv
+import os
 import secrets
 import shutil
 import subprocess
@@ -48,6 +49,11 @@ def _windows_account() -> str:
     return next(csv.reader([_run("whoami", "/user", "/fo", "csv", "/nh").strip()]))[-1]
 
 
-def _run(*command: str) -> str:
+def _run(program: str, *arguments: str) -> str:
+    """Run one of Windows' own programs. By its name alone, Git's `whoami` might be found first."""
+    command = (
+        str(Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", f"{program}.exe")),
+        *arguments,
+    )
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=30, check=True)
     return done.stdout.decode("ascii", errors="replace")

@@ -1,7 +1,6 @@
-"""The monitor's refresh: measured, kept to, and accounted for."""
+"""Measures the monitor's refresh rate, keeps to it, and counts late frames."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -46,7 +45,7 @@ def interval_warning(now: float, calibrated: float) -> str | None:
 
 
 def measure_refresh(
-    flip: Callable[[], None], clock: Callable[[], float], sleep: Callable[[float], None] = time.sleep
+    flip: Callable[[], None], clock: Callable[[], float], sleep: Callable[[float], None]
 ) -> float | None:
     """Frames a second, or None if flips do not wait for the monitor.
 
@@ -74,9 +73,16 @@ def measure_refresh(
 class Pacer:
     """Flips once a frame, by the monitor if it can and by the clock if not, and counts the late ones."""
 
-    def __init__(self, flip: Callable[[], None], clock: Callable[[], float], declared: float | None) -> None:
-        self._flip, self._clock = flip, clock
-        measured = measure_refresh(flip, clock)
+    def __init__(
+        self,
+        flip: Callable[[], None],
+        clock: Callable[[], float],
+        declared: float | None,
+        sleep: Callable[[float], None],
+    ) -> None:
+        """`declared` is the refresh rate that the system names, in Hz."""
+        self._flip, self._clock, self._sleep, self._declared = flip, clock, sleep, declared
+        measured = measure_refresh(flip, clock, sleep)
         self.synced = measured is not None
         self.refresh = measured or declared or _UNSYNCED_RATE
         self.late = 0
@@ -88,7 +94,7 @@ class Pacer:
     def flip(self, draw_seconds: float | None) -> float:
         """Show the frame, and give the time at which it appeared. With nothing drawn, let one frame pass."""
         if not self.synced:
-            time.sleep(max(0.0, self._due - self._clock()))
+            self._sleep(max(0.0, self._due - self._clock()))
         if draw_seconds is not None:
             self._flip()
             self._draws[min(int(draw_seconds / _BIN), _BINS - 1)] += 1
@@ -99,6 +105,23 @@ class Pacer:
             self._intervals[min(int((now - self._last) / _BIN), _BINS - 1)] += 1
         self._last = now
         return now
+
+    def skip(self) -> None:
+        """The window is hidden or blank, so the time until the next frame counts as no frame."""
+        self._last = None
+
+    def problem(self) -> str | None:
+        """A warning, if the frames do not keep to the monitor's own rate."""
+        if not self.synced:
+            return (
+                "The display has no vertical sync: frames are paced by the clock, and timing is unverified."
+            )
+        if self._declared and abs(self._declared - self.refresh) > 0.05 * self._declared:
+            return (
+                f"The monitor is set to {self._declared:.0f} Hz but shows {self.refresh:.0f} frames a "
+                "second. Use full screen, and switch off mirroring and variable refresh."
+            )
+        return None
 
     def timing(self) -> FrameTiming:
         def milliseconds(counts: np.ndarray, share: float) -> float:

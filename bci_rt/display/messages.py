@@ -49,10 +49,17 @@ class Show:
 
 @dataclass(frozen=True)
 class Evidence:
+    """The decoder's newest output, which scenes draw as feedback."""
+
     values: dict[str, float]
 
 
-Order = Setup | Show | Evidence
+@dataclass(frozen=True)
+class Blank:
+    """Show nothing but the background from the next frame on, for good."""
+
+
+Order = Setup | Show | Evidence | Blank
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,13 @@ class KeyPressed:
 
 
 @dataclass(frozen=True)
+class Hidden:
+    """The window cannot be seen, or can again. While it is hidden, no step starts but one with `cut`."""
+
+    hidden: bool
+
+
+@dataclass(frozen=True)
 class Warned:
     message: str
 
@@ -99,4 +113,4 @@ class Gone:
     """The process has ended. Always the last report."""
 
 
-Report = Ready | Started | Timing | KeyPressed | Warned | Failed | Gone
+Report = Ready | Started | Timing | KeyPressed | Hidden | Warned | Failed | Gone

@@ -1,7 +1,6 @@
 """The session's handle on the display's process."""
 
 import contextlib
-import os
 import subprocess
 import threading
 import time
@@ -12,7 +11,7 @@ from typing import Any
 
 from bci_rt.core.child import end_child, start_child
 from bci_rt.core.wire import decode, encode
-from bci_rt.display.messages import Evidence, Gone, Order, Report, Setup, Show
+from bci_rt.display.messages import Blank, Evidence, Gone, Order, Report, Setup, Show
 
 
 class Display:
@@ -26,12 +25,12 @@ class Display:
         screenshots: Path | None = None,
         every_step: bool = False,
     ) -> None:
-        alone = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         self._child = start_child(
             "bci_rt.display.process",
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | alone,
+            env=one_thread,
         )
         self._receive = receive
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
@@ -46,12 +45,17 @@ class Display:
         self._orders.put(step)
 
     def feed(self, evidence: dict[str, float]) -> None:
-        """The newest evidence. More than a hundred a second are dropped: no eye would see them."""
+        """Send the decoder's newest evidence, at most a hundred times a second."""
         if (now := time.monotonic()) >= self._evidence_due:
             self._evidence_due = now + 0.01
             self._orders.put(Evidence(evidence))
 
+    def blank(self) -> None:
+        """End all stimuli within a frame or two, for good. Any thread may call this."""
+        self._orders.put(Blank())
+
     def close(self) -> None:
+        self.blank()
         self._orders.put(None)
         self._threads[0].join(1)
         if self._threads[0].is_alive():  # stuck on a full pipe

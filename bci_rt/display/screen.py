@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.priority import raise_priority
 
 
 def has_screen() -> bool:
@@ -31,9 +32,10 @@ def virtual_screen() -> Iterator[None]:
     prctl = ctypes.CDLL(None).prctl
     server = subprocess.Popen(
         ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24", "-nolisten", "tcp", "-noreset"],
+        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        process_group=0,
+        start_new_session=True,
         preexec_fn=lambda: prctl(1, signal.SIGTERM),  # PR_SET_PDEATHSIG: it ends even if we are killed
     )
     before = os.environ.get("DISPLAY")
@@ -42,6 +44,7 @@ def virtual_screen() -> Iterator[None]:
             assert server.stdout
             if not (number := server.stdout.readline().decode().strip()):
                 raise BciError("Xvfb did not start. Run `Xvfb :9` to see why.")
+            raise_priority(server.pid)  # every frame waits for it
             os.environ["DISPLAY"] = f":{number}"
             yield
         finally:

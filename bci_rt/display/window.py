@@ -1,15 +1,21 @@
-"""The one home of PsychoPy: a window that is a Canvas."""
+"""The participant's window, as a Canvas. No other module uses PsychoPy."""
 
+import sys
+import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
 
 import pyglet
 from PIL import Image
 
 from bci_rt.core.errors import BciError
+from bci_rt.display.scaling import use_real_pixels
 from bci_rt.display.scene import BACKGROUND, HEIGHT, TEXT, WIDTH, Colour
 from bci_rt.display.sprite import Sprite
 from bci_rt.display.text import paint_text
+from bci_rt.display.visibility import Visibility, limit_frame_wait
 
 _TEXTURE_PIXELS = 30_000_000
 """Beyond this, the textures unused for longest are dropped."""
@@ -17,9 +23,15 @@ _SIDES = {"left": 0.5, "centre": 0.0, "right": -0.5}
 
 
 class Window:
-    """Scales the page to the window. With `visible` off, drawing only prepares the textures."""
+    """Scales the scenes' page to the window, and keeps each text and picture as a texture."""
 
     def __init__(self, size: tuple[int, int], fullscreen: bool, monitor: int) -> None:
+        if not find_spec("psychopy"):  # pip leaves it out on Python 3.13
+            raise BciError(
+                "PsychoPy is not installed. Install it with: "
+                f'{sys.executable} -m pip install --no-deps --ignore-requires-python "psychopy==2026.2.*"'
+            )
+        use_real_pixels()
         pyglet.options["debug_gl"] = False  # or every call asks the driver for errors
         from psychopy import logging, visual
         from pyglet import gl
@@ -45,17 +57,25 @@ class Window:
         self._window.mouseVisible = not fullscreen
         self.size = (int(self._window.frameBufferSize[0]), int(self._window.frameBufferSize[1]))
         self.renderer = str(gl.gl_info.get_renderer())
-        self.visible = True
+        self._visibility = Visibility()
+        self._may_prepare: Callable[[], bool] | None = None
         self._keys: list[str] = []
         self._scale = min(self.size[0] / WIDTH, self.size[1] / HEIGHT)
         self._sprites: OrderedDict[Hashable, Sprite] = OrderedDict()
-        self._window.winHandle.push_handlers(on_key_press=self._on_key, on_close=self._closed)
+        self._texture_pixels = 0
+        limit_frame_wait(self._window.backend)
+        self._window.winHandle.push_handlers(
+            on_key_press=self._on_key,
+            on_close=self._on_close,
+            on_hide=lambda: setattr(self._visibility, "minimised", True),
+            on_show=lambda: setattr(self._visibility, "minimised", False),
+        )
 
     def _on_key(self, symbol: int, modifiers: int) -> bool:
         self._keys.append(pyglet.window.key.symbol_string(symbol).lower())
         return True
 
-    def _closed(self) -> bool:
+    def _on_close(self) -> bool:
         self._keys.append("close")
         return True
 
@@ -65,8 +85,26 @@ class Window:
         keys, self._keys = self._keys, []
         return keys
 
+    @property
+    def hidden(self) -> bool:
+        return self._visibility.hidden
+
+    def shows_frames(self) -> bool:
+        """Flip once, and tell whether that reached the screen at once."""
+        self.flip()
+        return not (self._visibility.minimised or self._visibility.stalled_flips)
+
+    @contextmanager
+    def preparing(self, time_left: Callable[[], bool]) -> Iterator[None]:
+        """In the block, drawing shows nothing. It only makes missing textures, while there is time left."""
+        self._may_prepare = time_left
+        try:
+            yield
+        finally:
+            self._may_prepare = None
+
     def declared_refresh(self) -> float | None:
-        """What the system says of the monitor, where it says anything."""
+        """The monitor's refresh rate in Hz according to the system, if that names one."""
         try:
             rate = float(self._screen.get_mode().rate)
         except Exception:  # each platform's backend fails in its own way
@@ -74,7 +112,7 @@ class Window:
         return rate if 20 <= rate <= 600 else None
 
     def box(self, left: float, top: float, width: float, height: float, colour: Colour) -> None:
-        if not self.visible or width <= 0 or height <= 0:
+        if self._may_prepare or width <= 0 or height <= 0:
             return
         gl, scale = self._gl, self._scale
         x, y = self._pixels(left, top + height)
@@ -119,19 +157,26 @@ class Window:
     def _show(self, key: Hashable, paint: Callable[[], Image.Image], x: float, y: float, side: float) -> None:
         sprite = self._sprites.get(key)
         if sprite is None:
+            if self._may_prepare and not self._may_prepare():
+                return
             image = paint().convert("RGBA")
             across, up = self._pixels(x, y)
             corner = (across + round((side - 0.5) * image.width), up - image.height // 2)
             sprite = self._sprites[key] = Sprite(self._gl, image, corner, self.size)
-            while len(self._sprites) > 100 and sum(s.area for s in self._sprites.values()) > _TEXTURE_PIXELS:
-                self._sprites.popitem(last=False)[1].delete()
+            self._texture_pixels += sprite.area
+            while len(self._sprites) > 100 and self._texture_pixels > _TEXTURE_PIXELS:
+                _, oldest = self._sprites.popitem(last=False)
+                self._texture_pixels -= oldest.area
+                oldest.delete()
         self._sprites.move_to_end(key)
-        if self.visible:
+        if not self._may_prepare:
             sprite.draw()
 
     def flip(self) -> None:
         """Returns once the frame is on its way to the screen."""
+        began = time.perf_counter()
         self._window.flip()
+        self._visibility.flipped(time.perf_counter() - began)
 
     def finish(self) -> None:
         """Render what has been drawn now, and not during the flip."""

@@ -1,8 +1,9 @@
 import math
 
+import numpy as np
 import pytest
 
-from bci_rt.display.frames import measure_refresh, whole_frames
+from bci_rt.display.frames import interval_warning, measure_refresh, shown_seconds, whole_frames
 from bci_rt.display.text import shaped
 
 
@@ -36,6 +37,29 @@ def test_a_steady_renderer_does_not_pass_for_a_monitor(work):
 def test_whole_frames():
     assert [whole_frames(0.0625, refresh) for refresh in (60, 144)] == [4, 9]
     assert whole_frames(0, 60) == 1
+
+
+@pytest.mark.parametrize(
+    ("refresh", "frames"),
+    [(59.94, 8), (60, 8), (75, 10), (119.9, 16), (120, 16), (120.1, 16), (144, 18), (240, 30)],
+)
+def test_a_monitor_gives_one_flash_interval_however_noisy_its_measurement(refresh, frames):
+    rng, monitor = np.random.default_rng(0), Monitor(refresh, 0.001)
+    rates = [
+        measure_refresh(monitor.flip, lambda: monitor.now + rng.normal(0, 0.00015), monitor.sleep)
+        for _ in range(200)
+    ]
+    assert len(set(rates)) == 200
+    assert {2 * whole_frames(0.0625, rate) for rate in rates} == {frames}
+    assert {shown_seconds([0.0625, 0.0625], rate) for rate in rates} == {frames / round(refresh)}
+    for seconds in np.arange(10, 200, 2.5) / 1000:
+        assert len({whole_frames(seconds, rate) for rate in (min(rates), max(rates))}) == 1
+
+
+def test_another_interval_than_the_calibrations_gives_a_warning():
+    at = {refresh: shown_seconds([0.0625, 0.0625], refresh) for refresh in (59.94, 120, 144)}
+    assert interval_warning(at[120], at[59.94]) is None
+    assert "every 125 ms, but came every 133 ms" in interval_warning(at[144], at[59.94])
 
 
 def test_persian_is_joined_and_runs_from_right_to_left():
