@@ -22,18 +22,18 @@ _GRAPHICS = (
     "libgl1-mesa-dri."
 )
 _QT = "On Debian or Ubuntu `python3 scripts/run.py setup` installs Qt's libraries."
-_ROOMY = 2e9
-_NEEDED = 1e8
+_DOWNLOAD = (
+    "The first session that needs it downloads it. To do that now, run `python3 scripts/run.py setup`, or "
+    "`python -m bci_rt.saying.downloads`."
+)
+_AMPLE_BYTES = 2e9
+_NEEDED_BYTES = 1e8
 
 
 def _python(options: Options) -> Iterator[Check]:
-    fits = (3, 11) <= sys.version_info[:2] <= (3, 12)
-    yield (
-        "Python",
-        "ok" if fits else "failed",
-        platform.python_version(),
-        "Use Python 3.11 or 3.12: PsychoPy runs on no later one.",
-    )
+    tried = sys.version_info[:2] <= (3, 13)
+    remedy = "bci-rt has not been tried with so new a Python. If anything fails, use 3.11 to 3.13."
+    yield "Python", "ok" if tried else "warning", platform.python_version(), remedy
 
 
 def _liblsl(options: Options) -> Iterator[Check]:
@@ -79,12 +79,11 @@ def _display(options: Options) -> Iterator[Check]:
 
 
 def _console(options: Options) -> Iterator[Check]:
-    """In a process of its own: Qt aborts where a library is missing."""
+    """It is tried in a process of its own, because Qt aborts where a library is missing."""
     code = "from PyQt6.QtWidgets import QApplication; QApplication([])"
-    opens = (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60, check=False).returncode
-        == 0
-    )
+    opens = not subprocess.run(
+        [sys.executable, "-c", code], stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False
+    ).returncode
     yield (
         "Console",
         "ok" if opens else "warning",
@@ -95,18 +94,63 @@ def _console(options: Options) -> Iterator[Check]:
 
 def _sound(options: Options) -> Iterator[Check]:
     from bci_rt.display.beep import sound_problem
-    from bci_rt.saying.speech import speech_command
 
     problem = sound_problem()
-    remedy = "Connect speakers; on Debian or Ubuntu install libportaudio2. Sessions run without the beep."
+    remedy = "Connect speakers, for the beep, speech and the alarm. Debian and Ubuntu need libportaudio2."
     yield "Sound", "warning" if problem else "ok", problem or "an output device works", remedy
-    voice = speech_command("en")
-    yield (
-        "Speech",
-        "ok" if voice else "warning",
-        os.path.basename(voice[0]) if voice else "no synthesiser",
-        "Install espeak-ng.",
-    )
+
+
+def _speech(options: Options) -> Iterator[Check]:
+    from bci_rt.saying.downloads import voice_source
+    from bci_rt.saying.settings import AUTO
+    from bci_rt.saying.speech import voice_name
+
+    voice, best = voice_name("en"), voice_source(AUTO, "en")
+    if best and not best.find():
+        yield (
+            "Speech",
+            "warning",
+            f"{voice or 'nothing'} speaks; {best.name} is not downloaded yet",
+            _DOWNLOAD,
+        )
+    else:
+        yield "Speech", "ok" if voice else "warning", voice or "no synthesiser", "Install espeak-ng."
+
+
+def _language_model(options: Options) -> Iterator[Check]:
+    from bci_rt.saying.downloads import MODELS_VARIABLE, model_source
+    from bci_rt.saying.settings import AUTO
+
+    model = model_source(AUTO, "en")
+    if model is None:
+        remedy = f"Remove {MODELS_VARIABLE} from the environment."
+        yield "Language model", "warning", "switched off; the word list predicts", remedy
+    elif model.find():
+        yield "Language model", "ok", model.name, ""
+    else:
+        yield (
+            "Language model",
+            "warning",
+            f"the word list predicts; {model.name} is not downloaded yet",
+            _DOWNLOAD,
+        )
+
+
+def _keystrokes(options: Options) -> Iterator[Check]:
+    from bci_rt.saying.keystrokes import keystrokes_problem
+
+    problem = keystrokes_problem()
+    finding = f"{'cannot' if problem else 'can'} be sent to other programs"
+    yield "Keystrokes", "warning" if problem else "ok", finding, problem or ""
+
+
+def _awake(options: Options) -> Iterator[Check]:
+    from bci_rt.core.awake import keep_awake
+
+    with keep_awake() as agreed:
+        finding = f"sessions {'keep' if agreed else 'cannot keep'} the screen saver away"
+    remedy = "Switch off the screen saver, the screen lock and sleep in the system's settings."
+    yield "Staying awake", "ok" if agreed else "warning", finding, remedy
 
 
 def _disk(options: Options) -> Iterator[Check]:
@@ -115,7 +159,7 @@ def _disk(options: Options) -> Iterator[Check]:
         file.write(bytes(4_000_000))
         os.fsync(file.fileno())
         speed, free = 4 / (time.perf_counter() - began), shutil.disk_usage(folder).free
-    state = "failed" if free < _NEEDED else "warning" if free < _ROOMY or speed < 2 else "ok"
+    state = "failed" if free < _NEEDED_BYTES else "warning" if free < _AMPLE_BYTES or speed < 2 else "ok"
     remedy = (
         "An hour of 64 channels at 1,000 Hz takes 1 GB. Free some space, or use a --workspace on a local "
         "disk."
@@ -129,11 +173,16 @@ _CHECKS: dict[str, Callable[[Options], Iterator[Check]]] = {
     "OpenGL": _display,
     "Console": _console,
     "Sound": _sound,
+    "Speech": _speech,
+    "Language model": _language_model,
+    "Keystrokes": _keystrokes,
+    "Staying awake": _awake,
     "Disk": _disk,
 }
 
 
 def diagnose(options: Options) -> dict[str, Any]:
+    """Run every check. Gives `checks`, `summary`, and `passed`, which is true if none failed."""
     found: list[Check] = []
     for done, (name, check) in enumerate(_CHECKS.items()):
         options.progress(f"Checking {name}", done / len(_CHECKS))

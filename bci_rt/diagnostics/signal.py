@@ -7,7 +7,7 @@ from typing import Any
 
 from bci_rt.acquisition import lsl
 from bci_rt.acquisition.amplifier import PROBE_SECONDS, Feed
-from bci_rt.acquisition.connection import SILENCE, Connection
+from bci_rt.acquisition.connection import Connection
 from bci_rt.acquisition.discovery import find_streams
 from bci_rt.acquisition.profiles import recognise
 from bci_rt.acquisition.quality import REMEDIES
@@ -46,7 +46,7 @@ def watching(options: Options, failed: Callable[[Exception], None]) -> Iterator[
 
 def signal_quality(feed: Feed) -> dict[str, Any]:
     amplifier = feed.amplifier
-    silent = lsl.local_clock() - feed.last_arrival > SILENCE
+    silent = feed.silent(lsl.local_clock())
     channels = [
         {
             "label": q.label,
@@ -80,7 +80,7 @@ def check_signal(options: Options, show: Callable[[dict[str, Any]], None]) -> di
     errors: SimpleQueue[Exception] = SimpleQueue()
     options.progress("Listening", 0.0)
     with watching(options, errors.put) as feed:
-        for note in feed.amplifier.notes:
+        for note in [*feed.amplifier.notes, *feed.notes]:
             options.note(note)
         began, result = lsl.local_clock(), signal_quality(feed)
         with suppress(KeyboardInterrupt):
