@@ -83,8 +83,9 @@ def test_every_setting_and_public_name_is_documented(tmp_path):
     wanted["amplifiers"] = {*Profile.model_fields, *profile_names(tmp_path)}
     wanted["simulator"] = set(FAULTS)
     wanted["api"] = {*bci_rt.__all__, *learning.__all__}
+    shared = page("commands") + page("language")
     for name, words in wanted.items():
-        assert words <= set(re.findall(r"`([\w-]+)[`(]", page(name) + page("commands"))), name
+        assert words <= set(re.findall(r"`([\w-]+)[`(]", page(name) + shared)), name
     assert all(getattr(learning, name).__doc__ for name in learning.__all__)
 
 

@@ -181,6 +181,16 @@ def _doctor(args: Namespace, options: Options) -> Result:
     return diagnose(options)
 
 
+def _download(args: Namespace, options: Options) -> Result:
+    from bci_rt.saying.downloads import download, missing
+
+    settings = _protocol(args, options).settings
+    names = missing(settings)
+    download(settings, lambda name, share: options.progress(f"Downloading {name}", share))
+    summary = f"Downloaded {' and '.join(names)}." if names else "There is nothing to download."
+    return {"downloaded": names, "summary": summary}
+
+
 def _shortcut(args: Namespace, options: Options) -> Result:
     from bci_rt.core.shortcut import make_shortcut
 
@@ -210,5 +220,6 @@ _COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "streams": _streams,
     "timing": _timing,
     "doctor": _doctor,
+    "download": _download,
     "shortcut": _shortcut,
 }

@@ -175,6 +175,7 @@ _COMMANDS = {
     "check": ("the signal quality of each channel, live", f"{_LIVE} --seconds"),
     "timing": ("measure the delay from marker to light", f"{_LIVE} --channel --flashes --set --screenshots"),
     "doctor": ("diagnose the installation", "--set"),
+    "download": ("get the language model and the voice that a protocol uses", "paradigm? --set"),
     "shortcut": ("put a shortcut to the console on the desktop", "--output?"),
 }
 

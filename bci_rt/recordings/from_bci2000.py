@@ -188,8 +188,8 @@ def _events(
     attended = states.get("StimulusType", nothing) != 0
     groups = _groups(parameters)
     if codes.max() > len(groups):
-        has_matrix = "TargetDefinitions" in parameters
-        notes = ["The speller is not one matrix of rows and columns, so its flashes name no keys."] * has_matrix
+        has_keys = "TargetDefinitions" in parameters
+        notes = ["The speller is not one matrix of rows and columns, so its flashes name no keys."] * has_keys
         texts = np.where(attended[onsets], "target", "nontarget") if attended.any() else codes[onsets]
         return [Marker(int(i) / rate, str(text)) for i, text in zip(onsets, texts, strict=True)], notes
 

@@ -11,6 +11,7 @@ from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.framework.results import DemoResult
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
+from bci_rt.saying.downloads import MODELS_VARIABLE, missing
 from bci_rt.session import commands
 from bci_rt.simulation.serve import Simulation, simulator_process
 
@@ -28,6 +29,9 @@ def demo(name: str, simulation: Simulation, options: Options) -> DemoResult:
     protocol = load_protocol(name, options.workspace, _UNATTENDED | dict(options.settings), demo=True)
     # In an LSL session of its own it sees no real amplifier, and nobody hears its decisions.
     os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
+    if missing(protocol.settings):  # a first try should start no large download
+        os.environ[MODELS_VARIABLE] = "off"
+        options.note("The demo goes without the language model and the voice. `bci-rt download` gets them.")
     options = replace(options, stream=None, hardware=None, stream_wait=60)
     with ExitStack() as stack:
         if not has_screen():

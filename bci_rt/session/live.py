@@ -9,7 +9,7 @@ from bci_rt.acquisition import lsl
 from bci_rt.acquisition.connection import Connection
 from bci_rt.core.commands import AnswerCall, Command, Continue, Pause, Resume, Stop
 from bci_rt.core.errors import BciError
-from bci_rt.display.messages import Failed, Gone, KeyPressed, Ready, Report, Started, Timing, Warned
+from bci_rt.display.messages import Failed, Gone, Hidden, KeyPressed, Ready, Report, Started, Timing, Warned
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import require_screen
 from bci_rt.framework.results import SessionResult
@@ -63,6 +63,7 @@ def perform(plan: Plan, options: Options) -> SessionResult:
                 try:
                     ended = _Show(runner, display, connection, events).run()
                 finally:
+                    display.blank()
                     runner.director.stop()  # from here on nothing is decided
                     if options.status:
                         options.status(replace(runner.status(), state=State.ENDED))
@@ -121,6 +122,12 @@ class _Show:
                         "In the participant's window, Space begins, P pauses and Escape stops."
                     )
                 self._send(cut=False)
+            case Hidden(hidden):
+                runner.engine.log("window", hidden=hidden)
+                if hidden:
+                    self._options.note("The participant's window is hidden: pausing until it can be seen.")
+                runner.director.hold(Hold.HIDDEN, hidden)
+                self._cut_if(True)  # a hidden window starts no step by itself
             case KeyPressed(key):
                 self._key(key)
             case Warned(message):
