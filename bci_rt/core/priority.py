@@ -8,6 +8,9 @@ from pathlib import Path
 
 import psutil
 
+_LOWEST_SESSION = 10
+"""At this niceness a session still gets a tenth of a busy processor; at 19 it would starve."""
+
 
 def raise_priority(pid: int | None = None) -> None:
     """Let a process, or else this one, go before other programs. Linux and macOS allow that only to root."""
@@ -15,7 +18,7 @@ def raise_priority(pid: int | None = None) -> None:
 
 
 def lower_priority(pid: int | None = None) -> None:
-    """Let a process, or else this one, run only when no other program wants to."""
+    """Let a process, or else this one, give way to other programs."""
     _set_priority(pid or os.getpid(), 19, "IDLE_PRIORITY_CLASS")
 
 
@@ -29,7 +32,7 @@ def _set_priority(pid: int, nice: int, windows_class: str) -> None:
                     os.setpriority(os.PRIO_PROCESS, thread.id, nice)
             # Linux shares the processors between sessions first, and a detached child has one of its own.
             if os.getsid(pid) == pid:
-                _set_session_priority(pid, nice)
+                _set_session_priority(pid, min(nice, _LOWEST_SESSION))
 
 
 def _set_session_priority(pid: int, nice: int) -> None:

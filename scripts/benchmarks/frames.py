@@ -1,90 +1,173 @@
-"""Python time to draw a frame, and late frames with decoding and recording on and off.
+"""Late frames with everything on and with the window alone, and the Python time to draw a frame.
 
-On: a live session with the simulator. Off: the window alone, given a virtual session's steps and
-evidence, with the simulator running all the same.
+On is a live session with the simulator: acquisition, decoding, recording, the status for the console and,
+where the paradigm types, the language model. Off is the window alone, which shows the same steps and
+evidence again straight afterwards. The simulator runs throughout, since it stands in for the amplifier.
+The two take turns, so that a busy spell of the computer falls on both alike.
 """
 
+import math
 import tempfile
 import time
+from collections import deque
+from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
+from statistics import median
 from typing import Any
+from unittest.mock import patch
 
-from bci_rt.display.messages import Ready, Report, Started, Timing
+import psutil
+
+from bci_rt.core.errors import BciError
+from bci_rt.display.messages import Failed, FrameTiming, Gone, Ready, Report, Show, Started, Timing
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import has_screen, virtual_screen
-from bci_rt.framework.task import Step
+from bci_rt.framework.status import State, Status
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
-from bci_rt.session import commands
+from bci_rt.saying.downloads import download
+from bci_rt.session import commands, live
 from bci_rt.session.virtual import VirtualLab
 from bci_rt.simulation.serve import Simulation, simulator_process
 
-SECONDS = 40.0
-_SETTINGS = {"fullscreen": False, "wait_for_key": False, "instruction_seconds": 0, "countdown": 1}
+FRAMES = 20_000
+PROTOCOLS: dict[str, dict[str, Any]] = {
+    "speller": {"text": "THE WINDOW BY MY BED IS OPEN AND I FEEL COLD"},
+    "imagery": {},
+    "switch": {},
+}
+_UNATTENDED = {"fullscreen": False, "wait_for_key": False, "instruction_seconds": 0, "countdown": 1}
+_LONGEST_TURN = 2400
+"""In frames."""
+_OPENING_SECONDS = 90
 
 
-def _window_alone(protocol: Protocol, lab: VirtualLab) -> dict[str, Any]:
-    steps: list[Step] = []
-    evidence: list[dict[str, float]] = []
+@dataclass
+class _Turn:
+    """What a live session had its window show, with the seconds since that was ready, and how it went."""
 
-    def look(stage: Any, device: Any) -> None:
-        if lab.step and not (steps and steps[-1] is lab.step):
-            steps.append(lab.step)
-        evidence.append(stage.engine.evidence)
+    steps: list[Show] = field(default_factory=list)
+    evidence: list[tuple[float, dict[str, float]]] = field(default_factory=list)
+    seconds: float = 0.0
+    model_seconds: float = 0.0
+    on: FrameTiming = field(init=False)
+    off: FrameTiming = field(init=False)
 
-    lab.on_tick = look
-    lab.run(protocol.name, demo=True, seconds=SECONDS, **_SETTINGS)
-    events: SimpleQueue[Report] = SimpleQueue()
-    display = Display(protocol.paradigm.scene, protocol.settings.model_dump(mode="json"), events.put)
-    while not isinstance(events.get(timeout=90), Ready):
-        pass
-    timing: dict[str, Any] = {}
-    sent, showing, began = 0, 0, time.monotonic()
-    while (elapsed := time.monotonic() - began) < SECONDS and showing < len(steps):
-        if sent == showing:
-            step, sent = steps[sent], sent + 1
-            display.show(step.order(sent))
-        jitter = 1e-9 * elapsed * (protocol.name != "speller")  # continuous evidence is new on every frame
-        display.feed(
-            {key: value + jitter for key, value in evidence[int(len(evidence) * elapsed / SECONDS)].items()}
-        )
-        time.sleep(0.005)
-        while not events.empty():
-            match events.get():
+
+def _model_seconds() -> float:
+    """The processor time that the processes of the language model and the voice have had so far."""
+    children = [child for child in psutil.Process().children() if "saying" in " ".join(child.cmdline())]
+    return sum(sum(child.cpu_times()[:2]) for child in children)
+
+
+def _everything_on(protocol: Protocol, lab: VirtualLab, workspace: Path, seconds: float) -> _Turn:
+    turn, sent, began = _Turn(), dict[int, Show](), math.inf
+
+    class Noting(Display):
+        def __init__(self, scene: str, settings: Any, receive: Callable[[Report], None], *rest: Any) -> None:
+            def note(report: Report) -> None:
+                nonlocal began
+                if isinstance(report, Ready):
+                    began = time.monotonic()
+                elif isinstance(report, Started):
+                    turn.steps.append(replace(sent.pop(report.number), cut=False))
+                receive(report)
+
+            super().__init__(scene, settings, note, *rest)
+
+        def show(self, step: Show) -> None:
+            sent[step.number] = step
+            super().show(step)
+
+        def feed(self, evidence: dict[str, float]) -> None:
+            turn.evidence.append((time.monotonic() - began, evidence))
+            super().feed(evidence)
+
+    def watch(status: Status) -> None:
+        if status.state == State.ENDED:
+            turn.seconds, turn.model_seconds = time.monotonic() - began, _model_seconds()
+
+    options = Options(workspace, seconds=seconds, stream_wait=30, status=watch)
+    with patch.object(live, "Display", Noting):
+        turn.on = commands.run(protocol, lab.participant, options)["timing"]
+    return turn
+
+
+def _window_alone(protocol: Protocol, turn: _Turn) -> FrameTiming:
+    """Like a session, it keeps one step in reserve, and counts up to the window's last report."""
+    reports: SimpleQueue[Report] = SimpleQueue()
+    display = Display(protocol.paradigm.scene, protocol.settings.model_dump(mode="json"), reports.put)
+    steps, evidence = deque(turn.steps), deque(turn.evidence)
+    steps.append(replace(steps.pop(), seconds=turn.seconds))  # or the want of a next step would count as late
+    timing, began = None, time.monotonic() + _OPENING_SECONDS
+    try:
+        while (now := time.monotonic() - began) < turn.seconds:
+            while evidence and evidence[0][0] <= now:
+                display.feed(evidence.popleft()[1])
+            try:
+                report = reports.get(timeout=min(0.1, evidence[0][0] - now) if evidence else 0.1)
+            except Empty:
+                continue
+            match report:
+                case Ready():
+                    began = time.monotonic()
+                    display.show(steps.popleft())
+                case Started() if steps:
+                    display.show(steps.popleft())
                 case Timing(newest):
-                    timing = dict(newest)
-                case Started(number):
-                    showing = number
-    display.close()
+                    timing = newest
+                case Failed() | Gone():
+                    break
+    finally:
+        display.close()
+    if timing is None:
+        raise BciError("The window alone showed no frames. `bci-rt doctor` tests the graphics.")
     return timing
 
 
-def measure() -> dict[str, Any]:
-    rows = []
+def _totals(turns: list[_Turn]) -> dict[str, Any]:
+    return {
+        "late_on": sum(turn.on["late_frames"] for turn in turns),
+        "frames_on": sum(turn.on["frames"] for turn in turns),
+        "late_off": sum(turn.off["late_frames"] for turn in turns),
+        "frames_off": sum(turn.off["frames"] for turn in turns),
+    }
+
+
+def _row(name: str, turns: list[_Turn]) -> dict[str, Any]:
+    return {
+        "paradigm": name,
+        "synced": turns[0].on["synced"],
+        "draw_ms_median": median(turn.on["draw_ms_median"] for turn in turns),
+        "draw_ms_p99": median(turn.on["draw_ms_p99"] for turn in turns),
+        **_totals(turns),
+        "late_by_turn": " ".join(f"{t.on['late_frames']}:{t.off['late_frames']}" for t in turns),
+        "model_cpu_seconds": sum(turn.model_seconds for turn in turns),
+    }
+
+
+def measure(frames: int = FRAMES) -> dict[str, Any]:
+    """At least `frames` frames on and as many off, shared evenly by the paradigms."""
+    turns: dict[str, list[_Turn]] = {}
+    share = frames / len(PROTOCOLS)
+    turn_seconds = share / math.ceil(share / _LONGEST_TURN) / 60 + 3  # the last seconds go uncounted
     with nullcontext() if has_screen() else virtual_screen(), simulator_process(Simulation()):
-        for name in ("speller", "imagery", "switch"):
+        for name, changes in PROTOCOLS.items():
             with tempfile.TemporaryDirectory() as folder:
                 lab = VirtualLab(Path(folder))
                 lab.calibrate(name, demo=True)
-                protocol = load_protocol(name, Path(folder), _SETTINGS, demo=True)
-                off = _window_alone(protocol, lab)
-                on = commands.run(
-                    protocol, lab.participant, Options(Path(folder), seconds=SECONDS, stream_wait=30)
-                )["timing"]
-            rows.append(
-                {
-                    "paradigm": name,
-                    "synced": on["synced"],
-                    "draw_ms_median": on["draw_ms_median"],
-                    "draw_ms_p99": on["draw_ms_p99"],
-                }
-                | {
-                    "late_on": on["late_frames"],
-                    "frames_on": on["frames"],
-                    "late_off": off["late_frames"],
-                    "frames_off": off["frames"],
-                }
-            )
-    return {"draw_ms_p99": max(row["draw_ms_p99"] for row in rows), "paradigms": rows}
+                protocol = load_protocol(name, Path(folder), _UNATTENDED | changes, demo=True)
+                download(protocol.settings, lambda name, part: None)
+                done = turns[name] = []
+                while min(_totals(done)["frames_on"], _totals(done)["frames_off"]) < share:
+                    done.append(turn := _everything_on(protocol, lab, Path(folder), turn_seconds))
+                    turn.off = _window_alone(protocol, turn)
+    rows = [_row(name, done) for name, done in turns.items()]
+    return {
+        **_totals([turn for done in turns.values() for turn in done]),
+        "draw_ms_p99": max(row["draw_ms_p99"] for row in rows),
+        "paradigms": rows,
+    }

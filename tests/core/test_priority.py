@@ -22,7 +22,7 @@ def test_on_linux_a_priority_holds_for_every_thread_and_against_other_sessions()
         threads = psutil.Process(child.pid).threads()
         assert [os.getpriority(os.PRIO_PROCESS, thread.id) for thread in threads] == [19, 19]
         session = Path(f"/proc/{child.pid}/autogroup")
-        assert not session.exists() or session.read_text().endswith("nice 19\n")
+        assert not session.exists() or session.read_text().endswith("nice 10\n")
 
 
 def test_windows_has_classes_and_a_refusal_stops_nothing(monkeypatch):
