@@ -137,11 +137,18 @@ class Inlet:
         except LostError as error:
             raise StreamLostError from error
 
-    def pull_texts(self, timeout: float) -> list[tuple[float, str]]:
-        """The stamps and first channel of a marker stream."""
+    def pull_rows(self, timeout: float) -> list[tuple[float, list[str]]]:
+        """The stamp of each marker, and its columns as text."""
         values, stamps = self.pull(timeout)
-        texts = (v.decode(errors="replace") if isinstance(v, bytes) else f"{v:g}" for v in values[:, 0])
-        return list(zip(stamps.tolist(), texts, strict=True))
+        rows = (
+            [v.decode(errors="replace") if isinstance(v, bytes) else f"{v:.10g}" for v in row]
+            for row in values
+        )
+        return list(zip(stamps.tolist(), rows, strict=True))
+
+    def pull_texts(self, timeout: float) -> list[tuple[float, str]]:
+        """The stamp of each marker, and its first column."""
+        return [(stamp, row[0]) for stamp, row in self.pull_rows(timeout)]
 
     def waiting(self) -> bool:
         return bool(self._inlet.samples_available())
