@@ -17,7 +17,7 @@ from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 
 PROBE_SECONDS = 2.5
-SILENCE = 1.0
+_SILENCE = 1.0
 """The fewest seconds without a sample after which a stream counts as lost."""
 BURST = 0.005
 """Samples that arrive less than this many seconds apart were sent together."""
@@ -111,7 +111,7 @@ class Feed:
         self.amplifier = amplifier
         rate, probe, description = amplifier.signal.rate, amplifier.probe, amplifier.description
         self.timebase = Timebase(rate, amplifier.profile.latency + display_delay, description.name)
-        self.silence = max(SILENCE, 1.5 * chunk_seconds(probe, rate) + 0.25)
+        self.silence = max(_SILENCE, 1.5 * chunk_seconds(probe, rate) + 0.25)
         raw, stamps = np.concatenate([a.raw for a in probe]), np.concatenate([a.stamps for a in probe])
         self.buffer = SampleBuffer(
             max(round(_BUFFER_SECONDS * rate), 3 * len(raw)), description.count, raw.dtype

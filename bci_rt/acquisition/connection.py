@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_rt.acquisition import lsl
-from bci_rt.acquisition.amplifier import BURST, PROBE_SECONDS, SILENCE, Amplifier, Arrival, Feed, examine
+from bci_rt.acquisition.amplifier import BURST, PROBE_SECONDS, Amplifier, Arrival, Feed, examine
 from bci_rt.acquisition.description import Description, describe
 from bci_rt.acquisition.discovery import choose_stream
 from bci_rt.core.errors import BciError
@@ -14,6 +14,7 @@ from bci_rt.core.worker import start_worker
 
 _LONGEST_WAIT = 5.5
 """Seconds that the probe waits for a chunk."""
+_CATCH_UP_SECONDS = 0.5
 _LONGEST_BACKLOG = 10
 """How many times its usual length the probe may grow to reach the newest sample."""
 
@@ -66,7 +67,7 @@ class Connection:
                 if self._inlet and (arrival := _pull(self._inlet)):
                     feed.take(arrival)
                     if feed.buffer.crowded:  # a backlog comes all at once; liblsl can hold the rest
-                        self._stop.wait(SILENCE / 2)
+                        self._stop.wait(_CATCH_UP_SECONDS)
                 elif not self._inlet or lsl.local_clock() > feed.last_arrival + 2 * feed.silence:
                     self._reconnect(feed)
             except lsl.StreamLostError:

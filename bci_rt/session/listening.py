@@ -1,9 +1,10 @@
 """Decoding with no window, by the markers of another program or of `bci-rt replay`."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from queue import SimpleQueue
-from typing import NotRequired, TypedDict
+from typing import NotRequired
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from bci_rt.acquisition.marker_feed import MarkerFeed
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import EndOfFile, Pause, relabel
+from bci_rt.framework.results import SessionResult
 from bci_rt.options import Options
 from bci_rt.session.engine import Engine
+from bci_rt.session.leads import LeadWatch
 from bci_rt.session.outputs import LiveOutputs
 from bci_rt.session.plan import Plan
 from bci_rt.session.threads import catching_signals, failure, running
@@ -26,17 +29,15 @@ _TICK = 0.05
 _MOVED = 0.01
 """Seconds by which a marker may be moved, to keep the order, without a word."""
 _LISTED = 6
+_LAST_TRIAL_SECONDS = 2.0
+"""The EEG is decoded for this long after the last marker of a stream that has gone."""
 
 
-class ListeningResult(TypedDict):
-    """`undecided` says why there is no decision. `warnings` are those that were shown meanwhile."""
+class ListeningResult(SessionResult):
+    """`undecided` says why there is no decision, if there is none."""
 
     decisions: list[str]
-    summary: str
-    warnings: list[str]
     undecided: NotRequired[str]
-    recording: str
-    ended: str
 
 
 def listen(plan: Plan, marker_stream: str, options: Options) -> ListeningResult:
@@ -54,7 +55,8 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> ListeningResult:
         engine = Engine(plan, connection.listen(), options, outputs, lsl.local_clock)
         stack.enter_context(catching_signals(endings.put))
         engine.open()
-        listener = _Listener(engine, markers, connection)
+        leads = LeadWatch(engine, stack.enter_context(ThreadPoolExecutor(1)))
+        listener = _Listener(engine, markers, connection, leads)
         try:
             listener.follow()
             with running(engine, connection, endings.put):
@@ -77,19 +79,18 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> ListeningResult:
             with suppress(BciError):
                 engine.close(ended=f"error: {error}")
             raise failure(error, engine) from error
-        engine.close(ended=ended, result={key: result[key] for key in ("decisions", "summary")})
+        engine.close(ended=ended, result={"decisions": result["decisions"], "summary": result["summary"]})
         return result
 
 
 class _Listener:
     """Passes the markers on to the decoders, and accounts for those that could not be used."""
 
-    def __init__(self, engine: Engine, markers: MarkerFeed, connection: Connection) -> None:
-        self._engine, self._markers, self._connection = engine, markers, connection
+    def __init__(self, engine: Engine, markers: MarkerFeed, connection: Connection, leads: LeadWatch) -> None:
+        self._engine, self._markers, self._connection, self._leads = engine, markers, connection, leads
         self._events = engine.plan.protocol.settings.events
         self._decisions: list[str] = []
         self._inconclusive = 0
-        self._warnings: list[str] = []
         self._times: list[float] = []
         self._texts: Counter[str] = Counter()
         self._used = 0
@@ -101,15 +102,19 @@ class _Listener:
         for marker in self._markers.take(feed.timebase.clock):
             self._hear(marker)
         self._collect()
-        for note in (*feed.notes, *self._markers.notes, self._connection.problem):
-            self._warn(note)
+        for note in filter(None, (*feed.notes, *self._markers.notes, self._connection.problem)):
+            self._engine.warn(note)
         if silent := feed.silent(engine.clock()):
-            self._warn("The EEG stream has stopped. Nothing is decoded until it is back.")
+            self._engine.warn("The EEG stream has stopped. Nothing is decoded until it is back.")
+        else:
+            self._leads.look(paused=True)
         if engine.processor.until > self._end - 0.5 / feed.amplifier.signal.rate:
             return "finished"
         if silent and self._end < np.inf:
             return "the end of the EEG"
-        return "the end of the marker stream" if ended and self._end == np.inf else None
+        if ended and (silent or engine.processor.until > max(self._times, default=0) + _LAST_TRIAL_SECONDS):
+            return "the end of the marker stream"
+        return None
 
     def result(self, ended: str) -> ListeningResult:
         """After the threads have stopped."""
@@ -118,13 +123,13 @@ class _Listener:
         self._times += [marker.time for marker in self._markers.take(clock, everything=True)]
         strays = outside(np.array(self._times), clock.first, clock.newest + feed.silence)
         for note in strays:
-            self._warn(note)
+            self._engine.warn(note)
         result: ListeningResult = {
             "decisions": self._decisions,
             "summary": f"{len(self._decisions)} decisions: {' '.join(self._decisions[-40:])}",
-            "warnings": self._warnings,
             "recording": str(self._engine.path),
             "ended": ended,
+            "stream": self._engine.health(),
         }
         if not self._decisions:
             result["undecided"] = " ".join(strays or [self._why_undecided()])
@@ -138,13 +143,13 @@ class _Listener:
             self._times.append(marker.time)
             self._texts[marker.text] += 1
         if marker.time < self._engine.feed.timebase.clock.first - 1:
-            self._warn(
+            self._engine.warn(
                 f"Markers of '{self._markers.name}' date from before the EEG began, and cannot be used."
             )
         for known in relabel([marker], self._events):
             self._used += not EndOfFile.of(known)
             if self._engine.processor.mark(known.text, known.time).time > known.time + _MOVED:
-                self._warn(
+                self._engine.warn(
                     f"Markers of '{self._markers.name}' come out of order, and are taken as they come."
                 )
 
@@ -152,12 +157,6 @@ class _Listener:
         for decision in self._engine.decisions.take_all():
             self._decisions += [decision.text] * bool(decision.value)
             self._inconclusive += not decision.value
-
-    def _warn(self, message: str) -> None:
-        if message and message not in self._warnings:
-            self._warnings.append(message)
-            self._engine.log("warning", message=message)
-            self._engine.options.note(f"Warning: {message}")
 
     def _why_undecided(self) -> str:
         seen = ", ".join(f"'{text}' × {count}" for text, count in self._texts.most_common(_LISTED))

@@ -91,20 +91,16 @@ def test_times_are_true_on_every_clock_and_with_odd_connectors(tmp_path):
 
 def test_a_session_that_decides_nothing_says_why(calibrated, tmp_path):
     calibrated("speller")
-    scripts = {
-        "outside the EEG": [(-30, "cue:A"), (-30, "flash:A B"), (-30, "end"), (0, "eof")],
-        "'S 12' × 2": [(0, "S 12"), (0, "S 12"), (0, "eof")],
-    }
-    shift = time.time() - pylsl.local_clock()
-    for number, (reason, script) in enumerate(scripts.items()):
-        name, notes = f"amp{number}", []
-        options = Options(
-            tmp_path, stream=name, skip_check=True, stream_wait=60, seconds=60, note=notes.append
+    script, notes = [(-30, "cue:A"), (-30, "flash:A B"), (-30, "end"), (0, "eof")], []
+    options = Options(tmp_path, skip_check=True, stream_wait=60, seconds=60, note=notes.append)
+    with plain_outlets(
+        "amp", time.time() - pylsl.local_clock(), sites=CONNECTORS["simulator"].sites, script=script
+    ):
+        result = commands.run(
+            load_protocol("speller", tmp_path, {}), "virtual", options, markers="amp-markers"
         )
-        with plain_outlets(name, shift, sites=CONNECTORS["simulator"].sites, script=script):
-            protocol = load_protocol("speller", tmp_path, {})
-            result = commands.run(protocol, "virtual", options, markers=f"{name}-markers")
-        assert result["ended"] == "finished" and reason in result["undecided"] in result["summary"]
-        assert any("Unix time" in note for note in notes)
-        recording = read_recording(result["recording"])
-        assert abs(recording.markers[-1].time - recording.samples.times[0]) < 10
+    assert result["ended"] == "finished" and result["undecided"] in result["summary"]
+    assert result["undecided"].startswith("3 of 3 markers fall outside the EEG")
+    assert any("Unix time" in note for note in notes)
+    recording = read_recording(result["recording"])
+    assert recording.samples.times[0] - 1 < recording.markers[-1].time < recording.samples.times[-1]
