@@ -16,6 +16,7 @@ from bci_rt.acquisition.profiles import MAX_CHANNELS, MAX_RATE
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.lazy import spans, stored
+from bci_rt.core.markers import Cue, Flash, NonTarget, Select, Target
 from bci_rt.core.progress import Progress
 from bci_rt.core.text import decode_label, opened
 from bci_rt.recordings.foreign import Options, assemble, regular
@@ -188,9 +189,10 @@ def _events(
     attended = states.get("StimulusType", nothing) != 0
     groups = _groups(parameters)
     if codes.max() > len(groups):
-        has_keys = "TargetDefinitions" in parameters
-        notes = ["The speller is not one matrix of rows and columns, so its flashes name no keys."] * has_keys
-        texts = np.where(attended[onsets], "target", "nontarget") if attended.any() else codes[onsets]
+        has_matrix = "TargetDefinitions" in parameters
+        notes = ["The keys are not one matrix of rows and columns, so the flashes name none."] * has_matrix
+        labels = np.where(attended[onsets], Target().text, NonTarget().text)
+        texts = labels if attended.any() else codes[onsets]
         return [Marker(int(i) / rate, str(text)) for i, text in zip(onsets, texts, strict=True)], notes
 
     if len(sequences := _onsets(states.get("PhaseInSequence", nothing) == 2)):
@@ -199,13 +201,13 @@ def _events(
         steps = np.diff(onsets)
         parted = steps > (3 * np.median(steps) if len(steps) else 0)
     markers = []
-    flashes_by_code = ["flash:" + " ".join(group) for group in groups]
+    flashes_by_code = [Flash(tuple(group)) for group in groups]
     for start, end in pairwise([0, *(np.flatnonzero(parted) + 1), len(onsets)]):
         flashes = onsets[start:end]
         hits = [set(groups[code - 1]) for code in set(codes[flashes[attended[flashes]]])]
         target = set.intersection(*hits) if hits else set()
         earliest = (onsets[start - 1] + flashes[0]) / 2 if start else 0
-        cue = f"cue:{target.pop()}" if len(target) == 1 else "select"
-        markers.append(Marker(float(max(earliest, flashes[0] - rate)) / rate, cue))
-        markers += [Marker(int(i) / rate, flashes_by_code[codes[i] - 1]) for i in flashes]
+        cue = Cue(target.pop()) if len(target) == 1 else Select()
+        markers.append(cue.at(float(max(earliest, flashes[0] - rate)) / rate))
+        markers += [flashes_by_code[codes[i] - 1].at(int(i) / rate) for i in flashes]
     return markers, []

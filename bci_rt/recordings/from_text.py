@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_rt.acquisition.clock import ClockModel, true_rate
+from bci_rt.acquisition.clock import Timebase, true_rate
 from bci_rt.acquisition.description import describe_file, kind_of
 from bci_rt.acquisition.profiles import MAX_RATE
 from bci_rt.core.channels import canonical, is_site
@@ -138,7 +138,10 @@ def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[floa
         table.notes.append(f"The timestamps have lost their decimals; a steady {rate:g} Hz is assumed.")
         return rate, regular(data, rate)
     stamps = stamps - known[0]
-    return rate, Chunk(data, *ClockModel(true_rate(stamps, rate))(stamps))
+    timebase = Timebase(true_rate(stamps, rate), 0.0)
+    samples = Chunk(data, *timebase(stamps, None))
+    table.notes += timebase.clock.notes
+    return rate, samples
 
 
 def _markers(cells: dict[int, str], times: np.ndarray) -> list[Marker]:
