@@ -59,7 +59,7 @@ def _chunk_microseconds(channels: int, buffer_seconds: int) -> float:
     return 1e6 * min(timeit.repeat(chunk, number=5000, repeat=7)) / 5000
 
 
-def _command(folder: str, *arguments: str) -> tuple[float, float]:
+def command_cost(folder: str, *arguments: str) -> tuple[float, float]:
     """Seconds and peak megabytes of a whole `bci-rt` process, start-up included."""
     began = time.perf_counter()
     done = subprocess.run(
@@ -74,10 +74,10 @@ def _paradigm(name: str) -> dict[str, Any]:
         lab.rate = 250
         train = ("--participant", "p", "--no-report")
         once = lab.calibrate(name, **_PUBLISHED[name])["recording"]
-        seconds, megabytes = _command(folder, "train", name, once, *train)
-        seconds_10, megabytes_10 = _command(folder, "train", name, *[once] * 10, *train)
+        seconds, megabytes = command_cost(folder, "train", name, once, *train)
+        seconds_10, megabytes_10 = command_cost(folder, "train", name, *[once] * 10, *train)
         hour = lab.calibrate(name, **_HOUR[name])["recording"]
-        evaluation, peak = _command(folder, "evaluate", name, hour)
+        evaluation, peak = command_cost(folder, "evaluate", name, hour)
     return {
         "paradigm": name,
         "train_s": seconds,
