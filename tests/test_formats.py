@@ -7,6 +7,7 @@ import pytest
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
+from bci_rt.recordings.xdf import read_xdf
 from bci_rt.session.plan import plan_online
 from tests.sessions import decoded_again
 
@@ -26,6 +27,17 @@ def test_a_recording_and_calibration_of_version_1_still_give_their_decisions(par
     assert [(d.time, d.text) for d in again] == [(d.time, d.text) for d in live]
     assert [d.confidence for d in again] == pytest.approx([d.confidence for d in live], abs=1e-4)
     assert plan_online(load_protocol(paradigm, FIXTURES), "virtual", calibration, Options()).calibration
+
+
+def test_a_recording_of_version_2():
+    recording = read_recording(FIXTURES / "recording-v2.xdf")
+    times = [100 + n / 100 + 0.5 * (n >= 10) for n in range(20)]
+    assert recording.samples.data.tolist() == [[n, -n] for n in range(20)]
+    assert (recording.samples.times.tolist(), recording.samples.bad.nonzero()[0].tolist()) == (times, [0, 10])
+    assert [(m.time, m.text) for m in recording.markers] == [(times[5], "cue:left"), (times[15], "cue:left")]
+    assert [decision.text for decision in recording.decisions] == ["class:left"] and not recording.notes
+    (raw,) = (stream for stream in read_xdf(recording.path).streams if stream.name == "bci-rt-stamps")
+    assert raw.stamps.tolist() == [time + 1.7e9 for time in times]
 
 
 def test_a_protocol_and_layout_of_version_1():
