@@ -4,7 +4,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -141,6 +141,18 @@ def _simulate(args: Namespace, options: Options) -> Result:
     return {"stream": name, "summary": "The simulator has stopped."}
 
 
+def _connect(args: Namespace, options: Options) -> Result:
+    from bci_rt.acquisition import lsl
+    from bci_rt.acquisition.boards import BOARDS, BoardSource
+    from bci_rt.acquisition.connector import connect
+
+    if not args.board:
+        return {"boards": [asdict(board) for board in BOARDS]}
+    lsl.configure(options.network)
+    source = BoardSource(args.board, args.port, args.address, args.sites, args.file, args.like, args.stream)
+    return connect(source, threading.Event(), options.note, args.seconds)
+
+
 def _replay(args: Namespace, options: Options) -> Result:
     from bci_rt.acquisition import lsl
     from bci_rt.evaluation.training import read_all
@@ -216,6 +228,7 @@ _COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "report": _report,
     "export": _export,
     "simulate": _simulate,
+    "connect": _connect,
     "replay": _replay,
     "streams": _streams,
     "timing": _timing,

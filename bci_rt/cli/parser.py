@@ -33,6 +33,16 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "file": {"metavar": "FILE", "type": Path},
     "files": {"metavar": "FILE", "type": Path, "nargs": "+", "help": "recordings"},
     "table": {"metavar": "TABLE", "type": Path, "help": "a CSV or Excel file with a row for each evaluation"},
+    "board?": {
+        "metavar": "BOARD",
+        "nargs": "?",
+        "help": "such as cyton, unicorn, muse-2 or synthetic; without it, the usual boards are listed",
+    },
+    "--port": {"help": "its serial port, such as COM3 or /dev/ttyUSB0"},
+    "--address": {"help": "its Bluetooth address, serial number or IP address"},
+    "--sites": {"help": "the site of each channel, such as C3,Cz,C4,-; a dash for one not in use"},
+    "--file": {"help": "for the board playback: a file that BrainFlow wrote"},
+    "--like": {"metavar": "BOARD", "help": "the board that the file came from"},
     "--participant": {"metavar": "ID", "required": True, "help": "names the participant's folders"},
     "--participant?": {"metavar": "ID", "help": "the subject in BIDS (default: the recording's)"},
     "--test": {
@@ -99,7 +109,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "action": "append",
         "default": [],
         "help": (
-            "die, silent, gap, nan, zeros, lead-off, flat, mains, muscle, jump, jump-back, scale, "
+            "die, silent, gap, nan, zeros, lead-off, flat, mains, hum, muscle, jump, jump-back, scale, "
             "wrong-rate or twin; repeatable"
         ),
     },
@@ -169,6 +179,10 @@ _COMMANDS = {
     "simulate": (
         "a simulated participant, as an LSL stream",
         f"--skill --text --seed {_LIVE} --fault --photodiode --seconds",
+    ),
+    "connect": (
+        "an amplifier, through BrainFlow, as an LSL stream",
+        "board? --port --address --sites --stream --file --like --lan --peer --seconds",
     ),
     "replay": ("a recording, as LSL streams", f"file --events {_LIVE} --speed --no-wait"),
     "streams": ("list the LSL streams", "--lan --peer"),

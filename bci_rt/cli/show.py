@@ -49,6 +49,8 @@ def show(command: str, result: Mapping[str, Any], as_json: bool) -> None:
         console.print(quality_table(result))
     elif command == "doctor":
         console.print(table(("check", "state", "finding", "remedy"), result["checks"]))
+    elif "boards" in result:
+        console.print(table(("name", "title", "channels", "link", "sites"), result["boards"]))
     elif "decoders" in result:
         failed = ["error"] * any("error" in row for row in result["decoders"])
         console.print(table(["decoder", *result["columns"], *failed], result["decoders"]))

@@ -20,6 +20,7 @@ from bci_rt.saying.alarm import Alarm
 from bci_rt.session.director import Director
 from bci_rt.session.engine import Engine
 from bci_rt.session.leads import LeadWatch
+from bci_rt.session.undecided import signal_trouble
 
 
 class TaskRunner:
@@ -169,6 +170,8 @@ class TaskRunner:
             self.alarm.close()
             self.task.close()
             summary = self.task.summary()
+            if self.engine.decodings and not self.engine.published and (why := signal_trouble(self.engine)):
+                summary["summary"] += f" {why}"
         finally:
             self.engine.log("timing", timing=self.timing or {})
             self.engine.close(ended=ended, result=summary)

@@ -14,9 +14,9 @@ def signal_trouble(engine: Engine) -> str | None:
     feed = engine.feed
     if feed.silent(engine.clock()):
         return "The EEG stream had stopped."
-    if not engine.cleared.decodings:
+    if not engine.decodings:
         return None
-    montage = engine.cleared.decodings[0].montage
+    montage = engine.decodings[0].montage
     eeg = Conditioner(montage, feed.amplifier.signal)(feed.last(_SECONDS))
     bad = eeg.bad[round(_SETTLING_SECONDS * montage.rate) :]
     if not len(bad) or bad.mean() < _UNUSABLE_SHARE:
