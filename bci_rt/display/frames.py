@@ -107,7 +107,7 @@ class Pacer:
         return now
 
     def skip(self) -> None:
-        """The window is hidden or blank, so the time until the next frame counts as no frame."""
+        """Nothing is being shown, so the time until the next frame counts as no frame."""
         self._last = None
 
     def problem(self) -> str | None:

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 _IDLE_SECONDS = 0.05
 """The time between frames that nobody can see, or that are blank."""
+_WAITING_SHARE = 0.4
+"""The share of a frame for which drawing waits for a step that is due."""
 _PREPARING_SHARE = 0.15
 """After this share of a frame, the making of textures for coming steps goes on in the next frame."""
 
@@ -164,7 +166,18 @@ class Player:
             self._unprepared.popleft()
         return step
 
+    def _wait_for_step(self) -> None:
+        """The session answers a step's start with the next step, which after a single frame is due now."""
+        deadline = self._clock() + _WAITING_SHARE / self._pacer.refresh
+        while not self._inbox.steps and self._clock() < deadline:
+            self._sleep(0.0005)
+        self._take_steps()
+
     def _frame(self) -> None:
+        if self._step is None:
+            self._pacer.skip()
+        elif self._frames_left == 0 and not self._waiting:
+            self._wait_for_step()
         new = self._frames_left <= 0 and bool(self._waiting)
         if new:
             self._next_step()

@@ -139,6 +139,18 @@ def test_a_screen_of_new_words_costs_no_frame(rig):
     assert {tuple(drawn) for _, drawn in rig.frames[:-1]} == {("old",), words}
 
 
+def test_a_step_of_one_frame_leaves_the_session_time_to_send_the_next(rig):
+    def sleep(seconds):
+        rig.now += seconds
+        if len(rig.reported(Started)) == 1 and rig.now > rig.reported(Started)[0].time + 0.002:
+            rig.inbox.put(Show(1, Words(("next",)), 1.0))
+
+    rig.sleep = sleep
+    rig.play([Show(0, Words(("end",)), 0.0)], {}, 0.5)
+    assert [drawn for _, drawn in rig.frames[:2]] == [["end"], ["next"]]
+    assert rig.reported(Timing)[-1].timing["late_frames"] == 0
+
+
 def test_on_macos_a_window_that_gets_no_frames_counts_as_hidden_until_they_come_again():
     handler, clock, visibility = SimpleNamespace(frameLock=None), SimpleNamespace(now=0.0), Visibility()
     backend = SimpleNamespace(refreshEventHandlerMacOS=handler)
