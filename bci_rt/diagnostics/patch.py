@@ -20,7 +20,7 @@ class PatchView(View):
 
 
 def patch_steps(dark_seconds: float) -> list[Step]:
-    """Under two flashes a second: slower than those known to provoke seizures."""
+    """One flash and the dark after it. Under two a second is slower than is known to provoke seizures."""
     return [
         Step(PatchView(lit=True), LIT_SECONDS, (Patch(lit=True),)),
         Step(PatchView(lit=False), dark_seconds, (Patch(lit=False),)),
@@ -28,7 +28,7 @@ def patch_steps(dark_seconds: float) -> list[Step]:
 
 
 class PatchScene:
-    """In the middle, where the stimuli are: a monitor draws its top a frame before its bottom."""
+    """A square in the middle, where the stimuli are: a monitor draws its top a frame before its bottom."""
 
     def __init__(self, settings: dict[str, Any]) -> None:
         self._corner = ((WIDTH - _SIDE) / 2, (HEIGHT - _SIDE) / 2)

@@ -33,7 +33,7 @@ def list_streams(options: Options) -> list[dict[str, Any]]:
 
 @contextmanager
 def watching(options: Options, failed: Callable[[Exception], None]) -> Iterator[Feed]:
-    """A stream's newest samples, unrecorded, for as long as the block lasts."""
+    """Keep a stream's newest samples, without recording them, for as long as the block lasts."""
     lsl.configure(options.network)
     connection = Connection(options.stream, options.hardware, options.workspace, options.stream_wait)
     try:
@@ -76,7 +76,7 @@ def signal_quality(feed: Feed) -> dict[str, Any]:
 
 
 def check_signal(options: Options, show: Callable[[dict[str, Any]], None]) -> dict[str, Any]:
-    """Twice a second, until Ctrl-C or `options.seconds`; gives the last result."""
+    """Show the channels' quality twice a second, until Ctrl-C or `options.seconds`. Gives the last result."""
     errors: SimpleQueue[Exception] = SimpleQueue()
     options.progress("Listening", 0.0)
     with watching(options, errors.put) as feed:

@@ -1,4 +1,4 @@
-"""The delay from a marker to the light that it stands for."""
+"""Measures the delay from a marker to the light on the screen, with a photodiode."""
 
 import re
 from functools import partial

@@ -1,4 +1,4 @@
-"""A screen for machines that have none."""
+"""Whether there is a screen, and a virtual one for Linux machines that have none."""
 
 import ctypes
 import os
@@ -24,7 +24,7 @@ def require_screen() -> None:
 
 @contextmanager
 def virtual_screen() -> Iterator[None]:
-    """Xvfb, as this process's DISPLAY, for as long as the block lasts."""
+    """Run Xvfb as this process's DISPLAY, for as long as the block lasts."""
     if not shutil.which("Xvfb"):
         raise BciError(
             "There is no screen, and no Xvfb to stand in for one. Install it: apt-get install xvfb."

@@ -14,7 +14,7 @@ _REPEAT_SECONDS = 15.0
 
 
 class Screenshots:
-    """Saves each kind of screen once, and any screen now and then; or `every` step."""
+    """Saves each kind of screen once, and the current one every 15 seconds; or with `every`, each step."""
 
     def __init__(self, prefix: Path, every: bool) -> None:
         prefix.parent.mkdir(parents=True, exist_ok=True)
