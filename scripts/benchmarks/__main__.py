@@ -24,6 +24,7 @@ BENCHMARKS = {
     "switch-speed": "switch_speed",
     "imagery-speed": "imagery_speed",
     "typing": "typing_rate",
+    "language": "language",
     "speller": "speller",
     "switch": "switch",
     "imagery": "imagery",
