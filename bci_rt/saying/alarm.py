@@ -36,6 +36,8 @@ class Alarm:
     def __init__(self, failed: Callable[[str], None], silent: bool = False) -> None:
         self._failed = failed
         self._silent = silent or sound.silenced()
+        if not self._silent:
+            sound.load_portaudio()
         self._answered = threading.Event()
         self._answered.set()
         self._thread: threading.Thread | None = None

@@ -10,10 +10,9 @@ from collections.abc import Callable, Iterator
 from queue import SimpleQueue
 from typing import Any
 
-import psutil
-
 from bci_rt.core.child import end_child, start_child, take_input
 from bci_rt.core.errors import BciError
+from bci_rt.core.priority import lower_priority
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"
@@ -32,8 +31,7 @@ class BackgroundProcess:
         self._child = start_child(
             module, *arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=_ONE_THREAD
         )
-        with contextlib.suppress(psutil.Error, OSError):
-            psutil.Process(self._child.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        lower_priority(self._child.pid)
         self._receive, self._closed = receive, False
         self._outbox: SimpleQueue[bytes] = SimpleQueue()
         self._threads = [threading.Thread(target=work, daemon=True) for work in (self._read, self._write)]

@@ -25,10 +25,10 @@ _PASSED_OVER = 0.1
 _CANDIDATES = 60
 _MARKS = {".": 0.55, "?": 0.2, "؟": 0.2, ",": 0.18, "،": 0.18, "!": 0.07}
 """How punctuation after a word divides among the marks."""
-_NEURAL_SHARE = 0.95
+_NEURAL_SHARE = 0.98
 """The neural model's part, and the rest the word list's, of what is not the participant's own."""
-_OWN_BESIDE_NEURAL = 0.2
-"""The participant's words count for this much less beside a model that knows the sentence."""
+_OWN_BESIDE_NEURAL = 0.1
+"""The factor on the weight of the participant's words, beside a model that knows the sentence."""
 
 
 @lru_cache(maxsize=2)

@@ -1,5 +1,7 @@
 """Playing sound through PortAudio, in a way that can be cut short."""
 
+import contextlib
+import importlib
 import os
 import threading
 import time
@@ -7,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from bci_rt.core.errors import BciError
 
@@ -19,6 +22,12 @@ _opening = threading.Lock()
 
 def silenced() -> bool:
     return bool(os.environ.get(SILENT_VARIABLE))
+
+
+def load_portaudio() -> None:
+    """Do now what would otherwise delay the first sound. A failure shows when a sound is played."""
+    with contextlib.suppress(Exception):
+        importlib.import_module("sounddevice")
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,4 @@ def play(sound: Sound, cancelled: Callable[[], bool]) -> None:
 
 def _resampled(sound: Sound, rate: int) -> np.ndarray:
     """Some devices play at their own rate only."""
-    from scipy.signal import resample_poly
-
     return np.ascontiguousarray(resample_poly(sound.samples, rate, sound.rate), dtype=np.float32)

@@ -91,6 +91,7 @@ class Voice:
         self._named = settings.voice != AUTO
         self._piper = None
         if self._audible and voice_source(settings.voice, language):
+            sound.load_portaudio()
             self._piper = PiperProcess(settings.voice, language, self._piper_failed)
         self._worker = ThreadPoolExecutor(1, "speech")
         self._sentence: Future[None] | None = None

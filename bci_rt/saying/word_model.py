@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tokenizers import Tokenizer
@@ -63,7 +64,8 @@ class WordModel:
 
     def __init__(self, folder: Path, language: str, words: Mapping[str, float] | None = None) -> None:
         self._network = Gpt2(folder)
-        self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json")).compile()
+        tokenizer: Any = Tokenizer.from_file(str(folder / "tokenizer.json"))
+        self._tokenizer = tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer  # from 1.0 on
         self._english = language == "en"
         pieces = [self._tokenizer.decode([token]) for token in range(self._network.vocabulary)]
         self._ends_word = np.array(

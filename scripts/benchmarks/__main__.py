@@ -52,6 +52,9 @@ def main() -> None:
     parser.add_argument(
         "--json", action="store_true", help="one JSON object; by benchmark, if there are several"
     )
+    parser.add_argument(
+        "--frames", type=int, help="for `frames`: how many frames each side gets (default: 20,000)"
+    )
     args = parser.parse_args()
     os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -62,7 +65,8 @@ def main() -> None:
         if name not in BENCHMARKS:
             raise BciError(f"There is no benchmark '{name}'. {choices(name, BENCHMARKS)}")
         measure = import_module(f"scripts.benchmarks.{BENCHMARKS[name]}").measure
-        needs_data = "data" in inspect.signature(measure).parameters
+        parameters = inspect.signature(measure).parameters
+        needs_data = "data" in parameters
         if needs_data and args.data is None:
             if args.names:
                 raise BciError(f"'{name}' needs the public recordings. Add --data DIR.")
@@ -70,7 +74,8 @@ def main() -> None:
             continue
         print(f"Measuring {name}…", file=sys.stderr, flush=True)
         before = psutil.cpu_times()
-        results[name] = plain(measure(args.data) if needs_data else measure())
+        given = {key: value for key, value in vars(args).items() if key in parameters and value is not None}
+        results[name] = plain(measure(**given))
         if not needs_data and hasattr(before, "steal"):  # time for which a virtual machine's host ran others
             after = psutil.cpu_times()
             results[name]["stolen_share"] = (after.steal - before.steal) / (sum(after) - sum(before))
