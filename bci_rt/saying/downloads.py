@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_rt.core.errors import BciError
+from bci_rt.framework.settings import Settings
 from bci_rt.saying.settings import AUTO, NONE, TextSettings, VoiceSettings
 
 MODELS_VARIABLE = "BCI_RT_MODELS"
@@ -108,24 +109,24 @@ def voice_source(setting: str, language: str) -> Source | None:
     return Source(name, None, (f"{path}.json", path))
 
 
-def _absent(settings: object, language: str) -> list[Source]:
+def _absent(settings: Settings | None) -> list[Source]:
     settings = settings or TextSettings(paradigm="")
     sources = []
-    if isinstance(settings, TextSettings):
-        sources.append(model_source(settings.language_model, language))
+    if isinstance(settings, TextSettings) and (settings.language_prior or settings.completions):
+        sources.append(model_source(settings.language_model, settings.spoken_language()))
     if isinstance(settings, VoiceSettings):
-        sources.append(voice_source(settings.voice, language))
+        sources.append(voice_source(settings.voice, settings.spoken_language()))
     return [source for source in sources if source and source.repository and not source.find()]
 
 
-def missing(settings: object = None, language: str = "en") -> list[str]:
+def missing(settings: Settings | None = None) -> list[str]:
     """The names of the model and voice that `settings`, or else the defaults, have yet to download."""
-    return [source.name for source in _absent(settings, language)]
+    return [source.name for source in _absent(settings)]
 
 
-def download(settings: object, progress: Progress, language: str = "en") -> None:
+def download(settings: Settings | None, progress: Progress) -> None:
     """Fetch what is `missing`, and return when it has arrived."""
-    for source in _absent(settings, language):
+    for source in _absent(settings):
         try:
             source.fetch(progress)
         except BciError as error:

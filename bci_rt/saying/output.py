@@ -18,6 +18,7 @@ from bci_rt.saying.model_process import start_model
 from bci_rt.saying.offers import extra_reading_seconds
 from bci_rt.saying.phrases import OwnPhrases
 from bci_rt.saying.prediction import Prediction, Predictor
+from bci_rt.saying.privacy import OFF, ON, PRIVATE
 from bci_rt.saying.settings import TextSettings
 from bci_rt.saying.speech import Voice
 
@@ -69,6 +70,7 @@ class TextOutput:
         self._earlier = lines + newline
         self._auto_space = settings.completions and bool(keys.slots("Word"))
         self.composer = self._public = Composer(self.began_with, self._auto_space)
+        self._published_private = False
         if settings.private:
             self._toggle_private()
         self._own = OwnPhrases(keys, settings, context, default_phrases)
@@ -133,6 +135,7 @@ class TextOutput:
         operator has saved, and what the other person has said.
         """
         context = self._context
+        self._publish_privacy(context.now)
         if self._deadline is None and (self._own.refresh() or context.heard != self._heard):
             self._take_phrases()
             self._ask()
@@ -153,6 +156,7 @@ class TextOutput:
             self.voice.say(self._written(self._own.by_key[key]))
         elif key == "Speak" and (sentence := self._last_sentence()):
             self.voice.say(self.cased(sentence))
+        self._publish_privacy(decision.time)
         edit = self.composer.press(key, self.offers)
         if (edit.added or edit.erased) and not self.private:
             self._files.submit(self._save, self._earlier + self.text)
@@ -176,6 +180,11 @@ class TextOutput:
     def _toggle_private(self) -> None:
         if not self._copying:
             self.composer = self._public if self.private else Composer("", self._auto_space)
+
+    def _publish_privacy(self, time: float) -> None:
+        if self.private != self._published_private:
+            self._published_private = self.private
+            self._context.publish(Decision(time, PRIVATE, ON if self.private else OFF, 1.0))
 
     def _last_sentence(self) -> str:
         earlier = "" if self.private else self._earlier

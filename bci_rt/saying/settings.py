@@ -32,6 +32,10 @@ class VoiceSettings(Settings):
     voice: NameOrPath = AUTO
     """`auto`, the name or the .onnx file of a Piper voice, or `none` for the system's synthesiser."""
 
+    def spoken_language(self) -> str:
+        """The code of the language. A paradigm that speaks others than English gives its own."""
+        return "en"
+
 
 class TextSettings(VoiceSettings):
     """For a paradigm that also writes."""
@@ -49,6 +53,9 @@ class TextSettings(VoiceSettings):
     def key_set(self) -> KeySet:
         """The keys that the participant chooses from. A paradigm gives its own."""
         return KeySet((), "en")
+
+    def spoken_language(self) -> str:
+        return self.key_set().language
 
     def default_phrases(self) -> Sequence[str]:
         """What the Phrase keys offer to a participant who has no phrases of their own."""

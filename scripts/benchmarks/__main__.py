@@ -28,7 +28,10 @@ BENCHMARKS = {
     "speller": "speller",
     "switch": "switch",
     "imagery": "imagery",
+    "memory": "memory",
 }
+BY_NAME_ONLY = ("memory",)
+"""It takes a quarter of an hour, and 16 GB of disk."""
 
 
 def _show(name: str, figures: dict[str, Any]) -> None:
@@ -45,7 +48,12 @@ def _show(name: str, figures: dict[str, Any]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/run.py bench", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)} (default: all)")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help=f"{', '.join(BENCHMARKS)} (default: all but {', '.join(BY_NAME_ONLY)})",
+    )
     parser.add_argument(
         "--data", type=Path, default=os.environ.get("BCI_RT_DATA"), help="the public recordings"
     )
@@ -61,7 +69,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
 
     results = {}
-    for name in args.names or BENCHMARKS:
+    for name in args.names or [name for name in BENCHMARKS if name not in BY_NAME_ONLY]:
         if name not in BENCHMARKS:
             raise BciError(f"There is no benchmark '{name}'. {choices(name, BENCHMARKS)}")
         measure = import_module(f"scripts.benchmarks.{BENCHMARKS[name]}").measure

@@ -83,6 +83,13 @@ def tiny_model(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def lowered(monkeypatch):
+    """The processes whose priority would have been lowered. On a busy machine they would hardly run."""
+    monkeypatch.setattr("bci_rt.saying.background.lower_priority", (processes := []).append)
+    return processes
+
+
 @pytest.fixture
 def random_model(tmp_path):
     rng = np.random.default_rng(0)

@@ -1,5 +1,4 @@
 import os
-import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -70,11 +69,11 @@ def test_a_wrong_name_is_explained(hub):
         downloads.download(TextSettings(paradigm="test", language_model="lab/other"), print)
 
 
-def test_a_live_session_runs_the_model_in_a_process_of_low_priority(tiny_model, writing, context):
+def test_a_live_session_runs_the_model_in_a_process_of_low_priority(tiny_model, writing, context, lowered):
     context.live = True
     output = writing(language_model=str(tiny_model))
-    (child,) = [c for c in psutil.Process().children() if "bci_rt.saying.model_process" in c.cmdline()]
-    assert sys.platform == "win32" or child.nice() == 19
+    child = psutil.Process(*lowered)
+    assert child in psutil.Process().children()
     wait_for(lambda: output._predictor.ready or context.warnings)
     output.keys("T")
     wait_for(lambda: not output.predicting())

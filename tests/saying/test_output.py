@@ -5,8 +5,10 @@ from pathlib import Path
 import pytest
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.events import Decision
 from bci_rt.saying.casing import sentence_case
 from bci_rt.saying.phrases import PhraseBook, phrase_problems, read_phrase_book, write_phrase_book
+from bci_rt.saying.privacy import private_times
 
 
 def test_speak_says_the_sentence_and_the_text_is_published_as_the_keys_write_it(writing, context):
@@ -56,7 +58,16 @@ def test_private_text_is_neither_saved_learnt_nor_published(writing, context):
     output.close()
     assert "XYZZY" not in output.offers.values()
     assert output.text == output.path.read_text() == "HI X"
-    assert [decision.value for decision in context.published] == ["H", "HI", "HI", "HI X"]
+    assert [decision.value for decision in context.published] == ["H", "HI", "HI", "on", "off", "HI X"]
+
+
+def test_the_private_stretches_can_be_found_in_the_decisions(writing, context):
+    context.now, output = 1, writing(private=True)
+    output.predicting()
+    for time, key in enumerate(["A", "Private", "B", "Private", "C"], 2):
+        output.press(Decision(time, "key", key, 1))
+    private = private_times(context.published)
+    assert [time for time in range(1, 8) if private(time)] == [2, 3, 6, 7]
 
 
 def test_a_session_can_begin_in_private_but_copying_never_is(writing):
