@@ -38,7 +38,7 @@ class Decision:
 
     Attributes:
         time: of the last sample that the decision needed, in seconds on the LSL clock.
-        kind: such as `key`, `text`, `class`, `activation` or `call`.
+        kind: such as `key`, `text`, `class`, `activation`, `call` or `private`.
         value: such as the key, the text or the class. Empty when a trial ended undecided;
             such a decision is recorded, and sent neither to LSL nor to a callback.
         confidence: 0 to 1.

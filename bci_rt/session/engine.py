@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from bci_rt.acquisition.amplifier import Amplifier, Feed
-from bci_rt.core.events import Decision, Marker
+from bci_rt.core.events import CALL, Decision, Marker
 from bci_rt.core.markers import Event, Recalibrated
 from bci_rt.evaluation.training import with_learned
 from bci_rt.framework.decoder import Learner
@@ -22,6 +22,7 @@ from bci_rt.options import Options
 from bci_rt.recordings.calibration import save_calibration
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
+from bci_rt.saying.privacy import ON, PRIVATE
 from bci_rt.session.decoding import Decoding
 from bci_rt.session.outputs import Outputs
 from bci_rt.session.plan import Plan
@@ -54,6 +55,8 @@ class Engine:
         self.decisions = Inbox()
         """For the task to take."""
         self.published: deque[Decision] = deque(maxlen=50)
+        """The newest, for the operator to see; none from while the participant types in `private`."""
+        self.private = False
         self.evidence: dict[str, float] = {}
         self.watchers: list[Callable[[Marker], None]] = [outputs.marker]
         self._latencies: deque[float] = deque(maxlen=2000)
@@ -118,7 +121,10 @@ class Engine:
     def publish(self, decision: Decision) -> None:
         if decision.value:
             self._outputs.decision(decision)
-            self.published.append(decision)
+            if decision.kind == PRIVATE:
+                self.private = decision.value == ON
+            if not self.private or decision.kind in (PRIVATE, CALL):
+                self.published.append(decision)
         self.recorder.decide(decision)
 
     def process(self) -> None:

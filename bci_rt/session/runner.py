@@ -120,7 +120,7 @@ class TaskRunner:
             done=self.task.done,
             total=self.task.total,
             task=self.task.status(),
-            evidence=engine.evidence,
+            evidence={} if engine.private else engine.evidence,
             began=self.began,
             decisions=tuple(engine.published.copy()),
             faulty=tuple(self._leads.faulty),

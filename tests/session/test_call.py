@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_rt.core.commands import AnswerCall, Pause
+from bci_rt.core.events import Decision
 from bci_rt.recordings.read import read_recording
 
 
@@ -32,3 +33,19 @@ def test_the_alarm_outlasts_a_pause_and_goes_out_as_a_decision(calibrated):
     assert seen[-1] == (False, False, False)
     assert [decision.text for decision in heard] == ["call:help"]
     assert read_recording(Path(result["recording"])).decisions == heard
+
+
+def test_the_operator_sees_a_call_but_no_keys_while_the_participant_types_in_private(calibrated):
+    lab, statuses = calibrated("switch"), []
+
+    def play(runner, device):
+        if not statuses:
+            for kind, value in (("key", "A"), ("private", "on"), ("key", "1")):
+                runner.engine.publish(Decision(lab.now, kind, value, 1.0))
+            runner.context.call_for_help(lab.now)
+        statuses.append(runner.status())
+
+    lab.on_tick = play
+    lab.run("switch", seconds=0.5)
+    assert [decision.text for decision in statuses[-1].decisions] == ["key:A", "private:on", "call:help"]
+    assert statuses[-1].evidence == {}
