@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import save_calibration
+from bci_rt.recordings.log import SavedSignal, SessionEntry
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
 from bci_rt.saying.privacy import ON, PRIVATE
@@ -66,14 +67,14 @@ class Engine:
 
     def open(self) -> None:
         plan, amplifier = self.plan, self.feed.amplifier
-        session = {
+        session: SessionEntry = {
             "participant": plan.participant,
             "protocol": plan.protocol.name,
             "mode": plan.mode,
             "started": datetime.now().astimezone().isoformat(timespec="seconds"),
             "settings": plan.protocol.settings.model_dump(mode="json"),
-            "signal": asdict(amplifier.signal),
-            "scale": amplifier.scale.factors,
+            "signal": cast(SavedSignal, asdict(amplifier.signal)),
+            "scale": amplifier.scale.factors.tolist(),
             "hardware": amplifier.profile.name,
             "simulated": amplifier.simulated,
             "mains": amplifier.profile.mains,
