@@ -3,7 +3,7 @@
 import codecs
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -61,15 +61,17 @@ def read_recorded_text(path: Path, limit: int, notes: list[str]) -> str:
     """Like `read_text`, for what a recorder wrote: Windows' Western code page is accepted, with a note."""
     raw = _read_bytes(path, limit)
     encoding = encoding_of(raw[:4])
-    try:
+    with suppress(UnicodeDecodeError):
         return _plain_newlines(raw.decode(encoding))
-    except UnicodeDecodeError:
-        encoding = "cp1252" if encoding == "utf-8-sig" else encoding
+    if encoding != "utf-8-sig":
+        notes.append(f"{path.name} has bytes that are not valid {encoding.upper()}; they are replaced.")
+        return _plain_newlines(raw.decode(encoding, errors="replace"))
     notes.append(
-        f"{path.name} is not valid Unicode, and is read as {encoding}. If its labels look wrong, save it as "
-        "UTF-8."
+        f"{path.name} is not valid UTF-8, and is read in Windows' Western code page (cp1252). If its labels "
+        "look wrong, save it as UTF-8."
     )
-    return _plain_newlines(raw.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace"))
+    lines = raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    return _plain_newlines("".join(map(decode_label, lines)))
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:

@@ -13,6 +13,7 @@ from bci_rt.recordings.calibration import is_calibration, load_calibration
 
 
 def inspect(path: Path, options: Options) -> dict[str, Any]:
+    """What `bci-rt inspect --json` prints of a calibration or a recording."""
     if is_calibration(path):
         calibration = load_calibration(path)
         return {
@@ -32,6 +33,7 @@ def inspect(path: Path, options: Options) -> dict[str, Any]:
         }
     (recording,) = read_all([path], options)
     signal, count, bad = recording.signal, len(recording.samples), recording.samples.bad
+    gaps = np.diff(bad[1:], prepend=False) & bad[1:]  # a stretch of bad samples counts once
     markers = relabel(recording.markers, options.settings.get("events", {}))
     figures: dict[str, Any] = {
         "kind": "recording",
@@ -40,7 +42,7 @@ def inspect(path: Path, options: Options) -> dict[str, Any]:
         "rate": signal.rate,
         "samples": count,
         "seconds": count / signal.rate if count else 0.0,
-        "gaps": int(np.count_nonzero(bad[1:] & ~np.append(False, bad[1:-1]))),
+        "gaps": int(gaps.sum()),
         "events": dict(Counter(marker.text for marker in markers)),
         "notes": recording.notes,
     }

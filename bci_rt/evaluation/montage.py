@@ -13,18 +13,22 @@ from bci_rt.protocols import Protocol
 from bci_rt.recordings.recording import Recording
 
 _DEAD_SHARE = 0.25
-"""A channel that is dead for longer is dropped; for less, the stretches are."""
+"""A channel that is dead for more than this share of a recording is left out. If it is dead for less, the
+channel stays and those stretches count as bad."""
 
 
 def stretches(samples: Chunk, rate: float, count: int, length: float) -> list[np.ndarray]:
-    """Up to `count` stretches, spread evenly."""
+    """Up to `count` stretches of `length` seconds, spread evenly, each (samples, channels)."""
     size = min(len(samples), round(length * rate))
     starts = np.linspace(0, len(samples) - size, min(count, len(samples) // max(size, 1))).astype(int)
     return [samples.data[start : start + size] for start in starts]
 
 
 def dead_channels(recording: Recording) -> list[str]:
-    """Stretches in which all the EEG is dead are the link's fault, and count against no channel."""
+    """The labels of the channels that are flat or railed for much of a recording.
+
+    Stretches in which all the EEG is dead are the link's fault, and count against no channel.
+    """
     signal = recording.signal
     eeg = np.array(signal.kinds) == "eeg"
     states = [
@@ -37,7 +41,7 @@ def dead_channels(recording: Recording) -> list[str]:
 
 
 def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
-    """The scale by which a stream is compared with its calibration."""
+    """The typical size of these channels' EEG in µV, by which a stream is compared with its calibration."""
     columns = np.array([find(name, signal.labels) for name in channels])
     return float(
         np.median(
@@ -49,7 +53,7 @@ def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
 def choose_montage(
     protocol: Protocol, signals: Sequence[Signal], dead: Sequence[str], note: Callable[[str], None]
 ) -> Montage:
-    """From the working channels that all `signals` share, at the slowest one's rate."""
+    """A montage of the working channels that all `signals` share, at no more than the slowest one's rate."""
     settings, first = protocol.settings, signals[0]
     shared = [
         name for name in first.labels if all(find(name, signal.labels) is not None for signal in signals)
@@ -62,7 +66,7 @@ def choose_montage(
         raise BciError(
             "There is no working EEG channel"
             + " that all the files share" * (len(signals) > 1)
-            + ". See `bci-rt inspect` or `bci-rt check`."
+            + ". Check the electrodes, and that the hardware profile fits the amplifier."
         )
 
     wanted = first.reference if settings.reference == "auto" else settings.reference
@@ -100,7 +104,7 @@ def montage_for(
     note: Callable[[str], None],
     without: Sequence[str] = (),
 ) -> Montage:
-    """From the channels that work in all the recordings, and are not among `without`."""
+    """A montage of the channels that work in all the recordings, and are not among `without`."""
     for recording in recordings:
         if not len(recording.samples):
             raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")

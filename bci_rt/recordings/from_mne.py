@@ -4,8 +4,9 @@ import html
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +98,7 @@ def _open(path: Path, notes: list[str]) -> tuple[Any, int]:
         more["encoding"] = "latin1"  # which never fails; `edf.py` reads the annotations
     elif path.suffix.lower() == ".vhdr":
         more["overrides"] = _renamed_companions(path, notes)
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()):  # MNE logs there
         warnings.simplefilter("always")
         raw = mne.io.read_raw(path, verbose="warning", **more)
     omitted = (re.match(r"Omitted (\d+) annotation", str(warning.message)) for warning in caught)

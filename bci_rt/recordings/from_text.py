@@ -19,12 +19,13 @@ from bci_rt.recordings.text_layouts import Layout, layout_of
 
 _COUNTER = re.compile(r"sample[ _-]?index", re.IGNORECASE)
 _TIME = re.compile(r"time([ _-]?stamps?)?", re.IGNORECASE)
-_NUMBERED = re.compile(r"eeg \d", re.IGNORECASE)
+_NUMBERED = re.compile(r"eeg (\d{1,3})", re.IGNORECASE)
 _KEY = re.compile(f"{_COUNTER.pattern}|{_TIME.pattern}|{_NUMBERED.pattern}", re.IGNORECASE)
 """Finds the row of names."""
 _UNICORN_COUNTER = re.compile(r"counter|cnt", re.IGNORECASE)
 _UNICORN_MARKS = {"VALIDATION INDICATOR", "BATTERY LEVEL", "VALID"}
 _UNICORN_RATE = 250.0
+_PAUSE_SECONDS = 1.5
 _UNUSED = re.compile(r"not[ _-]?used|other|formatted|^time|^$|^unnamed", re.IGNORECASE)
 _EXG = re.compile(r"exg[ _]channel[ _](\d{1,3})", re.IGNORECASE)
 _MUSE = {"TP9", "AF7", "AF8", "TP10"}
@@ -37,7 +38,9 @@ def read_table(path: Path, options: Options) -> Recording:
     names = layout.names
     device = _device(names, options)
     counter = _column(names, _UNICORN_COUNTER if device == "unicorn" else _COUNTER)
-    clock = _column(names, _TIME) if counter is None or len(layout.rates) > 1 else None
+    clock = _column(names, _TIME)
+    if counter is not None and clock in table.without_numbers():
+        clock = None
     timing = [i for i in (counter, clock) if i is not None]
     used = [i for i, name in enumerate(names) if i not in timing and not _UNUSED.search(name)]
     events = [i for i in used if kind_of(names[i]) == "trigger"]
@@ -48,12 +51,13 @@ def read_table(path: Path, options: Options) -> Recording:
 
     data = numbers[:, len(timing) :]
     if counter is None and clock is not None:
-        rate, samples = _by_stamps(table, numbers[:, 0], data)
+        rate, samples = _by_stamps(table, _in_seconds(numbers[:, 0]), data)
     else:
-        rate = _rate(
-            table, (_UNICORN_RATE,) if device == "unicorn" else layout.rates, numbers[:, len(timing) - 1]
-        )
+        stamps = None if clock is None else _in_seconds(numbers[:, len(timing) - 1])
+        rate = _rate(table, (_UNICORN_RATE,) if device == "unicorn" else layout.rates, stamps)
         samples = regular(data, rate) if counter is None else _by_counter(numbers[:, 0], data, rate)
+        if stamps is not None:  # a counter need not show that the stream was stopped for a while
+            samples.bad[1:] |= np.diff(stamps) > _PAUSE_SECONDS
     sources = {names[i]: _markers(cells, samples.times) for i, cells in zip(events, texts, strict=True)}
     types = ["misc" if device and leads and i not in leads else "" for i in labels]
     description = describe_file(rate, list(labels.values()), types)
@@ -77,12 +81,13 @@ def _device(names: list[str], options: Options) -> str | None:
 
 
 def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[int]]:
-    """The labels of the columns to read, OpenBCI's first and in the order of its pins; and the sure leads."""
+    """The labels of the columns to read, numbered leads first and in order; and which are surely EEG."""
     pins = sorted((int(match[1]), i) for i, name in names.items() if (match := _EXG.fullmatch(name)))
     # The GUI counts from 0 in its files, while its screen and the board's pins count from 1.
     labels = {i: f"Ch{number + 1}" for number, i in pins}
+    numbered = sorted((int(match[1]), i) for i, name in names.items() if (match := _NUMBERED.fullmatch(name)))
+    labels |= {i: names[i] for _, i in numbered}
     leads = {i for i, name in names.items() if i in labels or is_site(canonical(name))}
-    leads |= {i for i, name in names.items() if _NUMBERED.fullmatch(name)}
     remarks = table.without_numbers() - leads
     table.notes += [
         f"The column '{names[i]}' has no numbers, and is left out." for i in names if i in remarks
@@ -90,7 +95,7 @@ def _channels(table: Table, names: dict[int, str]) -> tuple[dict[int, str], set[
     return labels | {i: name for i, name in names.items() if i not in labels and i not in remarks}, leads
 
 
-def _rate(table: Table, possible: tuple[float, ...], stamps: np.ndarray) -> float:
+def _rate(table: Table, possible: tuple[float, ...], stamps: np.ndarray | None) -> float:
     """The rate that the file states, or the device's. If that has several, `stamps` decide between them."""
     if (rate := table.stated("Sample Rate")) is not None:
         return rate
@@ -98,9 +103,9 @@ def _rate(table: Table, possible: tuple[float, ...], stamps: np.ndarray) -> floa
         raise BciError(
             f"{table.path} does not state its rate. Add a first line such as '%Sample Rate = 250 Hz'."
         )
-    if len(possible) == 1:
+    if stamps is None:
         return float(possible[0])
-    measured = true_rate(np.where(np.abs(stamps) < 1e15, stamps, 0), possible[0])
+    measured = true_rate(stamps, possible[0])
     return float(min(possible, key=lambda rate: abs(np.log(rate / measured))))
 
 
@@ -116,9 +121,14 @@ def _by_counter(counter: np.ndarray, data: np.ndarray, rate: float) -> Chunk:
     return samples
 
 
-def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[float, Chunk]:
+def _in_seconds(stamps: np.ndarray) -> np.ndarray:
+    """Absurd stamps become NaN, and a date in milliseconds is converted."""
     stamps = np.where(np.abs(stamps) < 1e15, stamps, np.nan)
-    stamps = np.where(stamps > 1e11, stamps / 1000, stamps)  # a date in milliseconds
+    return np.where(stamps > 1e11, stamps / 1000, stamps)
+
+
+def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[float, Chunk]:
+    """The rate that the stamps show, and the samples with their times."""
     known = stamps[np.isfinite(stamps)]
     steps = np.diff(known)
     if coarse := (known == np.round(known)).all():  # as Excel saves them: count over the whole seconds
@@ -145,7 +155,7 @@ def _by_stamps(table: Table, stamps: np.ndarray, data: np.ndarray) -> tuple[floa
 
 
 def _markers(cells: dict[int, str], times: np.ndarray) -> list[Marker]:
-    """Of a code held over several rows, the first counts."""
+    """A marker for each code in a column. One that is held over several rows counts once."""
     labels = {row: re.sub(r"^\[?(-?\d+)([.,]0*)?\]?$", r"\1", cell) for row, cell in cells.items()}
     return [
         Marker(float(times[row]), label)

@@ -14,15 +14,6 @@ class Entry(TypedDict, total=False):
     time: float
 
 
-class SavedSignal(TypedDict):
-    """A `core.channels.Signal`."""
-
-    labels: list[str]
-    kinds: list[str]
-    rate: float
-    reference: str
-
-
 class SessionEntry(Entry, total=False):
     """The first entry.
 
@@ -31,6 +22,7 @@ class SessionEntry(Entry, total=False):
         mode: `calibration` or `online`.
         started: ISO 8601, with the time zone.
         settings: the protocol's, which its paradigm defines.
+        signal: the fields of a `core.channels.Signal`.
         scale: for each column, the factor from its raw values to µV.
         hardware: the name of the profile, from which `mains` (Hz) and `latency` (seconds) come.
         display_delay: seconds from a marker to its light, if that was measured.
@@ -45,7 +37,7 @@ class SessionEntry(Entry, total=False):
     mode: str
     started: str
     settings: dict[str, Any]
-    signal: SavedSignal
+    signal: dict[str, Any]
     scale: list[float]
     hardware: str
     simulated: bool

@@ -11,6 +11,7 @@ import numpy as np
 from bci_rt.acquisition.buffer import Block
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
+from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.session_file import DECISIONS, LOG, MARKERS, RECORDING_VERSION, STAMPS, TIMES
 from bci_rt.recordings.xdf import XdfWriter, header_xml
 from bci_rt.recordings.xdf_writer import may_drop_samples
@@ -21,7 +22,7 @@ _OFFSET_SECONDS = 5.0
 class Recorder:
     """Events wait in memory, from any thread, until `write` takes them to the file with the samples."""
 
-    def __init__(self, path: Path, eeg_xml: str, rate: float, session: dict[str, Any], now: float) -> None:
+    def __init__(self, path: Path, eeg_xml: str, rate: float, session: SessionEntry, now: float) -> None:
         self.path = path
         self._failed = False
         self._lock = threading.Lock()
@@ -44,9 +45,10 @@ class Recorder:
         self._waiting: dict[int, deque[tuple[float, list[str]]]] = {
             stream: deque() for stream in (self._log, self._markers, self._decisions)
         }
-        self.log("session", now, version=RECORDING_VERSION, **session)
+        self.log("session", now, **{"version": RECORDING_VERSION, **session})
 
     def log(self, event: str, time: float, /, **details: Any) -> None:
+        """Add an entry to the log; `recordings.log` defines the details of each event."""
         entry = json.dumps({"event": event, **details}, default=lambda value: value.tolist())
         self._waiting[self._log].append((time, [entry]))
 
@@ -95,5 +97,5 @@ class Recorder:
     def _failure(self, error: OSError) -> BciError:
         return BciError(
             f"Cannot write the recording {self.path}: {error.strerror}. "
-            "Free some space on the disk, or use another --workspace."
+            "Free some space on the disk, or use another workspace."
         )

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from bci_rt.acquisition.alignment import outside
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
@@ -31,6 +32,8 @@ TIMES = "bci-rt-times"
 recording decodes as it did live, whatever becomes of the clock model."""
 STAMPS = "bci-rt-stamps"
 """One sample for each of the EEG, stamped as the amplifier's connector stamped it."""
+_LAST_CHUNK_SECONDS = 2.0
+"""A session's last markers may be this much later than the last samples that arrived."""
 _OWN_STREAMS = {1: 4, 2: 5}
 """By version, how many streams are declared before the amplifier's."""
 
@@ -98,6 +101,9 @@ def _read(path: Path, xdf: XdfFile, progress: Progress) -> Recording:
         recording.notes.append(f"{path.name} was not closed; it is read up to its last whole chunk.")
     elif xdf.torn:
         recording.notes.append(f"{path.name} is damaged in places; its whole chunks are read.")
+    if len(raw):
+        marked = np.array([marker.time for marker in recording.markers])
+        recording.notes += outside(marked, raw.times[0], raw.times[-1] + _LAST_CHUNK_SECONDS)
     return recording
 
 

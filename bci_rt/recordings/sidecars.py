@@ -61,7 +61,7 @@ def sidecar_events(path: Path, notes: list[str]) -> tuple[Sources, list[float]]:
     The first column is `trial_type`, or failing that `value`. Another is a source of its own if it tells
     apart events that the first does not; if not, its cells are aliases.
     """
-    columns = {name.lower(): cells for name, cells in read_tsv(path, notes).items()}
+    columns = {name.lower().replace(" ", "_"): cells for name, cells in read_tsv(path, notes).items()}
     if "onset" not in columns:
         raise BciError(f"{path} has no column 'onset' in its first line. Mend it, or move it away.")
     onsets = [_seconds(cell, path) for cell in columns["onset"]]

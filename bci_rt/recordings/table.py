@@ -20,6 +20,8 @@ _DELIMITERS = ",;\t|"
 _BLOCK = 4096
 _NUMBER = re.compile(r"[-+−]?([\d.,]+(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
+_COMMENT = re.compile(r"%|#(?!N/A$|[A-Z/0]+[!?]$)")
+"""A spreadsheet's errors, such as #DIV/0!, are no comments."""
 _MISSING = ("", "na", "n/a", "#n/a", "null")
 
 Row = tuple[int, list[str]]
@@ -106,9 +108,7 @@ class Table:
             for row in reader:
                 line = self._start + reader.line_num
                 first = row[0].strip() if row else ""
-                if first.startswith(("%", "#")) or not (
-                    first or any(cell.strip(" \t\0\x1a") for cell in row)
-                ):
+                if _COMMENT.match(first) or not (first or any(cell.strip(" \t\0\x1a") for cell in row)):
                     continue
                 if first and [first] == self.names[:1]:  # files joined end to end
                     raise BciError(

@@ -29,9 +29,7 @@ def lengthen(source: Path, target: Path, seconds: float) -> Path:
     """Repeat one of our recordings, end to end, for at least `seconds`."""
     recording = read_recording(source)
     signal, samples = recording.signal, recording.samples[:]
-    session: dict[str, Any] = {**recording.logged("session"), "scale": [1.0] * len(signal.labels)}
-    for key in ("event", "time", "version"):
-        del session[key]
+    session = recording.logged("session") | {"scale": [1.0] * len(signal.labels)}
     header = header_xml("amplifier", "EEG", signal.labels, signal.rate, "float32")
     recorder = Recorder(target, header, signal.rate, session, samples.times[0])
     period = samples.times[-1] - samples.times[0] + 1 / signal.rate

@@ -105,6 +105,17 @@ def test_brainflow(tmp_path, columns, channels, rate, first, counter):
     assert_read(tmp_path / "a.csv", channels, rate, [(403, "7")])
 
 
+def test_a_pause_that_the_counter_hides_is_flagged(tmp_path):
+    table, rows = np.zeros((600, 24)), np.arange(600)
+    table[:, 0], table[:, 1:9], table[:, 22] = (
+        rows % 256,
+        VALUES[:, :8],
+        1.7e9 + rows / 250 + 9 * (rows >= 300),
+    )
+    np.savetxt(tmp_path / "a.csv", table, "%.6f", "\t")
+    assert_read(tmp_path / "a.csv", 8, 250)
+
+
 def test_brainflow_of_an_unknown_board_opens_once_its_columns_are_named(tmp_path):
     table = np.column_stack((INDEX, VALUES[:, :9], 1.7e9 + INDEX / 250, 0 * INDEX))
     np.savetxt(tmp_path / "a.csv", table, "%.6f", "\t")
@@ -139,6 +150,17 @@ def test_the_unicorn_recorder(tmp_path, named):
     table = np.column_stack((VALUES[:, :8], np.zeros((600, 7)), INDEX + 1, np.ones(600)))
     np.savetxt(tmp_path / "a.csv", table, "%.3f", ",", header=header * named, comments="")
     assert_read(tmp_path / "a.csv", 8, 250)
+
+
+def test_numbered_leads_keep_their_sites_in_any_order_and_an_error_cell_is_no_comment(tmp_path):
+    header = ",".join(f"EEG {n}" for n in range(8, 0, -1))
+    np.savetxt(tmp_path / "a.csv", VALUES[:, 7::-1], "%.3f", ",", header=header, comments="")
+    recording = read_recording(tmp_path / "a.csv", hardware="unicorn")
+    np.testing.assert_allclose(recording.samples.data, VALUES[:, :8], rtol=1e-6)
+    with (tmp_path / "a.csv").open("a") as file:
+        file.write("#DIV/0!" + ",1" * 7 + "\n")
+    with pytest.raises(BciError, match="line 602: '#DIV/0!'"):
+        read_recording(tmp_path / "a.csv", hardware="unicorn")
 
 
 def test_eight_bare_columns_need_the_profile_or_a_rate(tmp_path):
