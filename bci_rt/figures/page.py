@@ -55,7 +55,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Html:
 
 
 def facts(pairs: Mapping[str, Any]) -> Html:
-    """Those that have a value."""
+    """A table of names and values. Those without a value are left out."""
     rows = (
         f"<tr><th>{escape(k)}</th><td><bdi>{_text(v)}</bdi></td></tr>" for k, v in pairs.items() if _text(v)
     )

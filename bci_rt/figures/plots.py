@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Event
 from bci_rt.framework.run import Run
 from bci_rt.recordings.to_mne import scalp_places
 
@@ -69,19 +70,26 @@ def scalp_maps(values: np.ndarray, channels: Sequence[str], titles: Sequence[str
     return figure
 
 
-def epochs_after(runs: Sequence[Run], text: str, start: float, end: float) -> np.ndarray:
-    """(epochs, channels, times) around the markers that read `text`, without those that hold bad EEG."""
+def epochs_after(runs: Sequence[Run], event: Event | str, start: float, end: float) -> np.ndarray:
+    """(epochs, channels, times) of µV from `start` to `end` seconds after each marker of this event.
+
+    Epochs with bad EEG are left out. Of very many, an even spread is taken. Each has its mean removed.
+    """
     found = []
     for run in runs:
-        length = round((end - start) * run.rate)
-        opens = np.array([marker.time + start for marker in run.markers if marker.text == text])
-        for first in nearest_sample(run.eeg.times, opens[opens >= run.eeg.times[0]], run.rate):
-            piece = run.eeg[first : first + length]
-            if len(piece) == length and not piece.bad.any():
-                found.append(piece.data.T)
+        length, eeg = round((end - start) * run.rate), run.eeg
+        opens = np.array(
+            [time + start for time, each in type(event).among(run.markers) if each == event]
+            if isinstance(event, Event)
+            else [m.time + start for m in run.markers if m.text == event]
+        )
+        for first in nearest_sample(eeg.times, opens[opens >= eeg.times[0]], run.rate):
+            if first + length <= len(eeg) and not eeg.bad[first : first + length].any():
+                found.append((eeg, slice(first, first + length)))
     if len(found) < 2:
-        raise BciError(f"Fewer than two trials of {text} have good EEG.")
-    epochs = np.array(found[:: 1 + len(found) // _MOST_EPOCHS], dtype=float)
+        raise BciError(f"Fewer than two trials of {event} have good EEG.")
+    spread = found[:: 1 + len(found) // _MOST_EPOCHS]
+    epochs = np.array([eeg.data[samples].T for eeg, samples in spread], dtype=float)
     return epochs - epochs.mean(axis=2, keepdims=True)
 
 

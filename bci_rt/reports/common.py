@@ -5,39 +5,46 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from importlib.metadata import version
-from typing import Any
 
 import numpy as np
 from matplotlib.patches import Circle
 
 from bci_rt.acquisition.quality import assess, spectrum
 from bci_rt.core.errors import BciError
+from bci_rt.core.events import TEXT
 from bci_rt.evaluation.montage import stretches
 from bci_rt.figures import page
 from bci_rt.figures.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
+from bci_rt.framework.results import Measure
+from bci_rt.recordings.log import entries
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.to_mne import scalp_places
-from bci_rt.reports.events import events_csv
-from bci_rt.reports.subject import Subject
+from bci_rt.reports.events import events_csv, shared_decisions
+from bci_rt.reports.measures import quantity, title
+from bci_rt.reports.subject import Kind, Subject
 
 _COLOURS = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
 _TOLERATED = 0.2
 """A channel is named for a fault that it has in more than this share of the stretches."""
 _LISTED_DECISIONS = 500
-_NAMES = {"auc": "AUC", "auc_error": "AUC's standard error", "tpr": "TPR", "fpr": "FPR", "stmi": "STMI"}
+_MOST_EMBEDDED = 50_000
+"""More events than this would make the page too large to open."""
 
 
 def figures(subject: Subject) -> Iterator[page.Html]:
-    """Every single number of the result, in its JSON's order."""
-    live = subject.recordings[-1].logged("end").get("result") if subject.kind == "online session" else None
+    """Each single number of the result, by the name and in the unit that its paradigm gives it."""
+    live = subject.recordings[-1].logged("end").get("result") if subject.kind is Kind.ONLINE else None
     found = live or (subject.figures if subject.verdict or subject.model else {})
-    single = {
-        _NAMES.get(key, key.replace("_", " ")): value
-        for key, value in found.items()
-        if not isinstance(value, list | dict) and key != "summary"
-    }
-    if single:
-        yield page.facts(single)
+    measures = subject.protocol.paradigm.measures if subject.protocol else {}
+    shown: dict[str, object] = {}
+    for key in dict.fromkeys([*measures, *found]):
+        value, measure = found.get(key), measures.get(key, Measure(key.replace("_", " ")))
+        if isinstance(value, bool) or (isinstance(value, str) and key in measures):
+            shown[title(measure)] = value
+        elif isinstance(value, int | float) and np.isfinite(value):
+            shown[title(measure)] = quantity(value, measure)
+    if shown:
+        yield page.facts(shown)
 
 
 def events(subject: Subject) -> Iterator[page.Html]:
@@ -49,13 +56,20 @@ def events(subject: Subject) -> Iterator[page.Html]:
             f"{decision.confidence:.3f}",
         )
         for recording in subject.recordings
-        for decision in recording.decisions
-        if len(recording.samples) and decision.kind != "text"
+        for decision in shared_decisions(recording)
+        if len(recording.samples) and decision.kind != TEXT
     ]
     if rows:
         shown = page.table(("seconds", "kind", "value", "confidence"), rows[:_LISTED_DECISIONS])
         yield page.folded(f"{min(len(rows), _LISTED_DECISIONS)} of {len(rows)} decisions", shown)
-    if any(recording.markers for recording in subject.recordings):
+    count = sum(len(recording.markers) for recording in subject.recordings)
+    if count > _MOST_EMBEDDED:
+        yield page.paragraph(
+            f"The {count:,} markers are too many for this page. "
+            "`bci-rt report FILE --output events.csv` writes them.",
+            "quiet",
+        )
+    elif count:
         name = f"{subject.path.stem}-events.csv"
         yield page.download("All markers and decisions, as CSV", name, events_csv(subject.recordings))
 
@@ -102,7 +116,7 @@ def signal_quality(subject: Subject) -> Iterator[page.Html]:
             linewidth=0.6,
             alpha=0.6,
         )
-    spectra.set(xlabel="Hz", ylabel="dB over 1 µV²/Hz")
+    spectra.set(xlabel="frequency (Hz)", ylabel="power (dB above 1 µV²/Hz)")
     poor = ", ".join(f"{name} {state}" for name, state in states.items() if state != "good")
     good = sum(state == "good" for state in states.values())
     yield page.picture(
@@ -111,7 +125,8 @@ def signal_quality(subject: Subject) -> Iterator[page.Html]:
         f"stretches of {recording.path.name}.",
     )
     yield page.folded(
-        "Each channel", page.table(("channel", "state", "good", "µV, 2 to 40 Hz", "µV of mains"), rows)
+        "Each channel",
+        page.table(("channel", "state", "good stretches", "2 to 40 Hz (µV)", "mains hum (µV)"), rows),
     )
 
 
@@ -119,10 +134,10 @@ def timing(subject: Subject) -> Iterator[page.Html]:
     return (page.facts(_timing_of(recording)) for recording in subject.recordings)
 
 
-def _timing_of(recording: Recording) -> dict[str, Any]:
+def _timing_of(recording: Recording) -> dict[str, object]:
     session, end, samples = recording.logged("session"), recording.logged("end"), recording.samples
     rate, delay = recording.signal.rate, session.get("display_delay")
-    about: dict[str, Any] = {
+    about: dict[str, object] = {
         "recording": recording.path.name,
         "EEG": f"{len(samples) / rate:.0f} s at {rate:g} Hz; gaps: {samples.bad[1:].sum()}",
     }
@@ -137,11 +152,16 @@ def _timing_of(recording: Recording) -> dict[str, Any]:
         about["chunk to decoded"] = latency.format(**stream)
     if frames := recording.logged("timing").get("timing"):
         about["frames"] = "{late_frames} late of {frames}, at {refresh:g} Hz".format(**frames)
+        if interval := frames.get("flash_interval"):
+            about["flash interval"] = f"{1000 * interval:.1f} ms"
         about["vertical sync"] = "yes" if frames["synced"] else "no, so the timing is unverified"
     return about | {
         "display delay": "not measured" if delay is None else f"{1000 * delay:.1f} ms, allowed for",
-        "interruptions": sum(entry["event"] == "stream" and entry["silent"] for entry in recording.log),
-        "warnings": [entry["message"] for entry in recording.log if entry["event"] == "warning"],
+        "interruptions": sum(entry["silent"] for entry in entries(recording.log, "stream")),
+        "leads that failed": list(
+            dict.fromkeys(name for entry in entries(recording.log, "leads") for name in entry["faulty"])
+        ),
+        "warnings": [entry["message"] for entry in entries(recording.log, "warning")],
         "ended": end.get("ended", "not closed"),
     }
 

@@ -16,10 +16,13 @@ def outcomes(paradigm: Paradigm[Any]) -> dict[str, Measure]:
     }
 
 
+def title(measure: Measure) -> str:
+    return measure.name[:1].upper() + measure.name[1:]
+
+
 def heading(measure: Measure) -> str:
     """Such as `Accuracy (%)`, above numbers that come without their unit."""
-    name = measure.name[:1].upper() + measure.name[1:]
-    return f"{name} ({measure.unit})" if measure.unit else name
+    return f"{title(measure)} ({measure.unit})" if measure.unit else title(measure)
 
 
 def factor(measure: Measure) -> int:

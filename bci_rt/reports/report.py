@@ -15,9 +15,10 @@ from bci_rt.figures.plots import STYLE
 from bci_rt.options import Options
 from bci_rt.reports import common
 from bci_rt.reports.events import events_csv
-from bci_rt.reports.subject import Subject, gather
+from bci_rt.reports.subject import Kind, Subject, gather
 
 Section = Callable[[Subject], Iterator[page.Html]]
+_RESEARCH = "bci-rt is research software, not a medical device."
 _SIMULATED = "Simulated participant. These figures test the software, and say nothing about people."
 
 
@@ -28,22 +29,25 @@ def write_report(
     paradigm: str | None = None,
     calibration: Path | None = None,
 ) -> Path:
-    """Beside the file unless `output` says otherwise. An `output` that ends in .csv gets the events alone."""
+    """Write the report on a recording or calibration, beside it unless `output` says otherwise.
+
+    An `output` that ends in .csv gets the events alone.
+    """
     if output is None or output.is_dir():
         output = (output or path.parent) / f"{path.stem}.html"
     if output.suffix.lower() not in (".html", ".htm") and output.exists():
-        raise BciError(f"{output} exists already, and is no report. Choose another name with --output.")
+        raise BciError(f"{output} exists already, and is not a report. Choose another name with --output.")
     subject = gather(path, options, paradigm, calibration)
     if output.suffix.lower() == ".csv":
         write_whole(output, events_csv(subject.recordings))
         return output
     sections = _pictures(subject) | common.SECTIONS
-    parts = list(_opening(subject))
+    parts = []
     with matplotlib.rc_context(STYLE):
         for done, (title, section) in enumerate(sections.items()):
             options.progress("Writing the report", done / len(sections))
             parts.append(page.section(title, _or_why_not(section(subject))))
-    parts.append(page.paragraph("bci-rt is research software, and no medical device.", "quiet"))
+    parts = [*_opening(subject), *parts, page.paragraph(_RESEARCH, "quiet")]  # the sections may add notes
     title = f"{subject.protocol.name} {subject.kind}" if subject.protocol else subject.kind
     write_whole(output, page.document(title[0].upper() + title[1:], parts).encode(errors="replace"))
     return output
@@ -58,7 +62,7 @@ def _pictures(subject: Subject) -> dict[str, Section]:
 def _opening(subject: Subject) -> Iterator[page.Html]:
     session, calibration = subject.session, subject.calibration
     who, when, simulated = session.get("participant"), session.get("started"), session.get("simulated")
-    if subject.kind == "calibration" and calibration:
+    if subject.kind is Kind.CALIBRATION and calibration:
         who, when, simulated = (
             calibration.participant,
             calibration.created,

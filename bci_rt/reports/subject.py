@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.markers import relabel
 from bci_rt.evaluation.montage import dead_channels
 from bci_rt.evaluation.scoring import held_out
-from bci_rt.evaluation.training import fit, read_all, unpack
+from bci_rt.evaluation.training import fit, located, read_all, recordings_of, unpack
 from bci_rt.framework.conditioning import Montage
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
@@ -20,25 +22,39 @@ from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
+from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace
 from bci_rt.registry import PARADIGMS, recognise
+from bci_rt.reports.excerpt import busiest
+from bci_rt.session.decoding import REDUCED_FOLDER
 
 _MOST_SITES = 64
+_PICTURED_MINUTES = 30
+"""Of each recording. This bounds the memory that averaging over all channels takes."""
+
+
+class Kind(StrEnum):
+    CALIBRATION = "calibration"
+    ONLINE = "online session"
+    RECORDING = "recording"
 
 
 @dataclass(eq=False)
 class Subject:
-    """
+    """The `ReportData` from which all sections draw.
+
     Attributes:
+        job: how the folds are trained, and where progress goes.
         verdict: of a calibration; None for a session, which has only its `summary`.
         model: made elsewhere, and to be tested on these recordings. Without one they are cross-validated.
     """
 
-    kind: str
+    kind: Kind
     path: Path
     recordings: list[Recording]
     summary: str
+    job: Job
     protocol: Protocol | None = None
     montage: Montage | None = None
     model: Model | None = None
@@ -47,11 +63,12 @@ class Subject:
     notes: list[str] = field(default_factory=list)
 
     @property
-    def session(self) -> dict[str, Any]:
+    def session(self) -> SessionEntry:
         return self.recordings[-1].logged("session") if self.recordings else {}
 
     @property
     def settings(self) -> Any:
+        """The paradigm's own."""
         assert self.protocol
         return self.protocol.settings
 
@@ -67,27 +84,35 @@ class Subject:
             if all(find(name, recording.signal.labels) is not None for recording in self.recordings)
         ]
         channels = list(dict.fromkeys(montage.channels + sites))[: max(_MOST_SITES, len(montage.channels))]
-        return self._prepared(replace(montage, channels=channels))
+        excerpts = [busiest(recording, 60 * _PICTURED_MINUTES) for recording in self.recordings]
+        if any(part is not whole for part, whole in zip(excerpts, self.recordings, strict=True)):
+            self.notes.append(
+                f"The pictures of the brain's responses use the {_PICTURED_MINUTES} minutes with the most "
+                "events. The figures cover the whole recording."
+            )
+        return self._prepared(excerpts, replace(montage, channels=channels))
 
     @cached_property
     def unseen(self) -> list[tuple[Model, Run]]:
         """Each stretch of EEG, with a model that was not trained on it."""
         assert self.protocol
-        runs = self._prepared(self._montage())
+        runs = self._prepared(self.recordings, self._montage())
         if self.model:
             return [(self.model, run) for run in runs]
-        return list(held_out(self.protocol, runs, [], Job(assess=False)))
+        return list(held_out(self.protocol, runs, [], replace(self.job, recordings=self.recordings)))
 
     @cached_property
-    def scores(self) -> dict[str, Any]:
+    def scores(self) -> Mapping[str, Any]:
         assert self.protocol
         paradigm = self.protocol.paradigm
-        return paradigm.score(
-            [paradigm.test(model, self.settings, run) for model, run in self.unseen], self.settings
-        )
+        outcomes = []
+        for done, (model, run) in enumerate(self.unseen):
+            self.job.progress("Decoding", done / len(self.unseen))
+            outcomes.append(paradigm.test(model, self.settings, run))
+        return paradigm.score(outcomes, self.settings)
 
     @property
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, Any]:
         """Those behind the verdict, so that a picture never disagrees with it."""
         return self.verdict.figures if self.verdict else self.scores
 
@@ -98,11 +123,12 @@ class Subject:
             )
         return self.montage
 
-    def _prepared(self, montage: Montage) -> list[Run]:
-        return [prepare(recording, montage, self.settings.events) for recording in self.recordings]
+    def _prepared(self, recordings: list[Recording], montage: Montage) -> list[Run]:
+        return [prepare(each, montage, self.settings.events, self.job.progress) for each in recordings]
 
 
 def gather(path: Path, options: Options, paradigm: str | None, calibration: Path | None) -> Subject:
+    """Read a recording or a calibration, and whatever files go with it."""
     notes: list[str] = []
     options = replace(options, note=notes.append)
     if is_calibration(path):
@@ -113,34 +139,30 @@ def gather(path: Path, options: Options, paradigm: str | None, calibration: Path
     return replace(subject, notes=list(dict.fromkeys(notes)))
 
 
-def _located(name: str, folder: Path) -> Path:
-    """A workspace may have been moved, also from another system."""
-    return Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
+def _job(options: Options, participant: str | None) -> Job:
+    return Job(progress=options.progress, workspace=options.workspace, participant=participant)
 
 
 def _of_calibration(path: Path, options: Options) -> Subject:
     calibration = load_calibration(path)
     montage, model = unpack(calibration)
     assert model.verdict
-    folder = Workspace(options.workspace).recording_folder(calibration.participant)
     try:
-        recordings = read_all(
-            [_located(name, folder) for name in calibration.source.get("recordings", ())], options
-        )
+        recordings = recordings_of(calibration, options)
     except BciError as error:
         recordings = []
         options.note(f"Its recordings cannot be read. {error}")
     protocol = saved_protocol(calibration.protocol, calibration.settings, str(path))
     return Subject(
-        "calibration",
+        Kind.CALIBRATION,
         path,
         recordings,
         model.verdict.text,
+        _job(options, calibration.participant),
         protocol,
         montage,
-        None,
-        model.verdict,
-        calibration,
+        verdict=model.verdict,
+        calibration=calibration,
     )
 
 
@@ -171,8 +193,9 @@ def _of_recording(
     protocol = _protocol(recording, options, paradigm)
     summary = end.get("result", {}).get("summary", contents)
     online = session.get("mode") == "online"
+    job = _job(options, session.get("participant"))
     subject = Subject(
-        "online session" if online else "recording", recording.path, [recording], summary, protocol
+        Kind.ONLINE if online else Kind.RECORDING, recording.path, [recording], summary, job, protocol
     )
     if protocol is None:
         return subject
@@ -182,9 +205,11 @@ def _of_recording(
     try:
         if online:
             folder = Workspace(options.workspace).calibration_folder(session["participant"])
-            _apply(subject, _located(session["calibrations"][0], folder))
+            name = session["calibrations"][0]
+            path = located(name, folder)
+            _apply(subject, path if path.exists() else located(name, folder / REDUCED_FOLDER))
             return subject
-        montage, model = fit(protocol, [recording], Job(True, options.progress, options.note))
+        montage, model = fit(protocol, [recording], replace(job, note=options.note))
     except BciError as error:
         options.note(f"It could not be decoded. {error}")
         return subject

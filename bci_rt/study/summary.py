@@ -1,7 +1,7 @@
 """A study's results in words."""
 
 from bci_rt.framework.results import Measure
-from bci_rt.reports.measures import number, quantity
+from bci_rt.reports.measures import number, quantity, title
 from bci_rt.study.results import Results
 from bci_rt.study.statistics import Comparison, Mean
 
@@ -30,7 +30,7 @@ def summary_of(results: Results) -> list[str]:
         compared = "".join(
             f" {_compared(each, measure)}" for each in tests if len(tests) <= _MOST_COMPARISONS
         )
-        paragraphs.append(f"{measure.name[:1].upper()}{measure.name[1:]}: {means}.{compared}")
+        paragraphs.append(f"{title(measure)}: {means}.{compared}")
     return paragraphs
 
 

@@ -10,9 +10,21 @@ import mne
 import numpy as np
 import pytest
 
+from bci_rt.core.channels import Signal
+from bci_rt.core.chunk import Chunk
+from bci_rt.core.events import Decision, Marker
+from bci_rt.framework.decoder import Verdict
+from bci_rt.framework.paradigm import Job
 from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
+from bci_rt.recordings.recording import Recording
+from bci_rt.reports import common
+from bci_rt.reports.events import events_csv
+from bci_rt.reports.excerpt import busiest
+from bci_rt.reports.measures import title
 from bci_rt.reports.report import write_report
 from bci_rt.reports.spreadsheet import as_text
+from bci_rt.reports.subject import Kind, Subject
 from tests.sessions import QUICK
 
 PICTURES = {"speller": 4, "imagery": 4, "switch": 5}
@@ -92,3 +104,46 @@ def test_a_file_without_events_or_sites_gets_the_signals_quality(tmp_path):
     page = Page(write_report(tmp_path / "a_raw.fif", Options(tmp_path)))
     assert "1 of 2 channels are good: two flat" in page.text
     assert "b" not in page.tags
+
+
+def test_a_channel_far_above_the_rest_is_not_called_good(tmp_path):
+    data = np.random.default_rng(0).normal(0, 5e-6, (6, 3000))
+    data[2] *= 10 ** (15 / 20)
+    info = mne.create_info(["C3", "Cz", "C4", "P3", "Pz", "P4"], 100, "eeg")
+    mne.io.RawArray(data, info, verbose="error").save(tmp_path / "a_raw.fif", verbose="error")
+    page = Page(write_report(tmp_path / "a_raw.fif", Options(tmp_path)))
+    assert "5 of 6 channels are good: C4 noisy" in page.text
+
+
+def test_figures_have_the_names_and_units_that_their_paradigm_gives(tmp_path):
+    protocol = load_protocol("imagery", tmp_path)
+    verdict = Verdict(True, "", {"accuracy": 0.8412, "trials": 30, "odd_one": 2.5, "classes": ["left"]})
+    subject = Subject(Kind.CALIBRATION, tmp_path, [], "", Job(), protocol, verdict=verdict)
+    (table,) = common.figures(subject)
+    shown = dict(re.findall("<th>(.*?)</th><td><bdi>(.*?)<", table))
+    assert shown.pop(title(protocol.paradigm.measures["accuracy"])) == "84.1%"
+    assert shown.pop("Odd one") == "2.50"
+    assert list(shown.values()) == ["30"]
+
+
+def test_a_long_recording_is_pictured_by_its_busiest_stretch(tmp_path):
+    times = np.arange(1000.0)
+    samples = Chunk(times[:, None], times, np.zeros(1000, bool))
+    markers = [Marker(time, "target") for time in (10.0, 710.0, 750.0, 790.0, 990.0)]
+    recording = Recording(tmp_path, Signal(("Cz",), ("eeg",), 1.0, "none"), samples, markers)
+    part = busiest(recording, 100)
+    assert part.markers == markers[1:4]
+    assert len(part.samples) == 100 and part.samples.data[0, 0] <= 710 < 790 < part.samples.times[-1]
+    assert busiest(recording, 1000) is recording
+
+
+def test_what_was_typed_in_private_stays_out_of_the_events(tmp_path):
+    said = ["key:A", "private:on", "key:7", "call:help", "private:off", "key:B"]
+    decisions = [Decision(time, *text.split(":"), 1.0) for time, text in enumerate(said)]
+    samples = Chunk(np.zeros((9, 1)), np.arange(9.0), np.zeros(9, bool))
+    markers = [Marker(1.5, "flash:7"), Marker(4.5, "flash:B")]
+    recording = Recording(tmp_path, Signal(("Cz",), ("eeg",), 1.0, "none"), samples, markers, decisions)
+    rows = csv.DictReader(events_csv([recording]).decode("utf-8-sig").splitlines())
+    assert [row["text"] for row in rows] == [*said[:2], *said[3:5], "flash:B", "key:B"]
+    table, _ = common.events(Subject(Kind.ONLINE, tmp_path, [recording], "", Job()))
+    assert ">B<" in table and ">7<" not in table
