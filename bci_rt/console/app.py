@@ -9,21 +9,26 @@ from bci_rt.acquisition import lsl
 from bci_rt.core.errors import BciError
 from bci_rt.display.screen import require_screen
 from bci_rt.options import Options
+from bci_rt.saying.focus import APPLICATION
 
 
 def run_console(options: Options) -> None:
     require_screen()
     lsl.configure(options.network)
     try:
+        from PyQt6.QtCore import Qt
         from PyQt6.QtWidgets import QApplication
 
         from bci_rt.console.background import in_words
         from bci_rt.console.window import Console
     except ImportError as error:
         raise BciError(f"Qt cannot be loaded ({error}). `bci-rt doctor` names the remedy.") from error
-    application = QApplication(["bci-rt"])
+    application = QApplication([APPLICATION])  # by this name, our keystrokes know not to come here
+    application.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
     application.setStyle("Fusion")
     console = Console(options)
+    if hang_up := getattr(signal, "SIGHUP", None):  # the console outlives the terminal that started it
+        signal.signal(hang_up, lambda number, frame: None)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: application.exit())
     sys.excepthook = lambda kind, error, trace: console.complain(  # PyQt would abort
@@ -31,4 +36,4 @@ def run_console(options: Options) -> None:
     )
     console.show()
     application.exec()
-    console.source.shut()
+    console.shut()

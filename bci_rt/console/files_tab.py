@@ -1,81 +1,112 @@
-"""A participant's calibrations and recordings."""
-
-from __future__ import annotations
+"""A participant's calibrations and recordings, and their trend over days."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 
+import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from bci_rt.console.widgets import button, label, row
-from bci_rt.core.errors import BciError
-from bci_rt.recordings.calibration import load_calibration
-from bci_rt.recordings.workspace import Workspace
+from bci_rt.console.history import Entry, History
+from bci_rt.console.widgets import BLUE, GREEN, RED, button, choice, heading_label, plot, refill, row
+from bci_rt.console.wording import TRAIN, for_console
+from bci_rt.reports.measures import factor, heading
 
-Entry = tuple[Path, list[str]]
-Listing = tuple[list[Entry], list[Entry]]
+_DAY_SECONDS = 86400
 
 
-def list_files(workspace: Path, participant: str) -> Listing:
-    """Calibrations and recordings, newest first. It opens files, so it is no work for the window's thread."""
+@dataclass(frozen=True)
+class FileActions:
+    """What the buttons do with the chosen file."""
 
-    def judged(path: Path) -> list[str]:
-        try:
-            calibration = load_calibration(path)
-        except BciError:
-            return ["", "damaged"]
-        verdict = "good" if calibration.verdict.get("good") else "not good enough"
-        return [
-            str(calibration.settings.get("decoder")),
-            verdict + " (simulated)" * bool(calibration.source.get("simulated")),
-        ]
+    report: Callable[[Path], None]
+    run: Callable[[Path], None]
+    train: Callable[[Path], None]
+    export: Callable[[Path], None]
 
-    folders = Workspace(workspace)
-    return (
-        [(path, judged(path)) for path in folders.calibrations(participant)],
-        [(path, [f"{path.stat().st_size / 1e6:.1f} MB"]) for path in folders.recordings(participant)],
-    )
+
+class FileList(QTreeWidget):
+    def __init__(self, *columns: str) -> None:
+        super().__init__()
+        self.setHeaderLabels(columns)
+        self.setRootIsDecorated(False)
+        if header := self.header():
+            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            header.setSectionResizeMode(len(columns) - 1, QHeaderView.ResizeMode.Stretch)
+
+    def fill(self, entries: list[Entry]) -> None:
+        self.clear()
+        for entry in entries:
+            verdict = {True: ["good"], False: ["not good enough"], None: []}[entry.good]
+            protocol = entry.protocol + " (simulated)" * entry.simulated
+            cells = [f"{entry.made:%Y-%m-%d %H:%M}", protocol, entry.stimulus, entry.kind, *verdict]
+            cells += [""] * (self.columnCount() - 1 - len(cells))
+            item = QTreeWidgetItem([*cells, for_console(entry.result)])
+            if verdict:
+                item.setForeground(len(cells) - 1, QColor(GREEN if entry.good else RED))
+            item.setData(0, Qt.ItemDataRole.UserRole, str(entry.path))
+            about = escape(for_console(f"{entry.path.name}\n{entry.details}"))
+            tip = f"<p style='white-space: pre-wrap'>{about}</p>"
+            for column in range(self.columnCount()):
+                item.setToolTip(column, tip)
+            self.addTopLevelItem(item)
+        self.setCurrentItem(self.topLevelItem(0))
+
+    def button(self, text: str, act: Callable[[Path], None]) -> QWidget:
+        """A button that acts on the chosen file, and is enabled while there is one."""
+
+        def pressed() -> None:
+            if item := self.currentItem():
+                act(Path(item.data(0, Qt.ItemDataRole.UserRole)))
+
+        widget = button(text, pressed)
+        widget.setEnabled(False)
+        self.currentItemChanged.connect(lambda item: widget.setEnabled(item is not None))
+        return widget
 
 
 class FilesTab(QWidget):
-    """`act` is told `report`, `run`, `train` or `export`, and the chosen file."""
-
-    def __init__(self, act: Callable[[str, Path], None]) -> None:
+    def __init__(self, actions: FileActions) -> None:
         super().__init__()
-        self.calibrations, self.recordings = QTreeWidget(), QTreeWidget()
-        self._act = act
+        self.calibrations = FileList("Made", "Protocol", "Stimulus", "Decoder", "Verdict", "Result")
+        self.recordings = FileList("Started", "Protocol", "Stimulus", "Session", "Result")
+        self.trend_shown, self.trend = choice(), pg.PlotDataItem(pen=BLUE, symbol="o", symbolBrush=BLUE)
+        self.trend_shown.currentIndexChanged.connect(self._draw_trend)
+        self._plot = plot(dates=True)
+        self._plot.addItem(self.trend)
+        self._history = History()
         layout = QVBoxLayout(self)
-        parts = (
-            (self.calibrations, "Calibrations", ("decoder", "verdict"), {"run": "Run with this one"}),
-            (
-                self.recordings,
-                "Recordings",
-                ("size",),
-                {"train": "Train from this one", "export": "Export as BIDS"},
-            ),
-        )
-        for tree, title, columns, actions in parts:
-            tree.setHeaderLabels(("file", *columns))
-            tree.setRootIsDecorated(False)
-            tree.setColumnWidth(0, 400)
-            layout.addWidget(label(title))
-            layout.addWidget(tree)
-            offered = {"report": "Open the report"} | actions
-            layout.addLayout(row(*(self._button(tree, action, text) for action, text in offered.items())))
+        for files, title, more in (
+            (self.calibrations, "Calibrations", {"Run with this one": actions.run}),
+            (self.recordings, "Recordings", {TRAIN: actions.train, "Export as BIDS": actions.export}),
+        ):
+            offered = {"Open the report": actions.report} | more
+            layout.addLayout(row(heading_label(title), *(files.button(*each) for each in offered.items())))
+            layout.addWidget(files, 1)
+        layout.addLayout(row(heading_label("Trend over days"), self.trend_shown))
+        layout.addWidget(self._plot, 1)
 
-    def _button(self, tree: QTreeWidget, action: str, text: str) -> QWidget:
-        def pressed() -> None:
-            if item := tree.currentItem():
-                self._act(action, Path(item.data(0, Qt.ItemDataRole.UserRole)))
+    def fill(self, history: History) -> None:
+        self._history = history
+        self.calibrations.fill(history.calibrations)
+        self.recordings.fill(history.recordings)
+        refill(self.trend_shown, {title: title for title in history.trends()})
+        self._draw_trend()
 
-        return button(text, pressed)
-
-    def fill(self, listing: Listing) -> None:
-        for tree, entries in zip((self.calibrations, self.recordings), listing, strict=True):
-            tree.clear()
-            for path, columns in entries:
-                item = QTreeWidgetItem([path.name, *columns])
-                item.setData(0, Qt.ItemDataRole.UserRole, str(path))
-                tree.addTopLevelItem(item)
-            tree.setCurrentItem(tree.topLevelItem(0))
+    def _draw_trend(self) -> None:
+        chosen = self._history.trends().get(self.trend_shown.currentData())
+        for side in ("left", "bottom"):
+            self._plot.showAxis(side, chosen is not None)
+        if chosen is None:
+            return self.trend.clear()
+        measure, entries = chosen
+        seconds = [entry.made.timestamp() for entry in entries]
+        values = [factor(measure) * entry.figures[measure] for entry in entries]
+        self.trend.setData(seconds, values)
+        self._plot.setLabel("left", heading(measure))
+        self._plot.setXRange(seconds[0] - _DAY_SECONDS, seconds[-1] + _DAY_SECONDS, padding=0)
+        margin = 0.1 * max(map(abs, values)) or 1.0  # so that a change too small to matter looks small
+        self._plot.setYRange(min(values) - margin, max(values) + margin, padding=0)

@@ -14,13 +14,15 @@ from typing import IO, Any
 
 import psutil
 
+from bci_rt.console.memory import Choices
 from bci_rt.core.child import detached
 from bci_rt.core.commands import Command
 from bci_rt.core.errors import BciError
+from bci_rt.core.permissions import make_private
 from bci_rt.framework.status import Status
 from bci_rt.session.control import read_status, send_command
 
-_FOLDER = ".console"
+JOBS_FOLDER = ".console"
 
 
 class Job:
@@ -32,13 +34,22 @@ class Job:
         self.arguments: list[str] = about["arguments"]
         self.pid: int = about["pid"]
         self._created: float = about["created"]
+        self.choices = Choices.model_validate(about["choices"]) if about.get("choices") else None
+        """What stood in the console when it started this job."""
 
     @classmethod
-    def start(cls, workspace: Path, arguments: Sequence[str], lifeline: IO[bytes] | None = None) -> Job:
+    def start(
+        cls,
+        workspace: Path,
+        arguments: Sequence[str],
+        lifeline: IO[bytes] | None = None,
+        choices: Choices | None = None,
+    ) -> Job:
         """The job holds `lifeline` open, which keeps the process at its other end alive."""
         try:
-            (workspace / _FOLDER).mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(dir=workspace / _FOLDER)).resolve()
+            (workspace / JOBS_FOLDER).mkdir(parents=True, exist_ok=True)
+            folder = Path(tempfile.mkdtemp(dir=workspace / JOBS_FOLDER)).resolve()
+            make_private(folder)  # the status holds typed text
             shared = ["--json", f"--workspace={workspace}", f"--control={folder}"]
             with (folder / "result").open("wb") as result, (folder / "log").open("wb") as log:
                 child = subprocess.Popen(
@@ -52,6 +63,7 @@ class Job:
                 "arguments": arguments,
                 "pid": child.pid,
                 "created": psutil.Process(child.pid).create_time(),
+                "choices": choices.model_dump() if choices else None,
             }
             (folder / "job.json").write_text(json.dumps(about), encoding="utf-8")
         except OSError as error:
@@ -62,7 +74,7 @@ class Job:
     def left_behind(cls, workspace: Path) -> Job | None:
         """One that an earlier console started; a running one first."""
         jobs = []
-        for folder in workspace.glob(f"{_FOLDER}/*/"):
+        for folder in workspace.glob(f"{JOBS_FOLDER}/*/"):
             with suppress(OSError, ValueError, KeyError):
                 jobs.append(cls(folder))
         return max(jobs, key=lambda job: job.running(), default=None)
@@ -70,6 +82,15 @@ class Job:
     @property
     def command(self) -> str:
         return self.arguments[0]
+
+    @property
+    def is_session(self) -> bool:
+        return self.command in ("calibrate", "run")
+
+    @property
+    def participant(self) -> str:
+        pairs = (argument.partition("=") for argument in self.arguments)
+        return next((value for option, _, value in pairs if option == "--participant"), "")
 
     def running(self) -> bool:
         if self._child:

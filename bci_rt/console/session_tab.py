@@ -1,4 +1,4 @@
-"""A running session: its evidence, decisions and health, and the switch's threshold."""
+"""A running session: its evidence, decisions and health, and what the operator can tell it."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ from collections.abc import Callable
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFormLayout, QGridLayout, QListWidget, QPlainTextEdit, QSlider, QWidget
+from PyQt6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QListWidget, QPlainTextEdit, QSlider, QWidget
 
-from bci_rt.console.widgets import BLUE, label, plot
-from bci_rt.core.commands import Command, Threshold
-from bci_rt.core.events import TEXT, Decision
-from bci_rt.framework.status import Status
+from bci_rt.console.widgets import BLUE, label, mouse_button, plot, row
+from bci_rt.console.wording import for_console, left_to_right
+from bci_rt.core.commands import Command, Heard, Threshold
+from bci_rt.core.events import TEXT
+from bci_rt.framework.status import Hold, State, Status
 
 _BARS = 8
-_HOLDS = {"stream": "interrupted: waiting for it", "signal": "paused for an electrode"}
+_HOLDS = {Hold.STREAM: "interrupted", Hold.SIGNAL: "paused for an electrode"}
+_MOST_HEARD = 500
 
 
 class SessionTab(QWidget):
@@ -26,14 +28,22 @@ class SessionTab(QWidget):
         self.evidence.addItem(self._bars)
         self.decisions, self._notes = QListWidget(), QPlainTextEdit()
         self._notes.setReadOnly(True)
-        self.facts = {name: label() for name in ("Text", "Stream", "Latency", "Frames", "Threshold")}
+        self.facts = {
+            name: label() for name in ("Last said", "Text", "Stream", "Latency", "Frames", "Threshold")
+        }
         self.threshold = QSlider(Qt.Orientation.Horizontal)
         self.threshold.setRange(1, 100)
         self.threshold.setTracking(
             False
-        )  # a threshold that is only passed on the way must not fire the switch
+        )  # a value that is only passed on the way must not cause an activation
         self.threshold.valueChanged.connect(lambda value: send(Threshold(value / 100)))
+        self._send = send
+        self.heard, self._tell = QLineEdit(), mouse_button("", self._send_heard)
+        self.heard.setMaxLength(_MOST_HEARD)
+        self.heard.returnPressed.connect(self._send_heard)
+        self._heard_title, self._heard_row = label(), row(self.heard, self._tell)
         self._form = QFormLayout()
+        self._form.addRow(self._heard_title, self._heard_row)
         for name, widget in self.facts.items():
             self._form.addRow(name, widget)
         self._form.addRow("Move it", self.threshold)
@@ -46,19 +56,44 @@ class SessionTab(QWidget):
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(0, 3)
         grid.setRowStretch(2, 1)
-        self._last = Status(evidence={"": 0.0}, decisions=(Decision(0, "", "", 0),))
+        self._last: Status | None = None
         self.refresh(Status())
 
     def refresh(self, status: Status) -> None:
-        if status.evidence != self._last.evidence:
-            self._show_evidence(status.evidence, self._last.evidence.get("threshold"))
-        if status.decisions != self._last.decisions:
+        last, self._last = self._last, status
+        if not last or status.evidence != last.evidence:
+            self._show_evidence(status.evidence, last.evidence.get("threshold") if last else None)
+        if not last or status.decisions != last.decisions:
             self._show_decisions(status)
-        if status.notes != self._last.notes:
-            self._notes.setPlainText("\n".join(status.notes))
+        if not last or status.notes != last.notes:
+            self._notes.setPlainText(for_console("\n".join(status.notes)))
             self._notes.moveCursor(self._notes.textCursor().MoveOperation.End)
+        self._show_task(status)
         self._show_health(status)
-        self._last = status
+
+    def _send_heard(self) -> None:
+        if words := " ".join(self.heard.text().split()):
+            self._send(Heard(words))
+            self.heard.clear()
+            self.facts["Last said"].setText(words)
+
+    def _show_task(self, status: Status) -> None:
+        task, live = status.task, status.state not in (State.STARTING, State.ENDED)
+        self.threshold.setEnabled(live)
+        self.facts["Text"].setText(task.text[-200:])
+        if status.state is State.STARTING:
+            self.facts["Last said"].clear()
+        if task.asks or task.listens:
+            self._heard_title.setText("Question" if task.asks else "Just said")
+            self._tell.setText("Ask" if task.asks else "Send")
+            self.heard.setPlaceholderText(
+                "A question that yes or no can answer"
+                if task.asks
+                else "What the other person has just said; it improves the completions"
+            )
+        self._form.setRowVisible(self._heard_row, live and (task.asks or task.listens))
+        for name in ("Last said", "Text"):
+            self._form.setRowVisible(self.facts[name], bool(self.facts[name].text()))
 
     def _show_evidence(self, evidence: dict[str, float], threshold_before: float | None) -> None:
         names = (
@@ -79,14 +114,12 @@ class SessionTab(QWidget):
 
     def _show_decisions(self, status: Status) -> None:
         self.decisions.clear()
-        texts = [each.value for each in status.decisions if each.kind == TEXT]
-        self._form.setRowVisible(self.facts["Text"], bool(texts))
-        self.facts["Text"].setText(texts[-1][-200:] if texts else "")
         for each in reversed(status.decisions):
             if each.kind != TEXT:
-                self.decisions.addItem(
+                line = (
                     f"{each.time - status.began:.1f} s   {each.kind} {each.value}   ({each.confidence:.0%})"
                 )
+                self.decisions.addItem(left_to_right(line))
 
     def _show_health(self, status: Status) -> None:
         stream, timing = status.stream, status.timing

@@ -1,78 +1,91 @@
-"""A protocol's main settings, as the arguments of a command."""
-
-from __future__ import annotations
+"""A protocol's main settings, as a form."""
 
 import json
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Mapping
+from typing import Literal, get_args, get_origin
 
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
+from bci_rt.console.memory import Typed
 from bci_rt.console.widgets import choice
+from bci_rt.core.assignments import parse_assignments
 from bci_rt.protocols import Protocol
 
-_WINDOW = {"fullscreen": "Full screen", "monitor": "Monitor, from 0"}
+WINDOW_SETTINGS = {"fullscreen": "Full screen", "monitor": "Monitor, from 0"}
 
-
-def _typed(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(value)
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+Field = QCheckBox | QComboBox | QLineEdit
 
 
 class SettingsForm(QWidget):
-    """The command checks the values, so a wrong one gets the command line's own message."""
+    """The protocol checks the values, so a wrong one gets the same message as on the command line."""
 
     def __init__(self) -> None:
         super().__init__()
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
-        self.fields: dict[str, Any] = {}
+        self.fields: dict[str, Field] = {}
         self.more = QLineEdit()
         self.protocol: Protocol | None = None
-        self._before: dict[str, str] = {}
 
-    def fill(self, protocol: Protocol | None) -> None:
-        kept = {key: self._text(key) for key in _WINDOW if key in self.fields and self._changed(key)}
+    def fill(self, protocol: Protocol | None, typed: Typed) -> None:
+        """Show a protocol's settings, with what the operator has `typed` over them."""
         while self._form.rowCount():
             self._form.removeRow(0)
-        self.protocol, self.fields = protocol, {}
+        self.protocol, self.fields, self.more = protocol, {}, QLineEdit(typed.more)
         if protocol is None:
             return
-        settings, paradigm = protocol.settings, protocol.paradigm
-        for key, title in ({"decoder": "Decoder"} | dict(paradigm.main_settings) | _WINDOW).items():
-            kind = type(settings).model_fields[key].annotation
-            allowed = (
-                paradigm.decoders if key == "decoder" else get_args(kind) * (get_origin(kind) is Literal)
-            )
-            self._before[key] = _typed(getattr(settings, key))
-            self.fields[key] = _field(kind is bool, list(allowed), kept.get(key, self._before[key]))
+        paradigm = protocol.paradigm
+        for key, title in ({"decoder": "Decoder"} | dict(paradigm.main_settings) | WINDOW_SETTINGS).items():
+            kind = type(protocol.settings).model_fields[key].annotation
+            allowed = list(paradigm.decoders) if key == "decoder" else _allowed(kind)
+            self.fields[key] = _field(kind is bool, allowed, typed.fields.get(key, self._default(key)))
             self._form.addRow(title, self.fields[key])
-        self.more = QLineEdit()
         self.more.setPlaceholderText("key=value; key=value")
+        self.more.setCursorPosition(0)
         self._form.addRow("Other settings", self.more)
 
-    def arguments(self) -> list[str]:
+    def typed(self) -> Typed:
         """Only what the operator has changed."""
+        texts = {key: _text(field) for key, field in self.fields.items()}
+        changed = {key: text for key, text in texts.items() if text != self._default(key)}
+        return Typed(fields=changed, more=self.more.text())
+
+    def overrides(self) -> dict[str, object]:
+        """The changed settings. Other settings that cannot be read raise BciError."""
         assert self.protocol
-        changes = []
-        for key in filter(self._changed, self.fields):
-            text, is_list = self._text(key), isinstance(getattr(self.protocol.settings, key), list)
-            changes.append(
-                f"{key}={json.dumps(text.split() if is_list else text or None, ensure_ascii=False)}"
-            )
-        return [f"--set={each.strip()}" for each in (*changes, *self.more.text().split(";")) if each.strip()]
+        settings, typed = self.protocol.settings, self.typed()
+        values: dict[str, object] = {}
+        for key, text in typed.fields.items():
+            kind = type(settings).model_fields[key].annotation
+            is_list = isinstance(getattr(settings, key), list | tuple)
+            values[key] = text.replace(",", " ").split() if is_list else text if kind is str else text or None
+        return values | parse_assignments(typed.more)
 
-    def _changed(self, key: str) -> bool:
-        return self._text(key) != self._before[key]
-
-    def _text(self, key: str) -> str:
-        field = self.fields[key]
-        if isinstance(field, QCheckBox):
-            return str(field.isChecked())
-        return str(field.currentText() if isinstance(field, QComboBox) else field.text().strip())
+    def _default(self, key: str) -> str:
+        assert self.protocol
+        return as_text(getattr(self.protocol.settings, key))
 
 
-def _field(is_flag: bool, allowed: list[str], text: str) -> QWidget:
+def as_arguments(overrides: Mapping[str, object]) -> list[str]:
+    return [f"--set={key}={json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()]
+
+
+def as_text(value: object) -> str:
+    """A setting as it stands in its field."""
+    if isinstance(value, list | tuple):
+        return " ".join(map(as_text, value))
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _allowed(kind: object) -> list[str]:
+    """The choices of a Literal; an optional one may also be left empty."""
+    if get_origin(kind) is Literal:
+        return [as_text(value) for value in get_args(kind)]
+    inner = [part for part in get_args(kind) if part is not type(None)]
+    return ["", *_allowed(inner[0])] if len(inner) == 1 and get_origin(inner[0]) is Literal else []
+
+
+def _field(is_flag: bool, allowed: list[str], text: str) -> Field:
     if is_flag:
         flag = QCheckBox()
         flag.setChecked(text == "True")
@@ -85,3 +98,9 @@ def _field(is_flag: bool, allowed: list[str], text: str) -> QWidget:
     box.addItems(dict.fromkeys([*allowed, text]))
     box.setCurrentText(text)
     return box
+
+
+def _text(field: Field) -> str:
+    if isinstance(field, QCheckBox):
+        return str(field.isChecked())
+    return field.currentText() if isinstance(field, QComboBox) else field.text().strip()

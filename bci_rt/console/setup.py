@@ -1,14 +1,16 @@
-"""Who, and which protocol."""
+"""The choice of a participant, and of a protocol."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
 
+from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout
 
 from bci_rt.console.background import Background
-from bci_rt.console.settings_form import SettingsForm
+from bci_rt.console.memory import Typed
+from bci_rt.console.settings_form import WINDOW_SETTINGS, SettingsForm
 from bci_rt.console.widgets import button, choice, refill, row
 from bci_rt.core.errors import BciError
 from bci_rt.protocols import Protocol, load_protocol, protocol_names
@@ -46,31 +48,56 @@ class Participants(QGroupBox):
 
 
 class Protocols(QGroupBox):
-    def __init__(self, workspace: Path, background: Background, complain: Callable[[str], None]) -> None:
+    """The choice of a protocol, and its form. `loaded` is called whenever the form has been filled anew."""
+
+    def __init__(
+        self,
+        workspace: Path,
+        background: Background,
+        complain: Callable[[str], None],
+        loaded: Callable[[], None],
+    ) -> None:
         super().__init__("3  Paradigm")
-        self._workspace, self._background, self._complain = workspace, background, complain
+        self._workspace, self._background = workspace, background
+        self._complain, self._loaded = complain, loaded
+        self._typed: dict[str, Typed] = {}
         self.chosen, self.settings = choice(), SettingsForm()
-        refill(self.chosen, {name: name for name in protocol_names(workspace)})
-        self.chosen.setCurrentText(DEFAULT_PROTOCOL)
         self.chosen.currentIndexChanged.connect(self._load)
         layout = QVBoxLayout(self)
         layout.addWidget(self.chosen)
         layout.addWidget(self.settings)
-        self._load()
+        self.restore("", {})
 
     @property
     def ready(self) -> bool:
-        return self.settings.protocol is not None and self.settings.protocol.name == self.chosen.currentData()
+        return self.settings.protocol is not None
+
+    def typed(self) -> dict[str, Typed]:
+        """What the operator has changed, by protocol."""
+        if protocol := self.settings.protocol:
+            self._typed[protocol.name] = self.settings.typed()
+        return {name: typed for name, typed in self._typed.items() if typed != Typed()}
+
+    def restore(self, name: str, typed: dict[str, Typed]) -> None:
+        """Show a participant's protocol and settings, or the default protocol if that one is gone."""
+        self.settings.fill(None, Typed())
+        self._typed = dict(typed)
+        names = protocol_names(self._workspace)
+        refill(self.chosen, {each: each for each in names})
+        with QSignalBlocker(self.chosen):
+            self.chosen.setCurrentText(name if name in names else DEFAULT_PROTOCOL)
+        self._load()
 
     def _load(self) -> None:
-        name = self.chosen.currentData()
+        name, before = self.chosen.currentData(), self.settings.typed().fields
+        window = {key: before[key] for key in WINDOW_SETTINGS if key in before}  # the screens stay the same
+        self.typed()
+        self.settings.fill(None, Typed())
 
         def loaded(protocol: Protocol) -> None:
-            if name == self.chosen.currentData():
-                self.settings.fill(protocol)
+            if name == self.chosen.currentData() and not self.ready:
+                typed = self._typed.get(name, Typed())
+                self.settings.fill(protocol, Typed(fields=window | typed.fields, more=typed.more))
+                self._loaded()
 
-        def failed(message: str) -> None:
-            self.settings.fill(None)
-            self._complain(message)
-
-        self._background.call(lambda: load_protocol(name, self._workspace), loaded, failed)
+        self._background.call(lambda: load_protocol(name, self._workspace), loaded, self._complain)

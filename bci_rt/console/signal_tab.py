@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QGridLayout, QSpinBox, QWidget
 
 from bci_rt.console.monitor import SECONDS, Assessment, Monitor, Traces
 from bci_rt.console.widgets import BLUE, GREY, STATES, label, plot, set_lines
+from bci_rt.console.wording import for_console
 
 _PAGE = 32
 """Traces shown at once."""
@@ -66,10 +67,12 @@ class SignalTab(QWidget):
         traces, assessment = (monitor.traces, monitor.assessment) if monitor else (None, None)
         if monitor is None or traces is None or assessment is None:
             self.message.setText(
-                monitor.message if monitor else "Choose a stream, or the simulated participant."
+                for_console(monitor.message) if monitor else "Choose a stream, or the simulated participant."
             )
             for item in (self._waves, self._powers, self._dots):
                 item.clear()
+            self._name_sites({})
+            self._labels = []
             self._shown = (None, None)
             return
         if assessment is not self._shown[1]:
@@ -99,7 +102,7 @@ class SignalTab(QWidget):
             f"{', '.join(names[:12])}{'…' * (len(names) > 12)}: {remedy}."
             for remedy, names in remedies.items()
         )
-        self.message.setText(" ".join((assessment.quality["summary"], *advice, notes)))
+        self.message.setText(for_console(" ".join((assessment.quality["summary"], *advice, notes))))
         set_lines(self._powers, assessment.hertz, assessment.decibels)
         self._dots.setData(
             pos=np.array([*places.values()]).reshape(-1, 2),

@@ -1,18 +1,23 @@
-"""The choice of a stream, or of the simulator, and the monitor that goes with it."""
+"""The choice of a stream, a board or the simulator, and the monitor that goes with it."""
 
 from __future__ import annotations
 
 import subprocess
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any
 
+from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QCheckBox, QFormLayout, QGroupBox
 
+from bci_rt.acquisition.boards import BoardSource
 from bci_rt.acquisition.profiles import profile_names
 from bci_rt.console.background import Background
+from bci_rt.console.board import BoardDialog, BoardProcess
 from bci_rt.console.monitor import Monitor
-from bci_rt.console.widgets import choice, refill
+from bci_rt.console.widgets import button, choice, refill
+from bci_rt.console.wording import CONNECT, SKIP_CHECK
 from bci_rt.diagnostics.signal import list_streams
 from bci_rt.options import Options
 from bci_rt.simulation.connectors import CONNECTORS
@@ -20,38 +25,57 @@ from bci_rt.simulation.serve import Simulation, start_simulator
 
 SIMULATOR = CONNECTORS["simulator"].name
 _SEARCH_SECONDS = 3.0
+_ABSENT = "{}: not found yet"
 
 
 class Source(QGroupBox):
-    """Nothing is chosen for the operator: a stream may come from another person's head."""
+    """No stream is chosen for a new participant, since it might come from another person's head.
 
-    def __init__(self, options: Options, background: Background) -> None:
+    While it is `in_use` by a session, no simulator is started: that session may have one of its own.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        background: Background,
+        say: Callable[[str], None],
+        complain: Callable[[str], None],
+    ) -> None:
         super().__init__("2  EEG")
         self._options, self._background = options, background
-        self.stream, self._hardware = choice(), choice()
-        self._skip_check = QCheckBox("Go on if the signal check fails")
+        self.stream, self.hardware = choice(), choice()
+        self._skip_check = QCheckBox(SKIP_CHECK)
         self.monitor: Monitor | None = None
         self._simulator: subprocess.Popen[bytes] | None = None
         self._found: list[dict[str, Any]] = []
         self._search_at = 0.0
+        self.in_use = False
+        self._say, self._complain = say, complain
+        self._board: BoardProcess | None = None
+        self._board_note = ""
+        self.last_board: BoardSource | None = None
+        self.connect_board = button(CONNECT, lambda: BoardDialog(self, self.last_board, self._connect).open())
         self._list([])
         refill(
-            self._hardware, {"": "Recognise it"} | {name: name for name in profile_names(options.workspace)}
+            self.hardware, {"": "Recognise it"} | {name: name for name in profile_names(options.workspace)}
         )
         self.stream.currentIndexChanged.connect(self._chosen)
-        self._hardware.currentIndexChanged.connect(self._chosen)
+        self.hardware.currentIndexChanged.connect(self._chosen)
         form = QFormLayout(self)
         form.addRow("Stream", self.stream)
-        form.addRow("Amplifier", self._hardware)
+        form.addRow("", self.connect_board)
+        form.addRow("Amplifier", self.hardware)
         form.addRow(self._skip_check)
 
     @property
     def lifeline(self) -> IO[bytes] | None:
-        """Whoever holds this keeps the simulator alive."""
+        """Whoever holds this keeps the process that serves the chosen stream alive, if that is ours."""
+        if self._board and self._board.source.stream == self.stream.currentData():
+            return self._board.lifeline
         return self._simulator.stdin if self._simulator else None
 
     def arguments(self) -> list[str]:
-        network, hardware = self._options.network, self._hardware.currentData()
+        network, hardware = self._options.network, self.hardware.currentData()
         return [
             f"--stream={self.stream.currentData()}",
             *[f"--hardware={hardware}"] * bool(hardware),
@@ -60,11 +84,56 @@ class Source(QGroupBox):
             *(f"--peer={peer}" for peer in (network.peers if network else ())),
         ]
 
+    def restore(self, stream: str, hardware: str) -> None:
+        """Choose what a participant had last time, even if that stream is not there yet."""
+        self._skip_check.setChecked(False)
+        if (stream, hardware) == (self.stream.currentData(), self.hardware.currentData()):
+            return
+        with QSignalBlocker(self.stream), QSignalBlocker(self.hardware):
+            if self.stream.findData(stream) < 0:
+                self.stream.addItem(stream if self.in_use else _ABSENT.format(stream), stream)
+            self.stream.setCurrentIndex(self.stream.findData(stream))
+            self.hardware.setCurrentIndex(max(0, self.hardware.findData(hardware)))
+        self._chosen()
+
     def search(self) -> None:
-        """May be called as often as one likes."""
+        """Look for streams in the background, unless that was done a moment ago."""
+        self._follow_board()
         if time.monotonic() > self._search_at:
             self._search_at = float("inf")
             self._background.call(lambda: list_streams(self._options), self._list)
+
+    def _connect(self, source: BoardSource) -> None:
+        before, self._board, self.last_board = self._board, None, source
+
+        def start() -> BoardProcess:
+            if before:
+                before.release()  # a board takes one connection at a time
+            return BoardProcess(source, self._options)
+
+        def started(process: BoardProcess) -> None:
+            self._board, self._board_note = process, ""
+            self.connect_board.setEnabled(True)
+
+        def failed(message: str) -> None:
+            self.connect_board.setEnabled(True)
+            self._complain(message)
+
+        self.connect_board.setEnabled(False)
+        self._say("Connecting to the board…")
+        self.restore(source.stream, "")
+        self._background.call(start, started, failed)
+
+    def _follow_board(self) -> None:
+        if not (board := self._board):
+            return
+        if not board.running():
+            self._board = None
+            board.release()
+            self._complain(board.last_note() or "The connection to the board has ended. Connect it again.")
+        elif (note := board.last_note()) != self._board_note:
+            self._board_note = note
+            self._say(note)
 
     def _list(self, streams: list[dict[str, Any]]) -> None:
         self._found = [stream for stream in streams if stream["eeg"]]
@@ -75,22 +144,28 @@ class Source(QGroupBox):
             text = "{name}: {channels} channels, {rate:g} Hz, on {host}".format(**stream)
             entries[stream["id" if twin else "name"]] = f"{text}, id {stream['id']}" if twin else text
         entries[SIMULATOR] = "Simulated participant"
-        entries.setdefault(self.stream.currentData() or "", self.stream.currentText())  # it may come back
+        chosen = self.stream.currentData() or ""
+        entries.setdefault(chosen, _ABSENT.format(chosen))  # it may come back
         refill(self.stream, entries)
+        self._keep_simulator()
         self._search_at = time.monotonic() + _SEARCH_SECONDS * bool(streams)
 
     def _chosen(self) -> None:
         name = self.stream.currentData()
         if self.monitor:
             self.monitor.close()
-        if name != SIMULATOR:
-            self._release_simulator()
-        elif not self._simulator and all(stream["name"] != SIMULATOR for stream in self._found):
-            self._simulator = start_simulator(Simulation())
+        self._keep_simulator()
         options = replace(
-            self._options, stream=name, hardware=self._hardware.currentData() or None, stream_wait=15
+            self._options, stream=name, hardware=self.hardware.currentData() or None, stream_wait=15
         )
         self.monitor = Monitor(options) if name else None
+
+    def _keep_simulator(self) -> None:
+        """Ours runs while the simulated participant is chosen, unless another one already streams."""
+        if self.stream.currentData() != SIMULATOR:
+            self._release_simulator()
+        elif not (self._simulator or self.in_use or any(each["name"] == SIMULATOR for each in self._found)):
+            self._simulator = start_simulator(Simulation())
 
     def _release_simulator(self) -> None:
         if simulator := self._simulator:
@@ -102,4 +177,7 @@ class Source(QGroupBox):
     def shut(self) -> None:
         if self.monitor:
             self.monitor.close(wait=1.0)
+        if board := self._board:
+            self._board = None
+            self._background.call(board.release, lambda nothing: None)
         self._release_simulator()

@@ -10,15 +10,22 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QWidget
 
 BLUE, GREEN, ORANGE, RED, GREY = "#1f66b3", "#1a8a4c", "#d9820b", "#c2372f", "#7b8496"
+INK, ORANGE_TEXT = "#1c2330", "#9a5500"
 STATES = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
 
 
 def label(text: str = "") -> QLabel:
-    """Qt would take a name or typed text that looks like HTML for HTML."""
+    """A label of plain text, so that a name or typed text is never read as HTML."""
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(True)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return widget
+
+
+def heading_label(text: str) -> QLabel:
+    widget = label(text)
+    widget.setStyleSheet("font-weight: bold")
     return widget
 
 
@@ -28,8 +35,15 @@ def button(text: str, pressed: Callable[[], object]) -> QPushButton:
     return widget
 
 
+def mouse_button(text: str, pressed: Callable[[], object]) -> QPushButton:
+    """A button that never takes the keyboard's focus, so that no stray key can press it."""
+    widget = button(text, pressed)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return widget
+
+
 def choice() -> QComboBox:
-    """No wider than its place, however long its entries."""
+    """A drop-down list that stays narrow, however long its entries are."""
     widget = QComboBox()
     widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     widget.setMinimumContentsLength(12)
@@ -37,7 +51,7 @@ def choice() -> QComboBox:
 
 
 def refill(box: QComboBox, entries: dict[str, str]) -> None:
-    """With these values and their labels, keeping the choice, and telling nobody."""
+    """Replace the list's entries, labels by their values. The choice is kept, and no signal is sent."""
     if entries != {box.itemData(i): box.itemText(i) for i in range(box.count())}:
         chosen = box.currentData()
         box.blockSignals(True)
@@ -55,14 +69,15 @@ def row(*widgets: QWidget) -> QHBoxLayout:
     return layout
 
 
-def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
-    widget = pg.PlotWidget(background="w")
+def plot(bottom: str = "", left: str = "", dates: bool = False) -> pg.PlotWidget:
+    """A plot with these titles on its axes. With `dates`, x is in seconds since 1970, and shown as days."""
+    widget = pg.PlotWidget(background="w", axisItems={"bottom": pg.DateAxisItem()} if dates else None)
     widget.setMouseEnabled(False, False)
     widget.setMenuEnabled(False)
     widget.hideButtons()
     for side, text in (("bottom", bottom), ("left", left)):
         axis = widget.getAxis(side)
-        axis.setTextPen("#1c2330")
+        axis.setTextPen(INK)
         axis.enableAutoSIPrefix(False)
         if text:
             axis.setLabel(text)

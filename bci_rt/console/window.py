@@ -1,137 +1,134 @@
-"""The console's window: set up on the left, watch on the right."""
+"""The console's window: the set-up on the left, and the session on the right."""
 
-from __future__ import annotations
-
-from functools import partial
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer, QUrl
 from PyQt6.QtGui import QCloseEvent, QDesktopServices
-from PyQt6.QtWidgets import (
-    QGridLayout,
-    QGroupBox,
-    QMessageBox,
-    QProgressBar,
-    QScrollArea,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
+from bci_rt.console.alerts import Alert, Level, state_in_words, troubles
 from bci_rt.console.background import Background
-from bci_rt.console.files_tab import FilesTab, Listing, list_files
+from bci_rt.console.banner import Banner, CallBar
+from bci_rt.console.controls import Controls
+from bci_rt.console.dialogs import ask
+from bci_rt.console.files_tab import FileActions, FilesTab
+from bci_rt.console.history import History, read_history
 from bci_rt.console.job import Job
+from bci_rt.console.keys import SessionKeys
+from bci_rt.console.launcher import Launcher
+from bci_rt.console.memory import Choices, recall, remember
+from bci_rt.console.outcome import outcome
+from bci_rt.console.phrases_tab import PhrasesTab
 from bci_rt.console.session_tab import SessionTab
 from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.signal_tab import SignalTab
 from bci_rt.console.source import Source
-from bci_rt.console.widgets import GREEN, GREY, RED, button, label, row
-from bci_rt.core.commands import Command, Continue, Pause, Resume, Stop
+from bci_rt.console.widgets import button
+from bci_rt.console.wording import DOCTOR
+from bci_rt.core.commands import AnswerCall, Command, Stop, Wake
 from bci_rt.core.errors import BciError
-from bci_rt.framework.status import Status
+from bci_rt.framework.status import Hold, State, Status
 from bci_rt.options import Options
+from bci_rt.recordings.workspace import Workspace
 
-_LIVE = ("calibrate", "run")
-_TINTS = {GREEN: "#e9f7ef", RED: "#fdeeed", GREY: "#f1f3f7"}
+_TICK_MILLISECONDS = 100
 _WELCOME = (
-    "Choose a participant, a stream and a paradigm. When the channels are green, press Calibrate. "
-    "This is research software, no medical device; flashing stimuli can provoke seizures in photosensitive "
-    "people."
+    "Choose a participant, a stream and a paradigm. When the channels are green, press “Calibrate”. "
+    "This is research software, not a medical device. Flashing can provoke seizures in photosensitive "
+    "people: Escape stops it at once."
 )
-_STATES = {
-    "instructions": "The instructions are on the participant's screen. Press Go on when they have been read.",
-    "break": "A break. Press Go on when the participant is ready.",
-    "paused": "Paused. The trial under way will be repeated.",
-}
 
 
 class Console(QWidget):
+    """It runs one command at a time, its `job`, and shows that job's `status`."""
+
     def __init__(self, options: Options) -> None:
         super().__init__()
         self._workspace = workspace = options.workspace
         self.setWindowTitle(f"bci-rt: {workspace.resolve()}")
-        self.message, self._progress = label(), QProgressBar()
-        self._background = Background(self.complain)
+        self.job, self.status = Job.left_behind(workspace), Status()
+        self._participant = ""
+        self._leaving = False
+
+        self.banner, self.call = Banner(lambda: self._send(Wake())), CallBar(self._answer)
+        self.message = self.banner.message.label
+        self._background = background = Background(self.complain)
         self.participants = Participants(workspace, self.complain)
-        self.source = Source(options, self._background)
-        self.protocols = Protocols(workspace, self._background, self.complain)
-        self.signal, self.session, self.files = SignalTab(), SessionTab(self._send), FilesTab(self._on_file)
-        self.buttons = {
-            "calibrate": button("Calibrate", partial(self._begin, "calibrate")),
-            "continue": button(
-                "Continue an interrupted one", partial(self._begin, "calibrate", "--continue")
-            ),
-            "run": button("Run online", partial(self._begin, "run")),
-            "go": button("Go on", partial(self._send, Continue())),
-            "pause": button("Pause", partial(self._send, Pause())),
-            "resume": button("Resume", partial(self._send, Resume())),
-            "stop": button("Stop", partial(self._send, Stop())),
-        }
+        self.source = Source(options, background, self.say, self.complain)
+        self.protocols = Protocols(workspace, background, self.complain, self._show_phrases)
+        steps = (self.participants, self.source, self.protocols)
+        self._launcher = launcher = Launcher(self, options, background, *steps, self._start, self.complain)
+        self._controls = Controls(launcher.calibrate, launcher.run, self._send)
+        self.buttons = self._controls.buttons
+        self._doctor = button(DOCTOR, lambda: self._start(["doctor"]))
+        self.signal, self.session = SignalTab(), SessionTab(self._send)
+        self.phrases = PhrasesTab(background, self.complain)
+        actions = map(self._when_idle, (launcher.run, launcher.train, launcher.export))
+        self.files = FilesTab(FileActions(self._report, *actions))
         self.tabs = QTabWidget()
         self._lay_out()
-        self.job = Job.left_behind(workspace)
-        self.status = Status()
+        self._keys = SessionKeys(self, self._send, lambda: Hold.OPERATOR in self.status.holds)
+
         self.say(_WELCOME)
-        self.participants.chosen.currentIndexChanged.connect(lambda: self.say(_WELCOME))
-        self.participants.chosen.currentIndexChanged.connect(self._list_files)
-        if self.job and self.job.command in _LIVE:
-            _, protocol, who, *_ = self.job.arguments
-            self.participants.chosen.setCurrentText(who.partition("=")[2])
-            self.protocols.chosen.setCurrentText(protocol)
+        self.participants.chosen.currentIndexChanged.connect(self._turn_to_participant)
+        if self.job and self.job.is_session:
+            self.source.in_use = True
+            self.participants.chosen.setCurrentText(self.job.participant)
             self.tabs.setCurrentWidget(self.session)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
-        self._timer.start(100)
+        self._timer.start(_TICK_MILLISECONDS)
         self._enable()
 
     def _lay_out(self) -> None:
-        buttons, steps, start = self.buttons, QWidget(), QGroupBox("4  Session")
+        steps = QWidget()
         column = QVBoxLayout(steps)
         column.setContentsMargins(0, 0, 0, 0)
         for step in (self.participants, self.source, self.protocols):
             column.addWidget(step)
         column.addStretch()
+        column.addWidget(self._doctor)
         scroll = QScrollArea()
         scroll.setWidget(steps)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QScrollArea.Shape.NoFrame)
-        scroll.setFixedWidth(370)
-        controls = QVBoxLayout(start)
-        controls.addLayout(row(buttons["calibrate"], buttons["continue"]))
-        controls.addWidget(buttons["run"])
-        controls.addLayout(row(*(buttons[name] for name in ("go", "pause", "resume", "stop"))))
-        for tab, title in ((self.signal, "Signal"), (self.session, "Session"), (self.files, "Files")):
+        scroll.setFixedWidth(380)
+        tabs = {"Signal": self.signal, "Session": self.session, "Phrases": self.phrases, "Files": self.files}
+        for title, tab in tabs.items():
             self.tabs.addTab(tab, title)
         right = QVBoxLayout()
-        right.addWidget(self.message)
-        right.addWidget(self._progress)
+        right.addWidget(self.banner)
         right.addWidget(self.tabs, 1)
         grid = QGridLayout(self)
-        grid.addWidget(scroll, 0, 0)
-        grid.addWidget(start, 1, 0)
-        grid.addLayout(right, 0, 1, 2, 1)
+        grid.addWidget(self.call, 0, 0, 1, 2)
+        grid.addWidget(scroll, 1, 0)
+        grid.addWidget(self._controls, 2, 0)
+        grid.addLayout(right, 1, 1, 2, 1)
         grid.setColumnStretch(1, 1)
+        grid.setRowStretch(1, 1)
         self.resize(1280, 760)
 
-    def say(self, text: str, colour: str = GREY) -> None:
-        if text != self.message.text():
-            self.message.setText(text)
-            self.message.setStyleSheet(
-                f"padding: 10px; font-size: 15px; color: #1c2330; background: {_TINTS[colour]}; "
-                f"border-left: 6px solid {colour}"
-            )
+    def say(self, text: str) -> None:
+        self.banner.message.present(Alert(text, Level.PLAIN))
 
     def complain(self, text: str) -> None:
-        self.say(text, RED)
+        self.banner.message.present(Alert(text, Level.BAD))
+
+    @property
+    def _session_runs(self) -> bool:
+        return bool(self.job and self.job.is_session and self.status.state is not State.ENDED)
 
     def _tick(self) -> None:
         self._background.deliver()
-        if self.job and self.job.running():
-            self._follow(self.job.status() or self.status)
-        elif job := self.job:
-            self.session.refresh(job.status() or self.status)
-            self.job, self.status = None, Status()
-            self._conclude(job)
+        if job := self.job:
+            running = job.running()
+            self._follow(job.status() or self.status)
+            if not running:
+                self._conclude(job)
         else:
             self.source.search()
         watched = self.tabs.currentWidget() is self.signal
@@ -142,61 +139,98 @@ class Console(QWidget):
         self._enable()
 
     def _follow(self, status: Status) -> None:
-        what, share = status.progress
-        if (what, status.state) != (self.status.progress[0], self.status.state):
-            self.say(_STATES.get(status.state, f"{what}…"))
-        self.status = status
-        self._progress.setValue(round(100 * share))
-        self.session.refresh(status)
+        before, self.status = self.status, status
+        if state_in_words(status) != state_in_words(before):
+            self.say(state_in_words(status))
+        if status.calling != before.calling:
+            self.call.show_call(status.calling)
+        self.banner.show_troubles(troubles(status, time.time()))
+        self.banner.show_progress(status.progress[1])
+        if self.job and self.job.is_session:
+            self.session.refresh(status)
 
     def _enable(self) -> None:
-        idle, state = self.job is None, self.status.state
-        chosen = self.participants.chosen.currentData() and self.source.stream.currentData()
-        live, held = state not in (None, "starting", "ended"), "operator" in self.status.holds
-        allowed = dict.fromkeys(
-            ("calibrate", "continue", "run"), idle and chosen and self.protocols.ready
-        ) | {
-            "go": state in ("instructions", "break"),
-            "pause": live and not held,
-            "resume": live and held,
-            "stop": self.job and self.job.command in _LIVE and state != "ended",
-        }
-        for name, widget in self.buttons.items():
-            widget.setEnabled(bool(allowed[name]))
-        for step in (self.participants, self.source, self.protocols):
+        idle = self.job is None and not self._launcher.checking
+        self._controls.enable(idle and self._launcher.ready, self.status if self._session_runs else None)
+        for step in (self.participants, self.source, self.protocols, self._doctor):
             step.setEnabled(idle)
-        self.session.threshold.setEnabled(live)
-        self._progress.setVisible(not idle and self._progress.value() > 0)
+        self.source.in_use = self.job is not None and self.job.is_session
+        self._keys.listen(self._session_runs)
 
-    def _protocol_arguments(self, *files: str) -> list[str]:
-        who = f"--participant={self.participants.chosen.currentData()}"
-        return [self.protocols.chosen.currentData(), *files, who, *self.protocols.settings.arguments()]
+    def _turn_to_participant(self) -> None:
+        self._remember()
+        self._participant = who = self.participants.chosen.currentData()
+        self.say(_WELCOME)
+        self.session.refresh(Status())
+        try:
+            choices = recall(self._workspace, who) if who else Choices()
+        except BciError as error:
+            choices = Choices()
+            self.complain(str(error))
+        if self.job and self.job.is_session:
+            choices = self.job.choices or choices
+        if choices.stream:
+            self.source.restore(choices.stream, choices.hardware)
+        self.source.last_board = choices.board
+        self.protocols.restore(choices.protocol or self.protocols.chosen.currentData(), choices.settings)
+        self._show_phrases()
+        self.files.fill(History())
+        self._list_files()
 
-    def _begin(self, command: str, *more: str) -> None:
-        self._start([command, *self._protocol_arguments(), *self.source.arguments(), *more])
-        self.tabs.setCurrentWidget(self.session)
+    def _choices(self) -> Choices:
+        return Choices(
+            stream=self.source.stream.currentData(),
+            hardware=self.source.hardware.currentData(),
+            board=self.source.last_board,
+            protocol=self.protocols.chosen.currentData(),
+            settings=self.protocols.typed(),
+        )
 
-    def _on_file(self, action: str, path: Path) -> None:
-        if action == "report" and path.with_suffix(".html").exists():
+    def _remember(self) -> None:
+        self.phrases.save()
+        if self._participant:
+            with suppress(BciError):  # a session would report the same full disk
+                remember(self._workspace, self._participant, self._choices())
+
+    def _show_phrases(self) -> None:
+        who, protocol = self._participant, self.protocols.settings.protocol
+        folder = Workspace(self._workspace).recording_folder(who) if who else None
+        self.phrases.edit(folder, protocol.settings if protocol else None)
+
+    def _list_files(self) -> None:
+        who = self._participant
+
+        def listed(history: History) -> None:
+            if who == self._participant:
+                self.files.fill(history)
+
+        if who:
+            self._background.call(lambda: read_history(self._workspace, who), listed)
+
+    def _when_idle(self, act: Callable[[Path], None]) -> Callable[[Path], None]:
+        return lambda path: self.complain("Wait until the work in hand has ended.") if self.job else act(path)
+
+    def _report(self, path: Path) -> None:
+        if path.with_suffix(".html").exists():
             self._open(path.with_suffix(".html"))
-        elif self.job:
-            self.complain("Wait until the work in hand has ended.")
-        elif action == "run" and self.buttons["run"].isEnabled():
-            self._begin("run", f"--calibration={path}")
-        elif action == "train" and self.protocols.ready:
-            self._start(["train", *self._protocol_arguments(str(path.resolve()))])
-        elif action in ("run", "train"):
-            self.complain("Choose a stream and a paradigm first.")
         else:
-            self._start([action, str(path.resolve())])
+            self._when_idle(lambda path: self._start(["report", str(path.resolve())]))(path)
+
+    def _open(self, report: Path) -> None:
+        opened = QDesktopServices.openUrl(QUrl.fromLocalFile(str(report.resolve())))
+        self.say(f"The report is {report.resolve()}" + ("" if opened else ". Open it in a browser."))
 
     def _start(self, arguments: list[str]) -> None:
+        self._remember()
         try:
-            self.job = Job.start(self._workspace, arguments, self.source.lifeline)
+            self.job = Job.start(self._workspace, arguments, self.source.lifeline, self._choices())
         except BciError as error:
             return self.complain(str(error))
-        self.say("Starting…")
+        self.say(state_in_words(Status()))
         self._follow(Status())
+        if self.job.is_session:
+            self.tabs.setCurrentWidget(self.session)
+        self.setFocus()  # or it would pass from the disabled button to whatever comes next
         self._enable()
 
     def _send(self, command: Command) -> None:
@@ -206,47 +240,48 @@ class Console(QWidget):
         except BciError as error:
             self.complain(str(error))
 
+    def _answer(self) -> None:
+        if self._session_runs:
+            self._send(AnswerCall())  # the bar goes when the session says that the alarm has stopped
+        else:
+            self.call.show_call(False)
+
     def _conclude(self, job: Job) -> None:
+        last, self.job, self.status = self.status, None, Status()
+        self.banner.show_troubles([])
+        self.banner.show_progress(0.0)
+        if job.is_session:
+            self.session.refresh(replace(last, state=State.ENDED))
         self._list_files()
         try:
             result = job.collect()
         except BciError as error:
             return self.complain(str(error))
-        if "verdict" in result:
-            self.say(result["verdict"], GREEN if result["good"] else RED)
-        elif job.command == "report":
+        if job.command == "report":
             self._open(Path(result["report"]))
-        elif job.command == "export":
-            self.say(f"Exported as {result['output']}", GREEN)
         else:
-            self.say(f"{result['summary']} The recording and its report are under Files.", GREEN)
-
-    def _open(self, report: Path) -> None:
-        opened = QDesktopServices.openUrl(QUrl.fromLocalFile(str(report.resolve())))
-        self.say(f"The report is {report.resolve()}" + ("" if opened else ". Open it in a browser."))
-
-    def _list_files(self) -> None:
-        who = self.participants.chosen.currentData()
-
-        def listed(listing: Listing) -> None:
-            if who == self.participants.chosen.currentData():
-                self.files.fill(listing)
-
-        self._background.call(lambda: list_files(self._workspace, who) if who else ([], []), listed)
+            self.banner.message.present(outcome(job.command, result, last))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        if event and self.job and self.job.command in _LIVE:
-            answers = QMessageBox.StandardButton
-            answer = QMessageBox.question(
+        if event and self._session_runs and not self._leaving:
+            event.ignore()
+            return ask(
                 self,
-                "A session is running",
-                "Stop it too? If not, it goes on, and the console finds it when opened again.",
-                answers.Yes | answers.No | answers.Cancel,
-                answers.Cancel,
+                "A session is running. Should it stop too?",
+                "If it goes on, open the console again to steer it.",
+                {"Stop it": lambda: self._leave(stop=True), "Let it go on": lambda: self._leave(stop=False)},
             )
-            if answer == answers.Cancel:
-                return event.ignore()
-            if answer == answers.Yes:
-                self._send(Stop())
+        self.shut()
+
+    def _leave(self, stop: bool) -> None:
+        if stop:
+            self._send(Stop())
+        self._leaving = True
+        self.close()
+
+    def shut(self) -> None:
+        """Save what the operator has chosen, and let go of the stream. A session goes on."""
         self._timer.stop()
+        self._keys.listen(False)
+        self._remember()
         self.source.shut()

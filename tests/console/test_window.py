@@ -2,74 +2,13 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
-from bci_rt.console.window import Console
-from bci_rt.options import Options
 from bci_rt.recordings.read import read_recording
-from tests.sessions import wait_for
 
 pytestmark = pytest.mark.live
 BRISK = (
     "window_size=[480,270]; countdown=1; pause_seconds=0.5; reading_seconds=0.5; sequences=4; "
     "wait_for_key=true"
 )
-
-
-class Operator:
-    """Uses the console by its keys and buttons."""
-
-    def __init__(self, application, workspace):
-        self.application, self.console = application, Console(Options(workspace))
-        self.console.show()
-
-    def wait(self, condition):
-        return wait_for(condition, self.application.processEvents)
-
-    def press(self, name):
-        button = self.console.buttons[name]
-        self.wait(button.isEnabled)
-        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
-
-    def fill(self, field, text):
-        field.clear()
-        QTest.keyClicks(field, text)
-
-    def choose(self, box, text):
-        self.wait(lambda: box.findText(text) >= 0)
-        box.setCurrentText(text)
-
-    def until(self, state):
-        self.wait(lambda: self.console.status.state == state or self.console.job is None)
-        assert self.console.job, self.console.message.text()
-
-    def set_up(self, protocol, more):
-        console = self.console
-        self.choose(console.source.stream, "Simulated participant")
-        self.choose(console.protocols.chosen, protocol)
-        self.wait(lambda: console.protocols.ready)
-        console.protocols.settings.fields["fullscreen"].setChecked(False)
-        self.fill(console.protocols.settings.more, more)
-        self.wait(lambda: "of 32 channels are good" in console.signal.message.text())
-
-    def leave(self):
-        """As a crash would: nothing is said to the session."""
-        self.console.job = None
-        self.console.close()
-
-
-@pytest.fixture
-def operator(application, tmp_path):
-    operators = []
-
-    def open_console():
-        operators.append(Operator(application, tmp_path))
-        return operators[-1]
-
-    yield open_console
-    for each in operators:
-        if job := each.console.job:
-            job.send("stop")
-            wait_for(lambda job=job: not job.running())
-        each.leave()
 
 
 def test_from_an_empty_workspace_to_an_online_decision(operator, tmp_path):
@@ -96,7 +35,11 @@ def test_from_an_empty_workspace_to_an_online_decision(operator, tmp_path):
     for name, state in (("pause", "paused"), ("resume", "running")):
         person.press(name)
         person.until(state)
-    person.press("stop")
+    person.press("pause")
+    person.until("paused")
+    QTest.keyClick(console.focusWidget(), Qt.Key.Key_Space)
+    person.until("running")
+    QTest.keyClick(console.focusWidget(), Qt.Key.Key_Escape)
     person.wait(lambda: console.job is None and console.files.recordings.topLevelItemCount() == 2)
     assert console.message.text().startswith("Typed")
     assert len(list(tmp_path.rglob("*.html"))) == 2
@@ -115,6 +58,12 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     second = operator()
     second.until("running")
     assert second.console.participants.chosen.currentText() == "virtual"
+    second.wait(lambda: second.console.protocols.ready)
+    assert second.console.protocols.settings.more.text().startswith("window_size=[480,270]")
+    assert not second.console.protocols.settings.fields["fullscreen"].isChecked()
+    second.console.tabs.setCurrentWidget(second.console.signal)
+    second.wait(lambda: "of 32 channels are good" in second.console.signal.message.text())
+    assert second.console.source.lifeline is None  # it watches the session's simulator, and starts no twin
     second.console.session.threshold.setValue(77)
     second.wait(lambda: second.console.session.facts["Threshold"].text().startswith("0.77"))
     assert second.console.status.holds == ()

@@ -1,0 +1,81 @@
+"""What the banner says about a session: its state, and each trouble that needs the operator."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from bci_rt.framework.status import Hold, State, Status
+
+_SILENT_SECONDS = 5.0
+_MOST_LEADS = 8
+_STATES = {
+    State.INSTRUCTIONS: "The instructions are on the participant's screen. "
+    "Press “Go on” or Space when they have been read.",
+    State.BREAK: "The participant has a break. Press “Go on” or Space when they are ready.",
+}
+_PAUSED = "Paused. Press “Resume” or Space to go on; the trial that was under way will be repeated."
+_ASKS = "Ask a question aloud, type it in the Session tab, and press “Ask”."
+
+
+class Level(Enum):
+    PLAIN = auto()
+    GOOD = auto()
+    WARNING = auto()
+    BAD = auto()
+
+
+@dataclass(frozen=True)
+class Alert:
+    """`wakes` puts the Wake button beside it."""
+
+    text: str
+    level: Level
+    wakes: bool = False
+
+
+def state_in_words(status: Status) -> str:
+    if Hold.OPERATOR in status.holds:
+        return _PAUSED
+    if status.state is State.RUNNING and status.task.asks:
+        return _ASKS
+    return _STATES.get(status.state, f"{status.progress[0]}…")
+
+
+def troubles(status: Status, now: float) -> list[Alert]:
+    """The gravest first. `now` is the wall clock, in seconds."""
+    if status.state in (State.STARTING, State.ENDED):
+        return []
+    found = []
+    if now - status.updated > _SILENT_SECONDS:
+        found.append(Alert("The session does not answer. Look at the participant's screen.", Level.BAD))
+    if Hold.STREAM in status.holds:
+        text = "Stream lost. Check the amplifier and its connector; the session goes on when the EEG is back."
+        found.append(Alert(text, Level.BAD))
+    elif lead := _lead_off(status):
+        found.append(lead)
+    if Hold.HIDDEN in status.holds:
+        text = "The participant's window is hidden. Bring it to the front, and the session goes on."
+        found.append(Alert(text, Level.BAD))
+    if status.task.asleep:
+        text = "Asleep. The participant can wake it, or you can press “Wake”."
+        found.append(Alert(text, Level.WARNING, wakes=True))
+    if status.task.trouble:
+        found.append(Alert(status.task.trouble, Level.WARNING))
+    if status.weak_calibration:
+        text = "Weak calibration. Expect errors, and calibrate again when there is time."
+        found.append(Alert(text, Level.WARNING))
+    return found
+
+
+def _lead_off(status: Status) -> Alert | None:
+    names = status.faulty or status.left_out
+    leads = ", ".join(names[:_MOST_LEADS]) + f" and {len(names) - _MOST_LEADS} more" * (
+        len(names) > _MOST_LEADS
+    )
+    them = "it" if len(names) == 1 else "them"
+    if Hold.RETRAINING in status.holds:
+        return Alert(f"Lead off: {leads}. The decoder is being trained without {them}.", Level.WARNING)
+    if Hold.SIGNAL in status.holds:
+        return Alert(f"Lead off: {leads}. The session is paused until you have mended {them}.", Level.BAD)
+    if status.faulty:
+        return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING)
+    return Alert(f"The decoder works without {leads}.", Level.PLAIN) if names else None

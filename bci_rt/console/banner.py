@@ -1,0 +1,96 @@
+"""The coloured lines above the tabs, and the bar that shows a call for help."""
+
+from collections.abc import Callable, Sequence
+
+from PyQt6.QtWidgets import QApplication, QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from bci_rt.console.alerts import Alert, Level
+from bci_rt.console.widgets import GREEN, GREY, INK, ORANGE, RED, label, mouse_button
+from bci_rt.console.wording import for_console
+
+_COLOURS = {
+    Level.PLAIN: (GREY, "#f1f3f7"),
+    Level.GOOD: (GREEN, "#e9f7ef"),
+    Level.WARNING: (ORANGE, "#ffe9bf"),
+    Level.BAD: (RED, "#fbd5d2"),
+}
+"""Each level's edge and background."""
+
+
+class Strip(QFrame):
+    """One alert."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("strip")
+        self.label, self.wake = label(), mouse_button("Wake", wake)
+        self.alert: Alert | None = None
+        layout = QHBoxLayout(self)
+        layout.addWidget(self.label, 1)
+        layout.addWidget(self.wake)
+
+    def present(self, alert: Alert) -> None:
+        if alert != self.alert:
+            self.alert = alert
+            edge, background = _COLOURS[alert.level]
+            self.label.setText(for_console(alert.text))
+            self.wake.setVisible(alert.wakes)
+            self.setStyleSheet(
+                f"#strip {{ background: {background}; border-left: 6px solid {edge} }} "
+                f"QLabel {{ font-size: 15px; color: {INK} }}"
+            )
+
+
+class Banner(QWidget):
+    """A strip for each trouble, then the latest `message`, and the progress of the work in hand."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        super().__init__()
+        self._wake = wake
+        self.troubles: list[Strip] = []
+        self.message, self._progress = Strip(wake), QProgressBar()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.addWidget(self.message)
+        self._layout.addWidget(self._progress)
+        self.show_progress(0.0)
+
+    def show_troubles(self, alerts: Sequence[Alert]) -> None:
+        while len(self.troubles) > len(alerts):
+            self.troubles[-1].hide()
+            self.troubles.pop().deleteLater()
+        while len(self.troubles) < len(alerts):
+            self.troubles.append(Strip(self._wake))
+            self._layout.insertWidget(len(self.troubles) - 1, self.troubles[-1])
+        for strip, alert in zip(self.troubles, alerts, strict=True):
+            strip.present(alert)
+
+    def show_progress(self, share: float) -> None:
+        self._progress.setValue(round(100 * share))
+        self._progress.setVisible(share > 0)
+
+
+class CallBar(QFrame):
+    """As wide as the window. It stays until the call is answered, even if the session ends first."""
+
+    def __init__(self, answer: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("call")
+        self.answer: QPushButton = mouse_button("Answer the call", answer)
+        self.setStyleSheet(
+            f"#call {{ background: {RED} }} QLabel {{ color: white; font-size: 34px; font-weight: bold }} "
+            "QPushButton { font-size: 22px; padding: 14px 28px }"
+        )
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(24, 18, 24, 18)
+        layout.addWidget(label("The participant is calling for help"), 1)
+        layout.addWidget(self.answer)
+        self.hide()
+
+    def show_call(self, calling: bool) -> None:
+        """A new call also brings the console's window back, and marks it in the task bar."""
+        if calling and self.isHidden() and (window := self.window()):
+            if window.isMinimized():
+                window.showNormal()
+            QApplication.alert(window)
+        self.setVisible(calling)

@@ -1,0 +1,106 @@
+"""A plain editor for a participant's phrases and names."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QGridLayout, QPlainTextEdit, QWidget
+
+from bci_rt.console.background import Background
+from bci_rt.console.download import DownloadButton
+from bci_rt.console.widgets import ORANGE_TEXT, heading_label, label
+from bci_rt.console.wording import for_console
+from bci_rt.core.errors import BciError
+from bci_rt.framework.settings import Settings
+from bci_rt.saying.phrases import PhraseBook, phrase_problems, read_phrase_book, write_phrase_book
+from bci_rt.saying.settings import TextSettings
+
+_SAVE_MILLISECONDS = 1500
+"""How long after the last keystroke the text is saved."""
+_NOTHING_TO_EDIT = "Choose a participant, and a paradigm with which they can write."
+_SAVED = "Changes are saved as you type. A session that is running takes them up before its next selection."
+_OVERRIDDEN = "This protocol has its own 'phrases' setting, so the phrases here are not used."
+
+
+class PhrasesTab(QWidget):
+    """Shows the phrases in the language of the chosen protocol. The names are the same in every language."""
+
+    def __init__(self, background: Background, complain: Callable[[str], None]) -> None:
+        super().__init__()
+        self._complain = complain
+        self.download = DownloadButton(background, complain)
+        self.phrases, self.names = QPlainTextEdit(), QPlainTextEdit()
+        self.problems, self._hint, self._room = label(), label(), label()
+        self.problems.setStyleSheet(f"color: {ORANGE_TEXT}; font-weight: bold")
+        self._folder: Path | None = None
+        self._settings: TextSettings | None = None
+        self._book = PhraseBook()
+        self._unsaved = QTimer(self)
+        self._unsaved.setSingleShot(True)
+        self._unsaved.timeout.connect(self._write)
+        grid = QGridLayout(self)
+        grid.addWidget(heading_label("Phrases"), 0, 0)
+        grid.addWidget(heading_label("Names"), 0, 1)
+        grid.addWidget(self._room, 1, 0)
+        grid.addWidget(
+            label("People, places and other words to offer as completions; one on each line."), 1, 1
+        )
+        for column, editor in enumerate((self.phrases, self.names)):
+            editor.setTabChangesFocus(True)
+            editor.textChanged.connect(self._edited)
+            grid.addWidget(editor, 2, column)
+        grid.addWidget(self.problems, 3, 0, 1, 2)
+        grid.addWidget(self._hint, 4, 0, 1, 2)
+        grid.addWidget(self.download, 5, 0, 1, 2)
+        self.edit(None, None)
+
+    def edit(self, folder: Path | None, settings: Settings | None) -> None:
+        """Turn to the book in a participant's `folder`, as a protocol with these `settings` uses it."""
+        self.save()
+        self._folder = self._settings = None
+        self._book, phrases, hint = PhraseBook(), [], _NOTHING_TO_EDIT
+        self._room.setText("")
+        if folder and isinstance(settings, TextSettings):
+            try:
+                self._book = read_phrase_book(folder)
+            except BciError as error:  # it stays as it is, for someone to mend
+                hint = str(error)
+            else:
+                keys = settings.key_set()
+                phrases = self._book.phrases.get(keys.language) or list(settings.default_phrases())
+                self._folder, self._settings, hint = folder, settings, _SAVED
+                self._room.setText(f"One on each line. There is room for {len(keys.slots('Phrase'))}.")
+        for editor, lines in ((self.phrases, phrases), (self.names, self._book.names)):
+            editor.setPlainText("\n".join(lines))
+            editor.setEnabled(self._settings is not None)
+        self._unsaved.stop()
+        self.download.offer(self._settings)
+        self._hint.setText(for_console(hint))
+
+    def save(self) -> None:
+        """At once, if anything has changed."""
+        if self._unsaved.isActive():
+            self._unsaved.stop()
+            self._write()
+
+    def _edited(self) -> None:
+        problems = []
+        if settings := self._settings:
+            problems = phrase_problems(_lines(self.phrases), settings.key_set())
+            problems += [_OVERRIDDEN] * (settings.phrases is not None)
+            self._unsaved.start(_SAVE_MILLISECONDS)
+        self.problems.setText(for_console("\n".join(problems[:6])))
+
+    def _write(self) -> None:
+        assert self._folder and self._settings
+        phrases = self._book.phrases | {self._settings.key_set().language: _lines(self.phrases)}
+        self._book = PhraseBook(phrases=phrases, names=_lines(self.names))
+        try:
+            write_phrase_book(self._folder, self._book)
+        except BciError as error:
+            self._complain(str(error))
+
+
+def _lines(editor: QPlainTextEdit) -> list[str]:
+    lines = (" ".join(line.split()) for line in editor.toPlainText().splitlines())
+    return list(dict.fromkeys(filter(None, lines)))
