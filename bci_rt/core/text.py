@@ -2,15 +2,19 @@
 
 import codecs
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import re
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from io import TextIOWrapper
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.permissions import draft_folder
+from bci_rt.core.progress import Progress, no_progress
 
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,41 +53,47 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 
 def read_text(path: Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, with plain newlines."""
-    raw = _read_bytes(path, limit)
+    with opened(path) as file:
+        raw = file.read(min(limit, os.fstat(file.fileno()).st_size or limit) + 1)
+    _check_size(path, len(raw), limit)
     try:
-        return _plain_newlines(raw.decode(encoding_of(raw[:4])))
+        text = raw.decode(encoding_of(raw[:4]))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise BciError(f"{path}, line {line}: this is neither UTF-8 nor UTF-16. Save it as UTF-8.") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_recorded_text(path: Path, limit: int, notes: list[str]) -> str:
-    """Like `read_text`, for what a recorder wrote: Windows' Western code page is accepted, with a note."""
-    raw = _read_bytes(path, limit)
-    encoding = encoding_of(raw[:4])
-    with suppress(UnicodeDecodeError):
-        return _plain_newlines(raw.decode(encoding))
-    if encoding != "utf-8-sig":
-        notes.append(f"{path.name} has bytes that are not valid {encoding.upper()}; they are replaced.")
-        return _plain_newlines(raw.decode(encoding, errors="replace"))
-    notes.append(
+def recorded_lines(
+    path: Path, limit: int, notes: list[str], progress: Progress = no_progress
+) -> Generator[str, None, None]:
+    """The lines of what a recorder wrote, one at a time, each with its plain newline if it has one.
+
+    A line that is not UTF-8 is read in Windows' Western code page, and `notes` is told so.
+    """
+    note = (
         f"{path.name} is not valid UTF-8, and is read in Windows' Western code page (cp1252). If its labels "
         "look wrong, save it as UTF-8."
     )
-    lines = raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-    return _plain_newlines("".join(map(decode_label, lines)))
-
-
-def _read_bytes(path: Path, limit: int) -> bytes:
     with opened(path) as file:
-        raw = file.read(min(limit, os.fstat(file.fileno()).st_size or limit) + 1)
-    if len(raw) > limit:
+        _check_size(path, size := os.fstat(file.fileno()).st_size, limit)
+        encoding = encoding_of(file.read(4))
+        file.seek(0)
+        with TextIOWrapper(
+            file, encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace"
+        ) as text:
+            for number, line in enumerate(text, start=1):
+                if number % 10_000 == 0:
+                    progress("Reading", file.tell() / size)
+                if not line.isascii() and _UNDECODED.search(line):
+                    line = decode_label(line.encode(errors="surrogateescape"))
+                    notes += [note] * (note not in notes)
+                yield line
+
+
+def _check_size(path: Path, size: int, limit: int) -> None:
+    if size > limit:
         raise BciError(f"{path} is larger than the limit of {limit:,} bytes. Is it the right file?")
-    return raw
-
-
-def _plain_newlines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -33,7 +33,7 @@ _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000,
 
 
 def read_table(path: Path, options: Options) -> Recording:
-    table = Table(path, _KEY)
+    table = Table(path, _KEY, options.progress)
     layout = Layout(table.names) if table.names else layout_of(table)
     names = layout.names
     device = _device(names, options)

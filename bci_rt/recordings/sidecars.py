@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
-from bci_rt.core.text import read_recorded_text
+from bci_rt.core.text import recorded_lines
 from bci_rt.recordings.event_sources import Sources, is_running
 
 MAX_BYTES = 200_000_000
@@ -37,7 +37,7 @@ def find_sidecar(recording: Path, kind: str) -> Path | None:
 
 def read_tsv(path: Path, notes: list[str]) -> Columns:
     """The cells of each column by its name, with `n/a` as empty."""
-    lines = [line for line in read_recorded_text(path, MAX_BYTES, notes).split("\n") if line.strip("\t;, ")]
+    lines = [line for line in recorded_lines(path, MAX_BYTES, notes) if line.strip("\t;, \n")]
     delimiter = next((sign for sign in "\t;," if lines and sign in lines[0]), "\t")
     names, *rows = [[_plain(cell) for cell in line.split(delimiter)] for line in lines] or [[]]
     if (long := next((row for row in rows if any(row[len(names) :])), None)) is not None:

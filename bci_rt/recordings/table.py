@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
@@ -12,10 +12,13 @@ import numpy as np
 from bci_rt.acquisition.description import MAX_TEXT
 from bci_rt.acquisition.profiles import MAX_CHANNELS
 from bci_rt.core.errors import BciError
-from bci_rt.core.text import read_recorded_text
+from bci_rt.core.progress import Progress
+from bci_rt.core.text import recorded_lines
 
 MAX_BYTES = 2_000_000_000
 _MAX_PREAMBLE = 100
+_SAMPLE_ROWS = 200
+_MAX_LINE = 100_000
 _DELIMITERS = ",;\t|"
 _BLOCK = 4096
 _NUMBER = re.compile(r"[-+−]?([\d.,]+(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
@@ -29,26 +32,27 @@ Row = tuple[int, list[str]]
 
 
 class Table:
-    """Finds the row of names, which is the first with a cell that matches `key`.
+    """A table whose row of names is the first with a cell that matches `key`. It is read line by line.
 
     Attributes:
         names: of the columns; empty if numbers come before any such row.
         preamble: the lines above.
     """
 
-    def __init__(self, path: Path, key: re.Pattern[str]) -> None:
+    def __init__(self, path: Path, key: re.Pattern[str], progress: Progress) -> None:
         self.path = path
         self.names: list[str] = []
         self.notes: list[str] = []
-        self._lines = read_recorded_text(path, MAX_BYTES, self.notes).split("\n")
+        self._progress = progress
+        with closing(recorded_lines(path, MAX_BYTES, self.notes)) as lines:
+            self._head = [line[:_MAX_LINE] for line in islice(lines, _MAX_PREAMBLE + _SAMPLE_ROWS)]
         self._start, self._delimiter = 0, ","
         self._decimal_signs: dict[str, str] = {}
         self._find_start(key)
-        self.preamble = "\n".join(self._lines[: self._start])
+        self.preamble = "".join(self._head[: self._start])
 
     def _find_start(self, key: re.Pattern[str]) -> None:
-        for number, line in enumerate(self._lines[:_MAX_PREAMBLE]):
-            line = line[:100_000]
+        for number, line in enumerate(self._head[:_MAX_PREAMBLE]):
             for delimiter in _DELIMITERS:
                 cells = [
                     " ".join(cell.strip().strip('"').split())[:MAX_TEXT] for cell in line.split(delimiter)
@@ -71,14 +75,14 @@ class Table:
         """The first row, up to its first cell that is no number."""
         numbers = []
         with suppress(ValueError, csv.Error):
-            lines = self._lines[self._start : self._start + 1]
+            lines = self._head[self._start : self._start + 1]
             for cell in next(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True), ()):
                 numbers.append(float(cell.replace(",", ".")))
         return numbers
 
     def without_numbers(self) -> set[int]:
         """The named columns that have no number in their first rows, such as remarks."""
-        lines = (line[:100_000] for line in self._lines[self._start : self._start + 200])
+        lines = self._head[self._start : self._start + _SAMPLE_ROWS]
         with suppress(csv.Error):  # `read` will say where
             rows = list(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True))
             numeric = {i for row in rows for i, cell in enumerate(row) if _NUMBER.fullmatch(cell.strip())}
@@ -103,7 +107,18 @@ class Table:
         return np.concatenate(blocks), texts
 
     def _rows(self, least: int, most: int) -> Iterator[Row]:
-        reader = csv.reader(self._lines[self._start :], delimiter=self._delimiter, skipinitialspace=True)
+        """The rows of values, which must have `least` cells, and no more than `most` unless that is 0."""
+        ended = True
+
+        def lines() -> Iterator[str]:
+            nonlocal ended
+            for line in islice(
+                recorded_lines(self.path, MAX_BYTES, self.notes, self._progress), self._start, None
+            ):
+                ended = line.endswith("\n")
+                yield line
+
+        reader = csv.reader(lines(), delimiter=self._delimiter, skipinitialspace=True)
         try:
             for row in reader:
                 line = self._start + reader.line_num
@@ -114,7 +129,7 @@ class Table:
                     raise BciError(
                         f"{self.path}, line {line}: a second table begins. Give each its own file."
                     )
-                if line == len(self._lines) and (len(row) < least or row[-1] == "-"):
+                if not ended and (len(row) < least or row[-1] == "-"):
                     self.notes.append(f"The last line of {self.path.name} is cut short, and is left out.")
                 elif len(row) < least or (most and "".join(row[most:]).strip()):
                     raise BciError(

@@ -8,13 +8,17 @@ from bci_rt.recordings.event_sources import Sources, column_markers, is_running
 from bci_rt.recordings.triggers import trigger_markers
 from bci_rt.recordings.xdf import XdfStream
 
+_MOST_UNTYPED = 1_000_000
+"""An irregular stream with more samples is a signal, unless its type says that it holds markers."""
+
 
 def holds_markers(stream: XdfStream) -> bool:
     description = stream.description
     if not stream.count or not description.count:
         return False
     named = any(word in description.type.casefold() for word in ("marker", "event", "trigger", "stim"))
-    return stream.is_text or named or (description.rate == 0 and description.count == 1)
+    sparse = description.rate == 0 and description.count == 1 and stream.count <= _MOST_UNTYPED
+    return stream.is_text or named or sparse
 
 
 def stream_events(stream: XdfStream, name: str, times: np.ndarray, notes: list[str]) -> Sources:
