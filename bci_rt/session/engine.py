@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import save_calibration
-from bci_rt.recordings.log import SavedSignal, SessionEntry
+from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
 from bci_rt.saying.privacy import ON, PRIVATE
@@ -73,7 +73,7 @@ class Engine:
             "mode": plan.mode,
             "started": datetime.now().astimezone().isoformat(timespec="seconds"),
             "settings": plan.protocol.settings.model_dump(mode="json"),
-            "signal": cast(SavedSignal, asdict(amplifier.signal)),
+            "signal": asdict(amplifier.signal),
             "scale": amplifier.scale.factors.tolist(),
             "hardware": amplifier.profile.name,
             "simulated": amplifier.simulated,
