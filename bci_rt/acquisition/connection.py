@@ -14,6 +14,7 @@ from bci_rt.core.worker import start_worker
 
 _LONGEST_WAIT = 5.5
 """Seconds that the probe waits for a chunk."""
+_PULL_SECONDS = 0.2
 _CATCH_UP_SECONDS = 0.5
 _LONGEST_BACKLOG = 10
 """How many times its usual length the probe may grow to reach the newest sample."""
@@ -62,13 +63,15 @@ class Connection:
             self._inlet = None
 
     def _acquire(self, feed: Feed) -> None:
+        waited = 0.0  # counted in pulls, since a computer that was asleep has not waited for the stream
         while not self._stop.is_set():
             try:
                 if self._inlet and (arrival := _pull(self._inlet)):
                     feed.take(arrival)
+                    waited = 0.0
                     if feed.buffer.crowded:  # a backlog comes all at once; liblsl can hold the rest
                         self._stop.wait(_CATCH_UP_SECONDS)
-                elif not self._inlet or lsl.local_clock() > feed.last_arrival + 2 * feed.silence:
+                elif not self._inlet or (waited := waited + _PULL_SECONDS) > 2 * feed.silence:
                     self._reconnect(feed)
             except lsl.StreamLostError:
                 self._inlet = None
@@ -98,7 +101,7 @@ class Connection:
 
 
 def _pull(inlet: lsl.Inlet) -> Arrival | None:
-    raw, stamps = inlet.pull(0.2)
+    raw, stamps = inlet.pull(_PULL_SECONDS)
     now = lsl.local_clock()
     return Arrival(raw, stamps, now, *inlet.clocks(now)) if len(stamps) else None
 

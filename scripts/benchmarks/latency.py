@@ -1,7 +1,8 @@
-"""From a pushed chunk to a filtered 1 s window: ours beside MNE-LSL's, on loopback.
+"""From a pushed chunk to a filtered 1 s window, on loopback: ours beside MNE-LSL and a bare pylsl pull.
 
-This process sends. Each receiver has a process of its own, whose whole CPU time counts. Both apply
-a Butterworth band-pass of order 4, 1 to 40 Hz. They take turns, so that both meet the same machine.
+This process sends. Each receiver has a process and a stream of its own, and its whole CPU time counts. We and
+MNE-LSL apply a Butterworth band-pass of order 4, 1 to 40 Hz; the bare pull only receives. They take short
+turns, with the other two suspended, so that all meet the same machine.
 """
 
 import json
@@ -12,126 +13,211 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+import psutil
 
-LOADS = ((8, 250, 10), (64, 1000, 10), (256, 2000, 20))
-"""Channels, rate, and samples in a chunk."""
-ROUNDS = 3
-SECONDS = 5.0
-_NAME = "bci-rt-benchmark"
+from bci_rt.core.child import end_child, parent_gone, start_child
+
+
+class Load(NamedTuple):
+    channels: int
+    rate: int
+    chunk: int
+
+
+LOADS = (Load(8, 250, 10), Load(64, 1000, 10), Load(256, 2000, 20))
+ROUNDS = 6
+TURN_SECONDS = 2.0
+_WARM_UP_SECONDS = 0.3
+"""The start of each turn is not counted."""
+_STARTING_SECONDS = 120.0
 
 Ready = Callable[[float], None]
-"""Told the stamp of each window's last sample, as soon as the window is there."""
+"""A receiver calls this with the stamp of its newest sample, as soon as that sample is ready for use."""
 
 
-def _ours(ready: Ready) -> None:
-    """The session's own acquisition thread, clock model, ring buffer and guard, with a processor's thread."""
+def _ours(name: str, load: Load, ready: Ready) -> None:
+    """A session's own acquisition, clock, ring buffer and guard."""
     from bci_rt.diagnostics.signal import watching
     from bci_rt.dsp.filters import Filter, butterworth
     from bci_rt.dsp.guard import Guard
     from bci_rt.dsp.ring import Ring
     from bci_rt.options import Options
 
-    with watching(Options(stream=_NAME, stream_wait=20), lambda error: os._exit(1)) as feed:
-        count, rate = len(feed.amplifier.signal.labels), feed.amplifier.signal.rate
-        guard, band = Guard(count, rate, 1000), Filter(butterworth(1, 40, 4, rate), count)
-        filtered, cursor = Ring(round(2 * rate), (count,), np.float32), feed.buffer.cursor()
+    guard, band = (
+        Guard(load.channels, load.rate, 1000),
+        Filter(butterworth(1, 40, 4, load.rate), load.channels),
+    )
+    filtered = Ring(2 * load.rate, (load.channels,), np.float32)
+    with watching(Options(stream=name, stream_wait=20), lambda error: os._exit(1)) as feed:
+        cursor = feed.buffer.cursor()
         while True:
             cursor.wait()
             if len((block := cursor.read()).times):
                 chunk = feed.amplifier.scale(block)
                 filtered.write(band(guard(chunk.data, chunk.bad)[0]))
-                filtered.last(round(rate))
+                filtered.last(load.rate)
                 ready(block.stamps[-1])
 
 
-def _peer(ready: Ready) -> None:
-    """As its documentation shows: its thread acquires each millisecond, and ours looks as often."""
+def _peer(name: str, load: Load, ready: Ready) -> None:
+    """At its quickest: it acquires each millisecond, and calls back as soon as it has filtered."""
     from mne_lsl.stream import StreamLSL
 
-    stream = StreamLSL(bufsize=2, name=_NAME).connect(acquisition_delay=0.001, timeout=20)
+    def callback(data: np.ndarray, stamps: np.ndarray, info: object) -> tuple[np.ndarray, np.ndarray]:
+        ready(stamps[-1])
+        return data, stamps
+
+    stream = StreamLSL(bufsize=2, name=name).connect(acquisition_delay=0.001, timeout=20)
     stream.filter(1, 40, picks="all", iir_params={"order": 4, "ftype": "butter", "output": "sos"})
+    stream.add_callback(callback)
+    threading.Event().wait()
+
+
+def _bare(name: str, load: Load, ready: Ready) -> None:
+    """Waits for a whole chunk, and takes it into an array that was made beforehand."""
+    import pylsl
+
+    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", name, timeout=20)[0])
+    values = np.empty((load.chunk, load.channels), np.float32)
     while True:
-        if stream.n_new_samples:
-            _, stamps = stream.get_data(1)
-            ready(stamps[-1])
-        else:
-            time.sleep(0.001)
+        _, stamps = inlet.pull_chunk(60, load.chunk, values)
+        ready(stamps[-1])
 
 
-def _receive(who: str) -> None:
-    clock = import_module("pylsl" if who == "ours" else "mne_lsl.lsl").local_clock
-    windows: list[tuple[float, float]] = []
-    receiver = {"ours": _ours, "peer": _peer}[who]
-    threading.Thread(
-        target=lambda: receiver(lambda stamp: windows.append((stamp, clock()))), daemon=True
-    ).start()
-    deadline = time.monotonic() + 90
-    while not windows and time.monotonic() < deadline:
-        time.sleep(0.1)
-    time.sleep(1.5)
-    first, cpu, wall = len(windows), time.process_time(), time.perf_counter()
-    time.sleep(SECONDS)
-    share = (time.process_time() - cpu) / (time.perf_counter() - wall)
-    print(json.dumps({"windows": windows[first:], "cpu": share}), flush=True)
+RECEIVERS = {"ours": _ours, "peer": _peer, "bare": _bare}
+
+
+def _receive(who: str, load: Load, output: Path) -> None:
+    """Makes `output` at its first window. At the end it holds each window's stamp, time and CPU time."""
+    ended, clock = parent_gone(), import_module("mne_lsl.lsl" if who == "peer" else "pylsl").local_clock
+    windows: list[tuple[float, float, float]] = []
+
+    def ready(stamp: float) -> None:
+        windows.append((stamp, clock(), time.process_time()))
+
+    threading.Thread(target=RECEIVERS[who], args=(_stream(who), load, ready), daemon=True).start()
+    while not windows and not ended.wait(0.1):
+        pass
+    output.touch()
+    ended.wait()
+    output.write_text(json.dumps(windows))
     os._exit(0)
 
 
-def _round(who: str, channels: int, rate: int, size: int, config: Path) -> dict[str, Any]:
-    from bci_rt.acquisition import lsl
+def _stream(who: str) -> str:
+    return f"bci-rt-benchmark-{who}"
 
-    labels = [{"label": f"E{i}", "type": "EEG", "unit": "microvolts"} for i in range(channels)]
-    outlet = lsl.Outlet(lsl.stream_info(_NAME, "EEG", channels, rate, "float32", channels=labels))
-    noise = 20 * np.random.default_rng(0).standard_normal((64, size, channels), dtype=np.float32)
-    output = config.with_name("output.txt")
-    with output.open("w") as file:
-        child = subprocess.Popen(
-            [sys.executable, "-m", __name__, who], stdout=file, env=os.environ | {"LSLAPICFG": str(config)}
+
+class _Sender:
+    """One receiver's stream and process. `turns` holds the times of the pushes that count."""
+
+    def __init__(self, who: str, load: Load, folder: Path) -> None:
+        from bci_rt.acquisition import lsl
+
+        labels = [{"label": f"E{i}", "type": "EEG", "unit": "microvolts"} for i in range(load.channels)]
+        info = lsl.stream_info(_stream(who), "EEG", load.channels, load.rate, "float32", channels=labels)
+        self._outlet, self._clock, self._load = lsl.Outlet(info), lsl.local_clock, load
+        self._noise = 20 * np.random.default_rng(0).standard_normal(
+            (64, load.chunk, load.channels), np.float32
         )
-        began, sent, pushed = lsl.local_clock(), 0, []
-        while child.poll() is None:
-            sent += 1
-            time.sleep(max(0.0, began + sent * size / rate - lsl.local_clock()))
-            chunk = noise[sent % len(noise)]
-            pushed.append(lsl.local_clock())
-            outlet.push_chunk(chunk, pushed[-1])
-    outlet.close()
-    result = json.loads(output.read_text().splitlines()[-1])
-    stamps, times = np.transpose(result["windows"])
-    counted = np.array([push for push in pushed if stamps[0] < push < stamps[-1]])
-    holding = np.searchsorted(
-        np.maximum.accumulate(stamps), counted - 1e-7
-    )  # a window may end within a chunk
-    return {"delays": times[holding] - counted, "cpu": result["cpu"]}
+        self._output = folder / f"{who}-{load.channels}.json"
+        arguments = (who, json.dumps(load), str(self._output))
+        environment = {"LSLAPICFG": str(folder / "lsl_api.cfg"), "PYTHONPATH": str(Path(__file__).parents[2])}
+        self._child = start_child(__name__, *arguments, env=environment, stdout=subprocess.DEVNULL)
+        self._process = psutil.Process(self._child.pid)
+        self.turns: list[np.ndarray] = []
+
+    def start(self) -> None:
+        """Sends until the receiver has its first window."""
+        deadline = self._clock() + _STARTING_SECONDS
+        while not self._output.exists():
+            if self._child.poll() is not None or self._clock() > deadline:
+                raise RuntimeError(f"The receiver for {self._output.stem} did not start.")
+            self._send(0.2)
+        self._send(0.5)
+        self._signal("suspend")
+
+    def take_turn(self) -> None:
+        self._outlet.push_chunk(self._noise[0], self._clock())  # so that it does not wake to a silent stream
+        self._signal("resume")
+        pushed = self._send(TURN_SECONDS)
+        time.sleep(0.05)
+        self._signal("suspend")
+        self.turns.append(pushed[pushed > pushed[0] + _WARM_UP_SECONDS])
+
+    def close(self) -> None:
+        if self._child.poll() is None:
+            self._signal("resume")
+        end_child(self._child, 20)
+        self._outlet.close()
+
+    def figures(self) -> dict[str, float]:
+        """After `close`. Delays are in ms, and the CPU time is a share of one core."""
+        stamps, times, cpu = np.transpose(json.loads(self._output.read_text()))
+        stamps = np.maximum.accumulate(stamps)
+        windows = [np.searchsorted(stamps, pushed - 1e-7).clip(max=len(stamps) - 1) for pushed in self.turns]
+        delays = 1000 * (times[np.concatenate(windows)] - np.concatenate(self.turns))
+        used, passed = (sum(each[rows[-1]] - each[rows[0]] for rows in windows) for each in (cpu, times))
+        return {"median_ms": np.median(delays), "p99_ms": np.percentile(delays, 99), "cpu": used / passed}
+
+    def _signal(self, action: str) -> None:
+        """On Windows the interpreter is a child of the environment's launcher."""
+        for process in (self._process, *self._process.children(recursive=True)):
+            getattr(process, action)()
+
+    def _send(self, seconds: float) -> np.ndarray:
+        began, period, pushed = self._clock(), self._load.chunk / self._load.rate, []
+        for number in range(1, round(seconds / period) + 1):
+            time.sleep(max(0.0, began + number * period - self._clock()))
+            chunk = self._noise[number % len(self._noise)]
+            pushed.append(self._clock())
+            self._outlet.push_chunk(chunk, pushed[-1])
+        return np.array(pushed)
 
 
-def measure() -> dict[str, Any]:
+def _compare(load: Load, folder: Path) -> dict[str, float]:
+    senders = {}
+    with ExitStack() as stack:
+        for who in RECEIVERS:
+            senders[who] = _Sender(who, load, folder)
+            stack.callback(senders[who].close)
+            senders[who].start()
+        for _ in range(ROUNDS):
+            for sender in senders.values():
+                sender.take_turn()
+    return {f"{who}_{key}": float(value) for who in senders for key, value in senders[who].figures().items()}
+
+
+def measure() -> dict[str, object]:
+    """Each ratio is ours over the other's, at the load where it is worst."""
     from bci_rt.acquisition.network import Network
 
-    rows: list[dict[str, Any]] = []
     with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder) / "lsl_api.cfg"
-        config.write_text(Network().config())
-        for channels, rate, size in LOADS:
-            rounds = [
-                {who: _round(who, channels, rate, size, config) for who in ("ours", "peer")}
-                for _ in range(ROUNDS)
-            ]
-            row: dict[str, Any] = {"load": f"{channels} ch, {rate} Hz, {size} samples"}
-            for who in ("ours", "peer"):
-                delays = 1000 * np.concatenate([each[who]["delays"] for each in rounds])
-                row[f"{who}_median_ms"], row[f"{who}_p99_ms"] = np.percentile(delays, (50, 99)).tolist()
-                row[f"{who}_cpu"] = float(np.mean([each[who]["cpu"] for each in rounds]))
-            rows.append(row)
-    ratios = {"latency_ratio": "median_ms", "p99_ratio": "p99_ms", "cpu_ratio": "cpu"}
+        (Path(folder) / "lsl_api.cfg").write_text(Network().config())
+        rows = [_compare(load, Path(folder)) for load in LOADS]
+    ratios = {
+        "over_bare_hop": ("bare", "median_ms"),
+        "latency_ratio": ("peer", "median_ms"),
+        "p99_ratio": ("peer", "p99_ms"),
+        "cpu_ratio": ("peer", "cpu"),
+    }
     return {
-        name: max(row[f"ours_{key}"] / row[f"peer_{key}"] for row in rows) for name, key in ratios.items()
-    } | {"loads": rows}
+        **{
+            name: max(row[f"ours_{key}"] / row[f"{who}_{key}"] for row in rows)
+            for name, (who, key) in ratios.items()
+        },
+        "loads": [
+            {"load": f"{load.channels} ch, {load.rate} Hz, {load.chunk} samples", **row}
+            for load, row in zip(LOADS, rows, strict=True)
+        ],
+    }
 
 
 if __name__ == "__main__":
-    _receive(sys.argv[1])
+    _receive(sys.argv[1], Load(*json.loads(sys.argv[2])), Path(sys.argv[3]))
