@@ -117,14 +117,14 @@ class _Noting:
 class EegClock(_Noting):
     """Places a regular stream. `slack` is how late an arrival may be, when it comes from a file's order.
 
-    A call returns the stamps moved by an offset that changes only at jumps, and the rows of those jumps.
-    The slow `drift` is to be added after smoothing, so that following it is never taken for a gap.
-    The first call should hold a few seconds of samples, since it decides on the clock.
+    The offset has two parts. `base` changes only at jumps. The slow `drift` is to be added after smoothing,
+    so that following it is never taken for a gap. The first call should hold a few seconds of samples, since
+    it decides on the clock.
     """
 
     def __init__(self, name: str, rate: float, slack: float = 0.0) -> None:
         super().__init__(name, slack)
-        self.drift = 0.0
+        self.base = self.drift = 0.0
         self.first = self.newest = math.nan
         """Our times of the first and the newest sample."""
         self.correction: float | None = None
@@ -133,17 +133,17 @@ class EegClock(_Noting):
         self.floor = LagFloor()
         self._period, self._step = 1 / rate, max(_STEP, 2 / rate)
         self._clock = _Clock("lsl", 0.0)
-        self._base = 0.0
         self._earlier: deque[_Clock] = deque(maxlen=50)
         self._usual = 0.0
         """The least lag that the stream has on its right clock."""
+        self._before = math.nan
         self._strays = 0
         self._stepped = False
 
     @property
     def offset(self) -> float:
         """What is added to the stamps at present."""
-        return self._base + self.drift
+        return self.base + self.drift
 
     @property
     def offsets(self) -> list[float]:
@@ -157,20 +157,26 @@ class EegClock(_Noting):
     def __call__(
         self, stamps: np.ndarray, arrival: Arrivals, correction: float | None = 0.0, unix: float | None = None
     ) -> tuple[np.ndarray, list[int]]:
+        """The stamps, mended so that `base` takes them all to our clock, and the rows after jumps."""
         if not len(stamps):
             return stamps, []
-        before, jumps, self._stepped, self.correction = self.stamp, [0] * self._stepped, False, correction
-        if _continuous(stamps, before, self._step):  # nearly always
-            placed = stamps + self._base
-            self.stamp, self._strays = float(stamps[-1]), 0
-            self.newest = self.stamp + self.offset
+        self._before, jumps, self._stepped = self.stamp, [0] * self._stepped, False
+        self.correction = correction
+        if _continuous(stamps, self.stamp, self._step):  # nearly always
+            self.stamp, self._strays = stamps.item(-1), 0
+            self.newest = self.stamp + self.base + self.drift
         else:
-            placed = self._place(stamps, arrival, _known_clocks(correction, unix), jumps)
-        if isinstance(arrival, float) and self.stamp > before and not jumps:
-            if self.floor.add(arrival, self.stamp, self.stamp - before):
+            stamps = self._place(stamps, arrival, _known_clocks(correction, unix), jumps) - self.base
+        if jumps:
+            self._before = math.nan
+        return stamps, jumps
+
+    def observe(self, arrival: float, correction: float | None = 0.0, unix: float | None = None) -> None:
+        """Learns from the arrival of the live chunk that was placed last, for the sake of those to come."""
+        if (seconds := self.stamp - self._before) > 0:
+            if self.floor.add(arrival, self.stamp, seconds):
                 self._review(_known_clocks(correction, unix))
-            self._follow(arrival - self.stamp, self.stamp - before)
-        return placed, jumps
+            self._follow(arrival - self.stamp, seconds)
 
     def _place(
         self, stamps: np.ndarray, arrival: Arrivals, known: list[_Clock], jumps: list[int]
@@ -192,7 +198,7 @@ class EegClock(_Noting):
             if not goes_on:
                 jumps += [start] * (not math.isnan(self.newest))
                 self._anchor(float(run[0]), _least_alike(lags[number:], _NEAR + self.slack), known)
-            placed[start:end] = run + self._base
+            placed[start:end] = run + self.base
             self.stamp, self._strays = float(run[-1]), 0
             self.newest = self.stamp + self.offset
         placed = _fill(placed, previous, self._period)
@@ -245,7 +251,7 @@ class EegClock(_Noting):
             self._note("has stamps that jump. The samples after each jump are put back in their place.")
         if not math.isnan(self.newest):
             self._earlier.append(_Clock(self._clock.kind, self.offset, True))
-        self._clock, self._base = clock, clock.offset - self.drift
+        self._clock, self.base = clock, clock.offset - self.drift
         self.floor.clear()
 
     def _fits(self, clock: _Clock, lag: float, new_outlet: bool) -> bool:
@@ -271,12 +277,12 @@ class EegClock(_Noting):
         self._clock = _Clock("arrival", least - self._usual)
         if abs(change) > _NEAR:
             self._note("has stamps that slip against their arrival. It is timed by its arrival.")
-            self._base, self._stepped = self._base + change, True
+            self.base, self._stepped = self.base + change, True
 
     def _follow(self, lag: float, seconds: float) -> None:
         if self._clock.kind == "arrival" and -_FURTHEST_BACK < lag - self._usual - self._clock.offset < 0:
             self._clock = _Clock("arrival", lag - self._usual)
-        if abs(error := self._clock.offset - self._base - self.drift) > 1e-6 and not self.floor.rushed:
+        if abs(error := self._clock.offset - self.base - self.drift) > 1e-6 and not self.floor.rushed:
             limit = _SLEW * min(seconds, 1.0)
             self.drift += min(max(error, -limit), limit)
 

@@ -131,9 +131,11 @@ class Feed:
         return now - self.last_arrival > self.silence
 
     def take(self, arrival: Arrival) -> None:
-        times, gaps = self.timebase(arrival.stamps, arrival.time, arrival.correction, arrival.unix)
-        self.last_arrival = arrival.time
-        self.buffer.write(Block(arrival.raw, arrival.stamps, times, gaps))
+        raw, stamps, time, correction, unix = arrival
+        times, gaps = self.timebase(stamps, time, correction, unix)
+        self.last_arrival = time
+        self.buffer.write(Block(raw, stamps, times, gaps))
+        self.timebase.clock.observe(time, correction, unix)
         self.gaps += bool(np.count_nonzero(gaps))
 
     def last(self, seconds: float) -> Chunk:

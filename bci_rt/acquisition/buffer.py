@@ -1,7 +1,7 @@
 """The ring buffer between the acquisition thread and its readers."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import DTypeLike
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.ring import Ring
+
+_FLOAT32 = np.dtype(np.float32)
 
 
 class Block(NamedTuple):
@@ -30,14 +32,14 @@ class Scale:
 
     def __call__(self, block: Block) -> Chunk:
         data = block.raw
-        if not (self._ones and data.dtype == np.float32):
+        if not (self._ones and data.dtype is _FLOAT32):
             with np.errstate(over="ignore", invalid="ignore"):
                 data = np.multiply(data, self.factors, dtype=np.float32, casting="unsafe")
         return Chunk(data, block.times, block.gaps)
 
 
 class SampleBuffer:
-    """One writer, and a cursor for each reader. The writer never waits; a reader that falls behind fails."""
+    """One writer, and a cursor for each reader. A reader that falls too far behind fails."""
 
     def __init__(self, capacity: int, channels: int, dtype: DTypeLike) -> None:
         self._rings = (
@@ -60,9 +62,14 @@ class SampleBuffer:
         return any(cursor.position < mark for cursor in self._cursors)
 
     def write(self, block: Block) -> None:
-        with self._lock:
-            for ring, rows in zip(self._rings, block, strict=True):
-                ring.write(rows)
+        """The block is kept even if a cursor's follower raises."""
+        try:
+            for cursor in self._cursors:
+                cursor.offer(block)
+        finally:
+            with self._lock:
+                for ring, rows in zip(self._rings, block, strict=True):
+                    ring.write(rows)
         for cursor in self._cursors:
             cursor.wake()
 
@@ -95,11 +102,30 @@ class Cursor:
         self.position = position
         self._buffer = buffer
         self._asleep = threading.Lock()  # a bare lock hands over several times faster than an Event
+        self._follower: Callable[[], object] | None = None
+        self._offered: Block | None = None
 
     def read(self, until: int | None = None) -> Block:
-        block = self._buffer.since(self.position, until)
+        block, self._offered = self._offered or self._buffer.since(self.position, until), None
         self.position += len(block.times)
         return block
+
+    def follow(self, follower: Callable[[], object]) -> None:
+        """Has the writer's thread call `follower` with each new block, which it must take by `read`.
+
+        That saves waking a thread and copying the samples. The arrays are valid only during the call.
+        """
+        self._follower = follower
+
+    def offer(self, block: Block) -> None:
+        if self._follower:
+            if self.position < self._buffer.written:
+                self._follower()
+            self._offered = block
+            try:
+                self._follower()
+            finally:
+                self._offered = None
 
     def wait(self) -> None:
         """Sleep until something has been written, or `wake` called, since the last wait."""

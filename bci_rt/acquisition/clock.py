@@ -130,7 +130,7 @@ class ClockModel:
         s[_STAMP], s[_OUT] = np.nan, -np.inf
 
     def __call__(self, stamps: np.ndarray, offset: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        times, gaps = np.empty(len(stamps)), np.zeros(len(stamps), dtype=bool)
+        times, gaps = np.empty(len(stamps)), np.zeros(len(stamps), np.bool_)
         _fit(stamps, offset, self._state, times, gaps)
         return times, gaps
 
@@ -177,14 +177,16 @@ def _add_ramp(times: np.ndarray, start: float, end: float, floor: float) -> None
 class Timebase:
     """A regular stream's stamps to smooth times on our clock, less a known `delay`, and flags after gaps.
 
-    `acquisition.alignment` describes `slack` and the arguments of a call.
+    `acquisition.alignment` describes `slack` and the arguments of a call. To follow a live stream's
+    drift, call `clock.observe` after each chunk.
     """
 
     def __init__(self, rate: float, delay: float, name: str = "", slack: float = 0.0) -> None:
         self.clock = EegClock(name, rate, slack)
         self.model = ClockModel(rate)
         self._delay = delay
-        self._newest = -np.inf
+        _add_ramp(np.zeros(0), 0.0, 0.0, 0.0)  # compiles now, and not when a drift begins
+        self._drift, self._newest = 0.0, -np.inf
 
     @property
     def offset(self) -> float:
@@ -194,12 +196,12 @@ class Timebase:
     def __call__(
         self, stamps: np.ndarray, arrival: Arrivals, correction: float | None = 0.0, unix: float | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        drift = self.clock.drift
-        placed, jumps = self.clock(stamps, arrival, correction, unix)
-        times, gaps = self.model(placed, -self._delay)
+        clock = self.clock
+        stamps, jumps = clock(stamps, arrival, correction, unix)
+        times, gaps = self.model(stamps, clock.base - self._delay)
         if jumps:
             gaps[jumps] = True
-        if (drift or self.clock.drift) and len(times):
-            _add_ramp(times, drift, self.clock.drift, self._newest)
-            self._newest = times[-1]
+        if (self._drift or clock.drift) and len(times):
+            _add_ramp(times, self._drift, clock.drift, self._newest)
+            self._drift, self._newest = clock.drift, times.item(-1)
         return times, gaps

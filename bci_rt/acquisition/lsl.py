@@ -20,6 +20,7 @@ DECISIONS = "bci-rt-decisions"
 EVIDENCE = "bci-rt-evidence"
 
 _PATIENCE = 3.0
+_CHUNK_PATIENCE = 0.0005
 _MEASURING_SECONDS = 5.0
 _network: Network | None = None
 
@@ -81,32 +82,47 @@ def header(listing: Listing) -> str:
 
 
 class _Numbers:
-    """liblsl's pull with its arguments made once. pylsl makes them anew, at more cost than filtering has."""
+    """liblsl's pull with its arguments made once. pylsl makes them anew, at more cost than filtering has.
+
+    liblsl hands a chunk over sample by sample. While chunks keep one size, a pull waits a moment for the
+    whole of it, since half a chunk would cost a second pass through every stage.
+    """
 
     def __init__(self, inlet: Any, most: int) -> None:
-        self._inlet, self._error = inlet, ctypes.c_int()
+        self._pull, self._handle, self._error = inlet.do_pull_chunk, inlet.obj, ctypes.c_int()
         self._values, self._stamps = np.zeros((most, inlet.channel_count), inlet.np_dtype), np.zeros(most)
-        self._first, self._rest = (
-            (
-                inlet.obj,
-                ctypes.c_void_p(self._values[rows].ctypes.data),
-                ctypes.c_void_p(self._stamps[rows].ctypes.data),
-                ctypes.c_size_t(self._values[rows].size),
-                ctypes.c_size_t(self._stamps[rows].size),
-            )
-            for rows in (slice(1), slice(1, None))
-        )
-        self._at_once = (ctypes.c_double(0), ctypes.byref(self._error))
+        self._channels: int = inlet.channel_count
+        self._timeout = ctypes.c_double()
+        self._first = self._arguments(slice(1), self._timeout)
+        self._previous = 0
+        self._expect(1)
 
     def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
         """Waits for one sample, and takes whatever came with it."""
-        pull = self._inlet.do_pull_chunk
-        if values := pull(*self._first, ctypes.c_double(timeout), self._at_once[1]):
-            values += pull(*self._rest, *self._at_once)
-        elif self._error.value:
+        self._timeout.value = timeout
+        if not self._pull(*self._first):
             handle_error(self._error)
-        count = values // self._values.shape[1]
+            return self._values[:0], self._stamps[:0]
+        count = 1 + (self._pull(*self._remainder) // self._channels if self._expected > 1 else 0)
+        if count == self._expected:
+            count += self._pull(*self._surplus) // self._channels
+        previous, self._previous = self._previous, count
+        if count == self._expected:
+            return self._usual
+        if count < self._expected or count == previous:
+            self._expect(count if count == previous and count < len(self._stamps) else 1)
         return self._values[:count], self._stamps[:count]
+
+    def _expect(self, count: int) -> None:
+        self._expected, self._usual = count, (self._values[:count], self._stamps[:count])
+        self._remainder = self._arguments(slice(1, count), ctypes.c_double(_CHUNK_PATIENCE))
+        self._surplus = self._arguments(slice(count, None), ctypes.c_double(0))
+
+    def _arguments(self, rows: slice, timeout: ctypes.c_double) -> tuple[object, ...]:
+        values, stamps = self._values[rows], self._stamps[rows]
+        places = (ctypes.c_void_p(values.ctypes.data), ctypes.c_void_p(stamps.ctypes.data))
+        sizes = (ctypes.c_size_t(values.size), ctypes.c_size_t(stamps.size))
+        return (self._handle, *places, *sizes, timeout, ctypes.byref(self._error))
 
 
 class Inlet:

@@ -55,11 +55,32 @@ class FilterBank:
         return out
 
 
+@njit(cache=True, nogil=True)
+def _run_shared_sections(taps: np.ndarray, state: np.ndarray, x: np.ndarray) -> None:
+    """As `_run_sections` with the same taps in every lane, which then stay in registers."""
+    for section in range(taps.shape[0]):
+        b0, b1, b2, _, a1, a2 = taps[section]
+        z0, z1 = state[section, 0], state[section, 1]
+        for n in range(x.shape[0]):
+            row = x[n]
+            for lane in range(row.shape[0]):
+                value = row[lane]
+                out = b0 * value + z0[lane]
+                z0[lane] = b1 * value - a1 * out + z1[lane]
+                z1[lane] = b2 * value - a2 * out
+                row[lane] = out
+
+
 class Filter:
     """One filter on every channel: (samples, channels) to the same, float64."""
 
     def __init__(self, sections: np.ndarray, channels: int) -> None:
-        self._bank = FilterBank([sections], channels)
+        self._taps = np.array(sections, dtype=float, order="C")
+        self._state = np.zeros((len(sections), 2, channels))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        return self._bank(x)[:, 0]
+        if x.shape[1] != self._state.shape[2]:
+            raise ValueError(f"{x.shape[1]} channels were given to a filter of {self._state.shape[2]}")
+        out = np.array(x, dtype=float, order="C")
+        _run_shared_sections(self._taps, self._state, out)
+        return out

@@ -42,7 +42,7 @@ Ready = Callable[[float], None]
 
 
 def _ours(name: str, load: Load, ready: Ready) -> None:
-    """A session's own acquisition, clock, ring buffer and guard."""
+    """A session's own acquisition, clock, ring buffer and guard, followed as its processor follows them."""
     from bci_rt.diagnostics.signal import watching
     from bci_rt.dsp.filters import Filter, butterworth
     from bci_rt.dsp.guard import Guard
@@ -56,13 +56,15 @@ def _ours(name: str, load: Load, ready: Ready) -> None:
     filtered = Ring(2 * load.rate, (load.channels,), np.float32)
     with watching(Options(stream=name, stream_wait=20), lambda error: os._exit(1)) as feed:
         cursor = feed.buffer.cursor()
-        while True:
-            cursor.wait()
-            if len((block := cursor.read()).times):
-                chunk = feed.amplifier.scale(block)
-                filtered.write(band(guard(chunk.data, chunk.bad)[0]))
-                filtered.last(load.rate)
-                ready(block.stamps[-1])
+
+        def process() -> None:
+            chunk = feed.amplifier.scale(block := cursor.read())
+            filtered.write(band(guard(chunk.data, chunk.bad)[0]))
+            filtered.last(load.rate)
+            ready(block.stamps[-1])
+
+        cursor.follow(process)
+        threading.Event().wait()
 
 
 def _peer(name: str, load: Load, ready: Ready) -> None:

@@ -25,6 +25,7 @@ def live(true, stamps, size=10, correction=lambda now: 0.0, arrival=lambda sent:
     parts = [timebase(stamps[: probe * size], np.repeat(arrivals[:probe], size), correction(START), UNIX)]
     for chunk, now in zip(rows[probe:], arrivals[probe:].tolist(), strict=True):
         parts.append(timebase(stamps[chunk], now, correction(now), UNIX))
+        timebase.clock.observe(now, correction(now), UNIX)
     times, gaps = map(np.concatenate, zip(*parts, strict=True))
     assert (np.diff(times) >= 0).all()
     return timebase, times, gaps

@@ -17,7 +17,11 @@ def timed(hardware, *faults, seconds=14):
     deliveries = list(device.advance(1000.0 + seconds))
     rate = true_rate(np.concatenate([d.stamps for d in deliveries if d.sent < 1002.6]), connector.rate)
     timebase = Timebase(rate, 0.0)
-    times, gaps = map(np.concatenate, zip(*(timebase(d.stamps, d.sent) for d in deliveries), strict=True))
+    parts = []
+    for delivery in deliveries:
+        parts.append(timebase(delivery.stamps, delivery.sent))
+        timebase.clock.observe(delivery.sent)
+    times, gaps = map(np.concatenate, zip(*parts, strict=True))
     assert (np.diff(times) >= 0).all()
     return np.concatenate([d.truth for d in deliveries]) - 1000, times - 1000, gaps
 

@@ -89,6 +89,18 @@ def test_times_are_true_on_every_clock_and_with_odd_connectors(tmp_path):
     assert results["long-chunks"].result()[0].silence > 1.6
 
 
+def test_chunks_that_change_their_size_arrive_whole_and_in_order():
+    lsl.configure()
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo("sizes", "EEG", 2, 20, "int32", "sizes"))
+    inlet, sent = lsl.Inlet(*wait_for(lambda: lsl.search(0.6))), 0
+    for size in (5, 5, 5, 2, 9, 9, 9, 1, 1, 64, 64, 64, 200, 3):
+        outlet.push_chunk(np.arange(sent, sent + 2 * size, dtype=np.int32).reshape(-1, 2))
+        values = []
+        while len(values) < 2 * size:
+            values += inlet.pull(30)[0].ravel().tolist()
+        assert values == list(range(sent, sent := sent + 2 * size))
+
+
 def test_a_session_that_decides_nothing_says_why(calibrated, tmp_path):
     calibrated("speller")
     script, notes = [(-30, "cue:A"), (-30, "flash:A B"), (-30, "end"), (0, "eof")], []
