@@ -1,4 +1,4 @@
-"""Decisions on their way from the processor's thread to a task."""
+"""Decisions on their way from the thread that decodes to a task."""
 
 import threading
 from collections import deque

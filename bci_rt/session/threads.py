@@ -20,14 +20,16 @@ _WRITES_TO_A_SYNC = 10
 
 @contextmanager
 def running(engine: Engine, connection: Connection, failed: Callable[[Exception], None]) -> Iterator[None]:
-    """Acquisition, processing and recording, each on its thread, for as long as the block lasts."""
-    stop, lull, cursor = threading.Event(), threading.Event(), engine.processor.cursor
+    """Acquisition and recording, each on its thread, for as long as the block lasts.
+
+    The acquisition thread also runs the processor on each chunk, which saves waking another thread.
+    While a decoder works, liblsl holds what arrives.
+    """
+    stop, lull = threading.Event(), threading.Event()
 
     def process() -> None:
-        while not stop.is_set():
-            engine.process()
-            lull.set()
-            cursor.wait()
+        engine.process()
+        lull.set()
 
     def record() -> None:
         writes = 0
@@ -42,16 +44,16 @@ def running(engine: Engine, connection: Connection, failed: Callable[[Exception]
     gc.collect()
     gc.freeze()  # a full collection over the libraries' objects would take tens of milliseconds
     with threadpool_limits(1):  # BLAS threads would fight the display
-        threads = [start_worker("processor", process, failed), start_worker("recorder", record, failed)]
-        connection.start(engine.feed, failed)
+        recorder = start_worker("recorder", record, failed)
         try:
+            engine.process()  # the probe
+            engine.processor.cursor.follow(process)
+            connection.start(engine.feed, failed)
             yield
         finally:
-            stop.set()
-            cursor.wake()
-            for thread in threads:
-                thread.join(10)
             connection.close()
+            stop.set()
+            recorder.join(10)
             gc.unfreeze()
             sys.setswitchinterval(interval)
 
