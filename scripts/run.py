@@ -58,13 +58,14 @@ def set_up(names: list[str]) -> None:
 
 def commands(name: str, arguments: list[str]) -> list[list[str]]:
     module = [str(environment.PYTHON), "-m"]
+    parallel_tests = [*module, "pytest", "-q", "--dist", "worksteal"]
     known = {
         "setup": [],
         "test": [[*module, "pytest", *arguments]]
         if arguments
         else [
-            [*module, "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "-m", "not live"],
-            [*module, "pytest", "-q", "-n", "3", "--dist", "worksteal", "-m", "live"],
+            [*parallel_tests, "-n", "auto", "--maxprocesses", "4", "-m", "not live"],
+            [*parallel_tests, "-n", "3", "-m", "live"],
         ],
         "lint": [
             [*module, "ruff", "check", "."],

@@ -5,7 +5,7 @@ import io
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 _CTRL_CLOSE_EVENT = 2
@@ -27,14 +27,14 @@ def interruptible() -> Iterator[None]:
             if number := getattr(signal, name, None):
                 stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
         if sys.platform == "win32":
-            stack.enter_context(_time_to_finish())
+            handler_type = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+            stack.enter_context(_time_to_finish(ctypes.windll.kernel32.SetConsoleCtrlHandler, handler_type))
         yield
 
 
 @contextmanager
-def _time_to_finish() -> Iterator[None]:
+def _time_to_finish(set_handler: Callable[..., int], handler_type: Callable[..., object]) -> Iterator[None]:
     """Windows ends a process as soon as its handler for the closed terminal returns, so ours waits."""
-    assert sys.platform == "win32"
     finished = threading.Event()
 
     def on_event(event: int) -> bool:
@@ -44,10 +44,10 @@ def _time_to_finish() -> Iterator[None]:
         finished.wait(_WINDOWS_GRACE_SECONDS)
         return True
 
-    handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(on_event)
-    ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    handler = handler_type(on_event)
+    set_handler(handler, True)
     try:
         yield
     finally:
         finished.set()
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+        set_handler(handler, False)

@@ -1,6 +1,7 @@
 """Measures the delay from a marker to the light on the screen, with a photodiode."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -65,11 +66,16 @@ def light_delays(recording: Recording, channel: str) -> tuple[np.ndarray, int]:
     return np.array(delays), len(onsets)
 
 
-def judge_light(result: dict[str, Any], channel: str, options: Options) -> dict[str, Any]:
+def judge_light(session: Mapping[str, Any], channel: str, options: Options) -> dict[str, Any]:
     """The verdict on a finished test's recording. A delay that passes goes into the lab's profile."""
-    recording = read_recording(Path(result["recording"]))
+    recording = read_recording(Path(session["recording"]))
     delays, shown = light_delays(recording, channel)
-    result = result | {"channel": channel, "flashes": shown, "flashes_found": len(delays), "passed": False}
+    result = dict(session) | {
+        "channel": channel,
+        "flashes": shown,
+        "flashes_found": len(delays),
+        "passed": False,
+    }
     if len(delays) < max(5, _FOUND_SHARE * shown):
         return result | {
             "summary": (

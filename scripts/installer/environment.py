@@ -60,8 +60,8 @@ def install(extras: Sequence[str]) -> None:
 def install_validator() -> None:
     """The BIDS validator, for the tests of the export. They skip where npm cannot provide it."""
     if (npm := shutil.which("npm")) and not (NODE_PROGRAMS / "bids-validator").exists():
-        quietly = ("--silent", "--no-audit", "--no-fund", "--ignore-scripts")
-        if not succeeds(npm, "install", *quietly, "--prefix", NODE_PROGRAMS.parents[1], _VALIDATOR):
+        plainly = ("--silent", "--no-audit", "--no-fund", "--ignore-scripts", "--omit=optional")
+        if not succeeds(npm, "install", *plainly, "--prefix", NODE_PROGRAMS.parents[1], _VALIDATOR):
             say(f"Going on without {_VALIDATOR}, which npm could not install.")
 
 
