@@ -52,6 +52,7 @@ class Connection:
         return examine(inlet.xml, probe, self._hardware, self._workspace)
 
     def start(self, feed: Feed, failed: Callable[[Exception], None]) -> None:
+        feed.last_arrival = lsl.local_clock()  # nobody has listened since the probe, so that was no silence
         self._thread = start_worker("acquisition", lambda: self._acquire(feed), failed)
 
     def close(self) -> None:

@@ -58,7 +58,7 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> ListeningResult:
         leads = LeadWatch(engine, stack.enter_context(ThreadPoolExecutor(1)))
         listener = _Listener(engine, markers, connection, leads)
         try:
-            listener.follow()
+            listener.take_markers()
             with running(engine, connection, endings.put):
                 began = lsl.local_clock()
                 while endings.empty():
@@ -96,11 +96,14 @@ class _Listener:
         self._used = 0
         self._end = np.inf
 
+    def take_markers(self) -> None:
+        for marker in self._markers.take(self._engine.feed.timebase.clock):
+            self._hear(marker)
+
     def follow(self) -> str | None:
         """Takes what has come. Gives the reason to end, once there is one."""
         engine, feed, ended = self._engine, self._engine.feed, self._markers.ended
-        for marker in self._markers.take(feed.timebase.clock):
-            self._hear(marker)
+        self.take_markers()
         self._collect()
         for note in filter(None, (*feed.notes, *self._markers.notes, self._connection.problem)):
             self._engine.warn(note)

@@ -113,6 +113,6 @@ def test_a_session_that_decides_nothing_says_why(calibrated, tmp_path):
         )
     assert result["ended"] == "finished" and result["undecided"] in result["summary"]
     assert result["undecided"].startswith("3 of 3 markers fall outside the EEG")
-    assert any("Unix time" in note for note in notes)
+    assert any("Unix time" in note for note in notes) and not any("stopped" in note for note in notes)
     recording = read_recording(result["recording"])
     assert recording.samples.times[0] - 1 < recording.markers[-1].time < recording.samples.times[-1]
