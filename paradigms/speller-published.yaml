@@ -10,6 +10,8 @@ language_prior: false
 completions: false
 sleep_seconds: 0
 switch: false
+extra_keys: []
+learning: false
 enough_auc: 1
 channels: [Fz, Cz, Pz, PO7, PO8, Oz, P3, P4, O1, O2]
 

@@ -15,13 +15,17 @@ language_prior: true
 completions: true
 sleep_seconds: 60       # of looking away; 0 never sleeps
 text: ""                # to copy; empty for free spelling
+learning: true          # follow the day's response, and save what is learned as a new calibration
+few_choices: false      # true offers a row and then a key, in large cells
 keystrokes: false       # true also types into the application that has the focus
 
 calibration_words: [GREAT, QUICK, ZEBRA, JUMPS, WORLD]
 sequences: 5
 enough_auc: 0.88        # calibration ends once cross-validation shows this; 1 never ends it early
+idle_seconds: 15        # of looking away after the first word
 
 demo:
+  idle_seconds: 0
   calibration_words: [CAT, DOG]
   pause_seconds: 1
   sequences: 3

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from bci_rt.saying.composer import PUNCTUATION, Composer, Edit
 from bci_rt.saying.keys import KeySet
+from bci_rt.speller.layout import BACKSPACE
 
 
 class CopySpelling:
@@ -15,7 +16,7 @@ class CopySpelling:
     def __init__(self, goal: str, keys: KeySet, corrections: bool) -> None:
         self.goal = goal
         self._typing = keys.by_character
-        self._corrections = corrections and "Backspace" in keys.names
+        self._corrections = corrections and BACKSPACE in keys.names
         self._reached = ""
         """The text, or without corrections what it would be had every key been right."""
 
@@ -24,14 +25,14 @@ class CopySpelling:
 
     def wanted(self, composer: Composer, offers: Mapping[str, str]) -> str:
         if not self._on_course(self._reached):
-            return "Backspace"
+            return BACKSPACE
         if composer.text != self._reached:
             return self._typing[self.goal[self._position()]]
         letter = self._typing[self.goal[self._position()]]
         after = {key: composer.edit_for(key, offers).applied(composer.text) for key in (letter, *offers)}
         fitting = [key for key in after if self._on_course(after[key])]
         if not fitting and self._corrections and self._reached.endswith(" "):
-            return "Backspace"
+            return BACKSPACE
         return max(fitting, key=lambda key: len(after[key]), default=letter)
 
     def advance(self, before: str, wanted: Edit, after: str) -> None:

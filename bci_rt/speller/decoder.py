@@ -8,6 +8,9 @@ from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Pause
 from bci_rt.framework.decoder import Model
 from bci_rt.speller.epochs import Epocher, EpochFormat, ReadyEvent
+from bci_rt.speller.learner import ScorerLearner
+from bci_rt.speller.markers import Attempt
+from bci_rt.speller.response import ScoreStatistics
 from bci_rt.speller.scorer import is_artefact, log_ratios
 from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
@@ -17,12 +20,13 @@ Listener = Callable[[ReadyEvent, float | None, bool], None]
 
 
 class SpellerDecoder:
-    """A `framework.decoder.Decoder` whose decisions are keys, and whose evidence is their posterior."""
+    """A `Decoder` and a `Learner`, whose decisions are keys, and whose evidence is their posterior."""
 
     def __init__(self, model: Model, settings: SpellerSettings, listener: Listener | None = None) -> None:
-        self._arrays = model.arrays
+        self._settings = settings
+        self.learner = ScorerLearner(model)
         self._epocher = Epocher(EpochFormat(**model.parameters["shape"]), len(model.channels), model.rate)
-        self._selector = Selector(settings)
+        self._selector = Selector(settings, ScoreStatistics.of(model), self.learner.learn)
         self._listener = listener
         self._pauses: deque[float] = deque()
 
@@ -42,18 +46,24 @@ class SpellerDecoder:
         decisions = self._select(self._epocher.finish())
         return decisions + [last for last in [self._selector.close()] if last]
 
+    def learned(self) -> Model | None:
+        self._selector.finish_learning()
+        return self.learner.model(self._selector.response, self._settings)
+
     def _select(self, events: Iterable[ReadyEvent]) -> list[Decision]:
         decisions = []
         for ready in events:
+            if isinstance(ready.event, Attempt):
+                self.learner.take_over(ready.time)
             ratio, trusted = None, False
             if ready.epoch is not None:
-                ratio = float(log_ratios(self._arrays, ready.epoch[None])[0])
-                trusted = not ready.bad and not is_artefact(ready.epoch, self._arrays["deviation"])
+                ratio = float(log_ratios(self.learner.arrays, ready.epoch[None])[0])
+                trusted = not ready.bad and not is_artefact(ready.epoch, self.learner.arrays["deviation"])
             if self._listener:
                 self._listener(ready, ratio, trusted)
             if isinstance(ready.event, Pause):
                 self._pauses.popleft()
-            decision = self._selector.hear(ready.event, ready.time, ratio if trusted else None)
+            decision = self._selector.hear(ready.event, ready.time, ratio if trusted else None, ready.epoch)
             if decision and not self._paused_by(decision.time):
                 decisions.append(decision)
         return decisions

@@ -1,6 +1,7 @@
 """Which keys flash together, and when."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count, zip_longest
 from math import ceil, sqrt
 
 import numpy as np
@@ -9,9 +10,14 @@ from bci_rt.speller.layout import Layout
 
 Group = list[str]
 
+Posterior = Callable[[], Mapping[str, float]]
+"""Gives the probability of each key now."""
+
 GROUP_SIZE = 6
-SPACING = 6
-"""Flashes that lie between two flashes of one key, at least."""
+RESTS = range(3, 8)
+"""After an adaptive flash a key sits out one of these numbers of flashes, so that it has no rhythm."""
+_RIVALS = 5
+"""So many of the likeliest keys never flash together."""
 
 
 def checkerboard(layout: Layout, rng: np.random.Generator) -> list[Group]:
@@ -22,7 +28,10 @@ def checkerboard(layout: Layout, rng: np.random.Generator) -> list[Group]:
     matrices = []
     for colour in (0, 1):
         keys = [
-            key for r, row in enumerate(layout.rows) for c, key in enumerate(row) if (r + c) % 2 == colour
+            key
+            for r, row in enumerate(layout.rows)
+            for c, key in enumerate(row)
+            if key and (r + c) % 2 == colour
         ]
         height = ceil(sqrt(len(keys)))
         width = ceil(len(keys) / height)
@@ -38,7 +47,7 @@ def checkerboard(layout: Layout, rng: np.random.Generator) -> list[Group]:
 
 def rows_and_columns(layout: Layout, rng: np.random.Generator) -> list[Group]:
     """One sequence: every row and every column, in random order."""
-    lines = [*layout.rows, *map(list, zip(*layout.rows, strict=True))]
+    lines = [[key for key in line if key] for line in (*layout.rows, *zip_longest(*layout.rows))]
     return [lines[i] for i in rng.permutation(len(lines))]
 
 
@@ -47,33 +56,48 @@ def sequence(flashing: str, layout: Layout, rng: np.random.Generator) -> list[Gr
     return rows_and_columns(layout, rng) if flashing == "rowcolumn" else checkerboard(layout, rng)
 
 
-def adaptive(
-    layout: Layout, keys: list[str], posterior: Callable[[], Mapping[str, float]], rng: np.random.Generator
-) -> Iterator[Group]:
-    """Groups without end, which flash the likely `keys` as often as the checkerboard's spacing allows.
+def _ranked(probabilities: Sequence[float], rng: np.random.Generator) -> list[int]:
+    """Indices from the likeliest down, with a little noise."""
+    worth = np.log(np.array(probabilities) + 1e-300) + rng.gumbel(0, 0.3, len(probabilities))
+    return list(np.argsort(-worth).tolist())
 
-    A key can flash once in seven flashes. The keys are ranked by their posterior, with a little
-    noise, and a group takes one from the first seven at most, one more from the next seven, and so
-    on: so rivals are told apart. Neighbours never flash together. A group is empty if all keys rest.
+
+def _rest(rng: np.random.Generator) -> int:
+    return int(rng.integers(RESTS.start, RESTS.stop))
+
+
+def adaptive(
+    layout: Layout, keys: list[str], posterior: Posterior, rng: np.random.Generator
+) -> Iterator[Group]:
+    """Groups without end, which flash the likely `keys` as often as their rests allow.
+
+    A group takes at most one of the five likeliest keys, one more of the next five, and so on, so that
+    rivals are told apart. Neighbours never flash together. A group is empty if all keys rest.
     """
     neighbours = layout.neighbours()
-    last = dict.fromkeys(keys, -SPACING - 1)
-    cycle = min(SPACING + 1, max(1, len(keys) // GROUP_SIZE))
-    flash = 0
-    while True:
+    rests_until = dict.fromkeys(keys, -1)
+    rivals = min(_RIVALS, max(1, len(keys) // GROUP_SIZE))
+    for flash in count():
         belief = posterior()
-        worth = np.log([belief.get(key, 0.0) + 1e-300 for key in keys]) + rng.gumbel(0, 0.3, len(keys))
         group: Group = []
-        for rank, index in enumerate(np.argsort(-worth)):
+        for rank, index in enumerate(_ranked([belief.get(key, 0.0) for key in keys], rng)):
             key = keys[index]
-            if (
-                rank >= cycle * len(group)
-                and flash - last[key] > SPACING
-                and neighbours[key].isdisjoint(group)
-            ):
+            if rank >= rivals * len(group) and flash > rests_until[key] and neighbours[key].isdisjoint(group):
                 group.append(key)
-                last[key] = flash
+                rests_until[key] = flash + _rest(rng)
                 if len(group) == GROUP_SIZE:
                     break
         yield group
-        flash += 1
+
+
+def singly(cells: Sequence[Sequence[str]], posterior: Posterior, rng: np.random.Generator) -> Iterator[Group]:
+    """As `adaptive`, but each group is one of `cells`."""
+    cells = [cell for cell in cells if cell]
+    rests_until = [-1] * len(cells)
+    for flash in count():
+        belief = posterior()
+        ranked = _ranked([sum(belief.get(key, 0.0) for key in cell) for cell in cells], rng)
+        index = next((index for index in ranked if flash > rests_until[index]), None)
+        if index is not None:
+            rests_until[index] = flash + _rest(rng)
+        yield [] if index is None else list(cells[index])

@@ -10,11 +10,15 @@ from bci_rt.core.yamlfile import Checked
 from bci_rt.saying.keys import KeySet
 
 LAYOUT_VERSION = 1
+CALL, PRIVATE, SLEEP = "Call", "Private", "Sleep"
+BACKSPACE, DELETE_WORD = "Backspace", "DeleteWord"
 
 Key = Annotated[str, Field(pattern=r"^\S+$", max_length=24)]
 
 
 class Layout(Checked):
+    """A grid of keys. `widths` are those of the columns, and `labels` stand in for the keys' names."""
+
     version: int = Field(default=LAYOUT_VERSION, ge=1, le=LAYOUT_VERSION)
     rows: list[Annotated[list[Key], Field(max_length=16)]] = Field(min_length=2, max_length=16)
     language: str = Field(default="en", pattern=r"^[a-z]{2,3}$")
@@ -53,15 +57,20 @@ class Layout(Checked):
 
     @property
     def keys(self) -> list[str]:
-        return [key for row in self.rows for key in row]
+        return [key for row in self.rows for key in row if key]
 
     @property
     def key_set(self) -> KeySet:
         return KeySet(self.keys, self.language)
 
+    def with_row_above(self, keys: list[str]) -> Self:
+        """The layout with `keys` above the end of its first row. Empty names hold the other places."""
+        row = [""] * (len(self.rows[0]) - len(keys)) + keys
+        return self.model_copy(update={"rows": [row, *self.rows]}) if keys else self
+
     def neighbours(self) -> dict[str, set[str]]:
         """The keys that share an edge with each key."""
-        at = {(r, c): key for r, row in enumerate(self.rows) for c, key in enumerate(row)}
+        at = {(r, c): key for r, row in enumerate(self.rows) for c, key in enumerate(row) if key}
         return {
             key: {at[place] for place in ((r - 1, c), (r + 1, c), (r, c - 1), (r, c + 1)) if place in at}
             for (r, c), key in at.items()

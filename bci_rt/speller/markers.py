@@ -2,17 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Self
 
 from bci_rt.core.events import Marker
-from bci_rt.core.markers import Cue, End, Event, Flash, NonTarget, Pause, Target, read
-
-
-@dataclass(frozen=True)
-class Select(Event):
-    """A selection opens for which no key is cued."""
-
-    kind = "select"
+from bci_rt.core.markers import IDLE, Cue, End, Event, Flash, NonTarget, Pause, Select, Target, read
 
 
 @dataclass(frozen=True)
@@ -25,6 +19,34 @@ class Typed(Event):
     @property
     def text(self) -> str:
         return f"{self.kind}:{self.line}"  # an empty line keeps its colon
+
+
+class Occasion(StrEnum):
+    FIRST = "first"
+    """A sentence or a session begins, so the participant may well not be looking."""
+    NEXT = "next"
+    """A key has just been typed, in the middle of a sentence."""
+    AGAIN = "again"
+    """The last attempt ended undecided, and its evidence is carried on."""
+
+
+@dataclass(frozen=True)
+class Attempt(Event):
+    """Comes before the prior. Recordings of version 1 lack it, and are decoded by the rules of then."""
+
+    kind = "attempt"
+    occasion: Occasion
+
+    @classmethod
+    def parse(cls, details: str) -> Self:
+        return cls(Occasion(details))
+
+
+@dataclass(frozen=True)
+class AdaptiveFlashing(Event):
+    """In a calibration, the flashes that follow favour some keys, as they will in use."""
+
+    kind = "adaptive"
 
 
 @dataclass(frozen=True)
@@ -64,7 +86,20 @@ class Asleep(Event):
 
 ASLEEP_WITH_SWITCH = Asleep("switch")
 
-_KINDS: tuple[type[Event], ...] = (Flash, Target, NonTarget, Cue, Select, Typed, Prior, Asleep, End, Pause)
+_KINDS: tuple[type[Event], ...] = (
+    Flash,
+    Target,
+    NonTarget,
+    Cue,
+    Select,
+    Typed,
+    Attempt,
+    AdaptiveFlashing,
+    Prior,
+    Asleep,
+    End,
+    Pause,
+)
 
 
 def read_event(marker: Marker) -> Event | None:
@@ -73,18 +108,29 @@ def read_event(marker: Marker) -> Event | None:
 
 
 class Attention:
-    """Follows the events of a recording, to say whether each flash lit the cued key."""
+    """Follows the events of a recording, to say whether each flash lit the cued key.
+
+    Attributes:
+        idle: whether the participant is taken to be looking away: when asked to, and in an uncued
+            selection of another program, which records neither a text nor a prior.
+    """
 
     def __init__(self) -> None:
         self.cue: str | None = None
+        self.idle = self._free_spelling = False
 
-    def label(self, event: Event | None) -> bool | None:
+    def label(self, event: Event) -> bool | None:
         """Whether this was a target. None for an event that is no flash, and while no key is cued."""
         match event:
             case Cue(key):
-                self.cue = key
-            case Select() | End() | Pause():
-                self.cue = None
+                self.idle = event == IDLE
+                self.cue = None if self.idle else key
+            case Typed() | Prior():
+                self.idle, self._free_spelling = False, True
+            case Select():
+                self.cue, self.idle = None, not self._free_spelling
+            case End() | Pause():
+                self.cue, self.idle = None, False
             case Flash(keys) if self.cue is not None:
                 return self.cue in keys
             case Target() | NonTarget():

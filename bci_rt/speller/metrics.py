@@ -1,34 +1,26 @@
-"""How well the speller does."""
+"""How well the speller does on held-out recordings."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from math import log, log2, sqrt
+from math import log2
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision
-from bci_rt.core.markers import Cue, Flash, Pause
+from bci_rt.core.markers import Cue, End, Flash, Pause, Select
 from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.run import Run
 from bci_rt.saying.keys import character
 from bci_rt.speller.decoder import SpellerDecoder
 from bci_rt.speller.epochs import ReadyEvent
-from bci_rt.speller.flashing import sequence
-from bci_rt.speller.markers import Attention, Prior, Select
-from bci_rt.speller.results import SpellerScores
+from bci_rt.speller.layout import PRIVATE
+from bci_rt.speller.markers import AdaptiveFlashing, Attempt, Attention, Prior
+from bci_rt.speller.recorded import RecordedFlash, RecordedSelection, dynamic_scores, replay
+from bci_rt.speller.response import ScoreStatistics
+from bci_rt.speller.results import DynamicScores, SpellerScores
 from bci_rt.speller.settings import SpellerSettings
-
-_SEQUENCE = 24
-"""Flashes that count as one repetition where the groups were adaptive."""
-
-
-def auc_error(auc: float, targets: int, others: int) -> float:
-    """Standard error of an area under the ROC curve (Hanley and McNeil, 1982)."""
-    spread = (targets - 1) * (auc / (2 - auc) - auc**2) + (others - 1) * (2 * auc**2 / (1 + auc) - auc**2)
-    return sqrt(max(auc * (1 - auc) + spread, 0) / (targets * others))
 
 
 def bits_per_selection(keys: int, accuracy: float) -> float:
@@ -39,89 +31,94 @@ def bits_per_selection(keys: int, accuracy: float) -> float:
     return log2(keys) + accuracy * log2(accuracy) + wrong
 
 
-def expected_accuracy(scores: np.ndarray, targets: np.ndarray, settings: SpellerSettings) -> list[float]:
-    """Share of keys right after 1, 2, … sequences, each flash's score drawn from `scores`."""
-    rng, keys, trials = np.random.default_rng(0), settings.layout.keys, 1000
-    wanted = rng.integers(len(keys), size=trials)
-    sums, curve = np.zeros((trials, len(keys))), []
-    for _ in range(max(settings.sequences, 10)):
-        lit = np.array([np.isin(keys, group) for group in sequence(settings.flashing, settings.layout, rng)])
-        size = (trials, len(lit))
-        sums += (
-            np.where(lit[:, wanted].T, rng.choice(scores[targets], size), rng.choice(scores[~targets], size))
-            @ lit
-        )
-        curve.append(float(np.mean(sums.argmax(axis=1) == wanted)))
-    return curve
-
-
-@dataclass
-class RecordedSelection:
-    """The cued key, the log prior if one was recorded, and each flash's keys and log likelihood ratio."""
-
-    cue: str | None
-    prior: dict[str, float]
-    flashes: list[tuple[Sequence[str], float]] = field(default_factory=list)
-
-    def right_by_repetition(self) -> list[bool]:
-        """A repetition is over when every key has flashed twice."""
-        keys = {key for lit, _ in self.flashes for key in lit}
-        counts: Counter[str] = Counter()
-        length = _SEQUENCE
-        for count, (lit, _) in enumerate(() if self.prior else self.flashes, 1):
-            counts.update(lit)
-            length = count
-            if all(counts[key] >= 2 for key in keys):
-                break
-        sums, right = self.prior.copy() or dict.fromkeys(sorted(keys), 0.0), []
-        for start in range(0, len(self.flashes), length):
-            for lit, ratio in self.flashes[start : start + length]:
-                for key in sums.keys() & lit:
-                    sums[key] += ratio
-            right.append(max(sums, key=lambda key: sums[key], default=None) == self.cue)
-        return right
-
-
 @dataclass
 class Outcome:
-    """What a decoder made of one run."""
+    """What a decoder made of one run.
+
+    Attributes:
+        ratios, targets: the log likelihood ratio and the label of each flash with a known target.
+        decisions: as the recorded markers call for them.
+        dynamic: each complete selection, and what dynamic stopping would decide on its flashes.
+    """
 
     ratios: list[float] = field(default_factory=list)
     targets: list[bool] = field(default_factory=list)
     selections: list[RecordedSelection] = field(default_factory=list)
     decisions: list[Decision] = field(default_factory=list)
+    dynamic: list[tuple[RecordedSelection, Decision]] = field(default_factory=list)
+
+
+class _Collector:
+    """Listens to a decoder, and fills an outcome."""
+
+    def __init__(self) -> None:
+        self.outcome = Outcome()
+        self._attention = Attention()
+        self._open: RecordedSelection | None = None
+
+    def __call__(self, ready: ReadyEvent, ratio: float | None, trusted: bool) -> None:
+        target = self._attention.label(ready.event)
+        if target is not None and ratio is not None:
+            self.outcome.ratios.append(ratio)
+            self.outcome.targets.append(target)
+        match ready.event:
+            case Cue() | Select() | End():
+                self._open = None
+            case Attempt(occasion):
+                self._selection().occasion = occasion
+            case Prior(probabilities):
+                self._selection().prior = dict(probabilities)
+            case AdaptiveFlashing():
+                self._selection().adaptive = True
+            case Flash(keys):
+                self._selection().flashes.append(RecordedFlash(keys, ready.onset, ready.time, ratio, trusted))
+            case Pause() if self._open:
+                self._open.cue, self._open.void = None, True
+                self._open = None
+
+    def _selection(self) -> RecordedSelection:
+        if self._open is None:
+            self._open = RecordedSelection(self._attention.cue)
+            self.outcome.selections.append(self._open)
+        return self._open
 
 
 def test(model: Model, settings: SpellerSettings, run: Run) -> Outcome:
-    outcome, attention = Outcome(), Attention()
-
-    def listen(ready: ReadyEvent, ratio: float | None, trusted: bool) -> None:
-        event = ready.event
-        if isinstance(event, Pause) and attention.cue and outcome.selections:
-            outcome.selections[-1].cue = None  # void, and repeated
-        target = attention.label(event)
-        if target is not None and ratio is not None:
-            outcome.ratios.append(ratio)
-            outcome.targets.append(target)
-        match event:
-            case Cue() | Select():
-                outcome.selections.append(RecordedSelection(attention.cue, {}))
-            case Prior(probabilities):
-                prior = {key: log(probability) for key, probability in probabilities.items()}
-                outcome.selections.append(RecordedSelection(attention.cue, prior))
-            case Flash(keys):
-                if not outcome.selections:
-                    outcome.selections.append(RecordedSelection(None, {}))
-                outcome.selections[-1].flashes.append((keys, ratio or 0.0))
-
-    outcome.decisions = decode(SpellerDecoder(model, settings, listen), run.eeg, run.markers)
-    outcome.selections = [selection for selection in outcome.selections if selection.flashes]
+    collector = _Collector()
+    outcome = collector.outcome
+    outcome.decisions = decode(SpellerDecoder(model, settings, collector), run.eeg, run.markers)
+    outcome.selections = [selection for selection in outcome.selections if selection.keys()]
+    complete = [selection for selection in outcome.selections if not selection.void]
+    outcome.dynamic = list(zip(complete, replay(complete, ScoreStatistics.of(model), settings), strict=True))
     return outcome
+
+
+def _public_keys(outcome: Outcome, private: bool) -> Iterator[str]:
+    """The decided keys, but for those that free spelling typed in private. It may begin `private`."""
+    free = not any(selection.cue for selection in outcome.selections)
+    for decision in outcome.decisions:
+        if decision.value == PRIVATE:
+            private = not private
+        elif not (free and private):
+            yield decision.value
 
 
 def spelled(keys: Sequence[str]) -> str:
     """Keys as one string; a command stands in angle brackets."""
     return "".join(key if len(key) == 1 else character(key) or f"<{key}>" for key in keys if key)
+
+
+def _describe(dynamic: DynamicScores) -> str:
+    parts = []
+    if (seconds := dynamic["seconds_per_selection"]) is not None:
+        cued = dynamic["right"] + dynamic["wrong"] + dynamic["undecided"]
+        parts.append(
+            f"{dynamic['right']} of {cued} cued keys are right and {dynamic['undecided']} undecided, in "
+            f"{seconds:.1f} s each"
+        )
+    if dynamic["uncued"]:
+        parts.append(f"{dynamic['uncued_keys']} of {dynamic['uncued']} uncued selections type a key")
+    return f"\nWith dynamic stopping, {'; '.join(parts)}." if parts else ""
 
 
 def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> SpellerScores:
@@ -140,7 +137,7 @@ def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> SpellerScor
         else f"AUC {auc:.3f} over {len(ratios)} flashes."
     )
     if selections:
-        figures["text"] = spelled([decision.value for outcome in outcomes for decision in outcome.decisions])
+        figures["text"] = spelled([key for each in outcomes for key in _public_keys(each, settings.private)])
         summary += f" Spelled: {figures['text']}"
         cued = [selection for selection in selections if selection.cue]
         curves = [selection.right_by_repetition() for selection in cued]
@@ -152,5 +149,7 @@ def score(outcomes: Sequence[Outcome], settings: SpellerSettings) -> SpellerScor
             figures["cued"] = spelled([selection.cue or "" for selection in cued])
             figures["accuracy"] = figures["accuracy_by_repetition"][-1]
             summary += f" (cued: {figures['cued']})"
+        figures["dynamic"] = dynamic_scores([pair for outcome in outcomes for pair in outcome.dynamic])
+        summary += _describe(figures["dynamic"])
     figures["summary"] = summary
     return figures

@@ -8,6 +8,7 @@ from bci_rt.framework.paradigm import Paradigm
 from bci_rt.speller import metrics, training
 from bci_rt.speller.calibration import CalibrationTask
 from bci_rt.speller.decoder import SpellerDecoder
+from bci_rt.speller.exporting import export_events
 from bci_rt.speller.results import MEASURES
 from bci_rt.speller.scorer import EPOCH_FORMATS
 from bci_rt.speller.settings import SpellerSettings
@@ -34,11 +35,13 @@ PARADIGM = Paradigm(
         "calibration_words": "Calibration words",
         "text": "Text to copy, if any",
         "confidence": "Confidence",
+        "few_choices": "Fewer, larger choices",
         "keystrokes": "Type into other programs",
     },
     calibration_task=CalibrationTask,
     online_task=SpellingTask,
     measures=MEASURES,
+    export_events=export_events,
     report="bci_rt.speller.report",
     responses=SpellerResponses,
     recognise=_recognise,

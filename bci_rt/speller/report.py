@@ -12,17 +12,18 @@ import numpy as np
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision
-from bci_rt.core.markers import Cue
+from bci_rt.core.markers import Cue, Select
 from bci_rt.figures import page
 from bci_rt.figures.plots import BLUE, GREY, ORANGE, panels, scalp_maps
 from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
 from bci_rt.speller.epochs import EpochFormat
-from bci_rt.speller.markers import Select
+from bci_rt.speller.markers import Typed
 from bci_rt.speller.selector import KEY
 from bci_rt.speller.training import labelled_epochs
 
 _FORMAT = EpochFormat(low=0.5, high=20.0, order=2, seconds=0.8, feature_rate=80.0)
+_MOST_EPOCHS = 6000
 _SPANS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.6)
 
 
@@ -45,9 +46,10 @@ def _epochs(subject: ReportData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         _as_if_cued(run, each.decisions) for run, each in zip(subject.runs, subject.recordings, strict=True)
     ]
     try:
-        epochs, targets, _ = labelled_epochs(runs, _FORMAT)
+        data = labelled_epochs(runs, _FORMAT, _MOST_EPOCHS)
     except BciError as error:
         raise BciError("Too few flashes have a known target and good EEG.") from error
+    epochs, targets = data.epochs, data.targets
     stride = max(1, round(runs[0].rate / _FORMAT.feature_rate))
     return np.arange(epochs.shape[2]) * stride / runs[0].rate, epochs[targets], epochs[~targets]
 
@@ -70,7 +72,7 @@ def responses(subject: ReportData) -> Iterator[page.Html]:
         "Mean responses and their standard errors. The filter, 0.5 to 20 Hz, is causal and delays the peaks "
         "a little."
     )
-    if any(Select.among(run.markers) for run in subject.runs):
+    if any(Typed.among(run.markers) for run in subject.runs):
         caption += " No key was cued, so the chosen key counts as the target, which flatters the difference."
     yield page.picture(figure, caption)
 

@@ -10,15 +10,34 @@ class CalibrationTaskResult(TaskResult):
 
 
 class SpellingResult(TaskResult):
-    """Of an online session. The rates are absent if nothing was typed."""
+    """Of an online session. `undecided` counts the attempts, while awake, that chose no key.
+
+    The rates are absent if nothing was typed.
+    """
 
     text: str
     text_file: str
     selections: int
+    undecided: int
     seconds: NotRequired[float]
     characters_per_minute: NotRequired[float]
     bits_per_minute: NotRequired[float]
     bits_per_minute_without_pauses: NotRequired[float]
+
+
+class DynamicScores(TypedDict):
+    """What dynamic stopping does on recorded flashes.
+
+    The first four are of the cued selections, whose time runs from the first flash to the decision.
+    `uncued_keys` is how many of the `uncued` selections typed a key.
+    """
+
+    right: int
+    wrong: int
+    undecided: int
+    seconds_per_selection: float | None
+    uncued: int
+    uncued_keys: int
 
 
 class SpellerScores(Scores):
@@ -31,6 +50,7 @@ class SpellerScores(Scores):
     cued: NotRequired[str]
     accuracy: NotRequired[float]
     accuracy_by_repetition: NotRequired[list[float]]
+    dynamic: NotRequired[DynamicScores]
 
 
 class VerdictFigures(TypedDict):
@@ -54,6 +74,7 @@ MEASURES = {
     "targets": Measure("Target flashes"),
     "left_out": Measure("Flashes left out for bad EEG"),
     "selections": Measure("Selections"),
+    "undecided": Measure("Attempts that chose no key"),
     "seconds": Measure("Time spent spelling", "s"),
     "characters_per_minute": Measure("Typing rate", "characters a minute", outcome=True),
     "bits_per_minute": Measure("Information rate", "bits a minute", outcome=True),

@@ -1,67 +1,93 @@
-"""One selection: from the scores of its flashes to a key.
-
-A score is a flash's log likelihood ratio, in nats, as the calibration gives it. It is None if the
-flash's EEG was bad. A choice is a key and its confidence.
-"""
+"""One selection: from the scores of its flashes to a choice, which is a key and its confidence."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import log
 from typing import Protocol
 
 import numpy as np
 
+from bci_rt.speller.evidence import KeyEvidence
 from bci_rt.speller.scorer import MAX_LOG_RATIO
 from bci_rt.speller.stopping import Belief, NobodyLooking, StoppingRule
 
 Choice = tuple[str, float]
 UNDECIDED: Choice = ("", 0.0)
 _TOLERATED_BAD = 0.25
+_GUARDED_ODDS = 1000.0
+_STILL_CONFIDENT = 0.9
+
+
+@dataclass(frozen=True)
+class ScoredFlash:
+    """A flash with good EEG: its keys, its log likelihood ratio, and its (channels, times) epoch."""
+
+    keys: Sequence[str]
+    score: float
+    epoch: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Example:
+    """A flash to learn from, labelled by the key that was chosen."""
+
+    target: bool
+    score: float
+    epoch: np.ndarray | None
 
 
 class Selection(Protocol):
     belief: Belief
 
-    def add(self, keys: Sequence[str], score: float | None) -> Choice | None:
-        """Take in one flash, and give the choice if that ends the selection."""
+    def add(self, flash: ScoredFlash | None) -> Choice | None:
+        """Take in one flash, None if its EEG was bad. Gives the choice if that ends the selection."""
 
     def last_choice(self) -> Choice:
         """The choice when the flashing has ended before `add` gave one."""
 
 
 class FixedSelection:
-    """Sums the scores of each key's flashes, and chooses the largest sum unless much of the EEG was bad."""
+    """Sums the scores of each key's flashes, and chooses the largest sum unless much of the EEG was bad.
 
-    def __init__(self) -> None:
+    Some key always has the largest sum, even while the participant looks away. So a `guarded` key
+    also needs high odds against that.
+    """
+
+    def __init__(self, guarded: Sequence[str] = ()) -> None:
+        self._guarded = guarded
         self._sums: dict[str, float] = {}
         self._flashes = self._bad = 0
         self.belief = Belief([], np.zeros(0))
 
-    def add(self, keys: Sequence[str], score: float | None) -> None:
+    def add(self, flash: ScoredFlash | None) -> None:
         self._flashes += 1
-        if score is None:
+        if flash is None:
             self._bad += 1
             return
-        for key in keys:
-            self._sums[key] = self._sums.get(key, 0.0) + score
+        for key in flash.keys:
+            self._sums[key] = self._sums.get(key, 0.0) + flash.score
         self.belief = Belief(list(self._sums), np.array([*self._sums.values()]))
 
     def last_choice(self) -> Choice:
-        if not self._sums or self._bad > _TOLERATED_BAD * self._flashes:
+        best = self.belief.best
+        doubtful = best in self._guarded and self.belief.log_best < log(_GUARDED_ODDS)
+        if not best or doubtful or self._bad > _TOLERATED_BAD * self._flashes:
             return UNDECIDED
-        return self.belief.best, self.belief.posterior()[self.belief.best]
+        return best, self.belief.posterior()[best]
 
 
 class CalibratedSelection:
-    """Dynamic stopping that takes the calibration's likelihood ratios as they are."""
+    """The dynamic stopping of recordings of version 1, which takes the scores as true likelihood ratios."""
 
     def __init__(self, prior: Mapping[str, float], rules: Sequence[StoppingRule]) -> None:
         self._rules = rules
         self.belief = Belief(list(prior), np.log([*prior.values()]))
 
-    def add(self, keys: Sequence[str], score: float | None) -> Choice | None:
-        if score is None:
+    def add(self, flash: ScoredFlash | None) -> Choice | None:
+        if flash is None:
             return None
-        lit = np.array([key in keys for key in self.belief.keys], dtype=bool)
-        step = min(max(score, -MAX_LOG_RATIO), MAX_LOG_RATIO)
+        lit = np.array([key in flash.keys for key in self.belief.keys], dtype=bool)
+        step = min(max(flash.score, -MAX_LOG_RATIO), MAX_LOG_RATIO)
         belief = self.belief = Belief(self.belief.keys, self.belief.log_odds + step * lit)
         if all(rule.met(belief) for rule in self._rules):
             return belief.best, belief.confidence
@@ -69,3 +95,44 @@ class CalibratedSelection:
 
     def last_choice(self) -> Choice:
         return UNDECIDED
+
+
+class DynamicSelection:
+    """Ends as soon as one key meets every rule. The flashes that still follow serve to check that key.
+
+    If it ends undecided, its confidence is the probability that the participant was trying.
+    """
+
+    def __init__(self, evidence: KeyEvidence, rules: Sequence[StoppingRule]) -> None:
+        self.evidence, self._rules = evidence, rules
+        self.belief = evidence.belief()
+        self.flashes: list[ScoredFlash] = []
+        self.key = ""
+
+    def add(self, flash: ScoredFlash | None) -> Choice | None:
+        if flash is None:
+            return None
+        self.flashes.append(flash)
+        self.evidence.add(flash.keys, flash.score)
+        if self.key:
+            return None
+        belief = self.belief = self.evidence.belief()
+        if not all(rule.met(belief) for rule in self._rules):
+            return None
+        self.key = belief.best
+        return self.key, belief.confidence
+
+    def last_choice(self) -> Choice:
+        return "", self.evidence.trying()
+
+    def baseline_scores(self) -> np.ndarray:
+        """Of the flashes that did not light the chosen key."""
+        return np.array([self.evidence.limited(f.score) for f in self.flashes if self.key not in f.keys])
+
+    def confirmed(self) -> bool:
+        """Whether the flashes after the decision bear it out."""
+        belief = self.evidence.belief()
+        return belief.best == self.key and belief.confidence >= _STILL_CONFIDENT
+
+    def examples(self, last: int) -> list[Example]:
+        return [Example(self.key in flash.keys, flash.score, flash.epoch) for flash in self.flashes[-last:]]

@@ -11,7 +11,7 @@ from bci_rt.core.yamlfile import check, find_yaml, read_yaml
 from bci_rt.framework.settings import Seconds
 from bci_rt.saying.keys import KeySet
 from bci_rt.saying.settings import TextSettings
-from bci_rt.speller.layout import Layout
+from bci_rt.speller.layout import SLEEP, Layout
 
 
 class SpellerSettings(TextSettings):
@@ -25,6 +25,9 @@ class SpellerSettings(TextSettings):
     flashing: Literal["adaptive", "checkerboard", "rowcolumn"] = "adaptive"
     flash_seconds: float = Field(default=0.0625, ge=0.01, le=2)
     gap_seconds: float = Field(default=0.0625, ge=0.01, le=2)
+    extra_keys: list[Literal["Private", "Call"]] = ["Private", "Call"]
+    """Shown above the grid, unless the layout has them."""
+    few_choices: bool = False
 
     stopping: Literal["dynamic", "fixed"] = "dynamic"
     sequences: int = Field(default=5, ge=1, le=50)
@@ -35,6 +38,7 @@ class SpellerSettings(TextSettings):
     reading_seconds: float = Field(default=3, ge=0.5, le=60)
     sleep_seconds: Seconds = 60
     switch: bool = True
+    learning: bool = True
 
     text: str = Field(default="", max_length=10_000)
     corrections: bool = True
@@ -42,6 +46,8 @@ class SpellerSettings(TextSettings):
 
     calibration_words: list[str] = Field(default=["GREAT", "QUICK", "ZEBRA", "JUMPS", "WORLD"], min_length=1)
     enough_auc: float = Field(default=0.88, gt=0.5, le=1)
+    idle_seconds: float = Field(default=15, ge=0, le=600)
+    """Of looking away after the calibration's first word, if there are several."""
 
     @field_validator("layout", mode="before")
     @classmethod
@@ -77,6 +83,8 @@ class SpellerSettings(TextSettings):
     @model_validator(mode="after")
     def _can_be_typed(self) -> Self:
         self.typeable(self.text, "text")
+        if self.few_choices and self.stopping == "fixed":
+            raise ValueError("'few_choices' needs dynamic stopping. Change one of them")
         return self
 
     def typeable(self, text: str, setting: str) -> str:
@@ -101,8 +109,23 @@ class SpellerSettings(TextSettings):
         keys, phrases = self.key_set(), self.default_phrases() if self.phrases is None else self.phrases
         return dict(zip(keys.slots("Phrase"), map(keys.as_typed, phrases), strict=False))
 
+    def added_keys(self) -> list[str]:
+        """The keys above the grid. A speller that can fall asleep always has a key that wakes it."""
+        can_sleep = self.switch or (self.stopping == "dynamic" and self.sleep_seconds > 0)
+        wanted = dict.fromkeys([SLEEP] * can_sleep + [*self.extra_keys])
+        return [key for key in wanted if key not in self.layout.keys]
+
+    def flashes_adaptively(self) -> bool:
+        """Adaptive flashing needs dynamic stopping. Without it the checkerboard stands in."""
+        return self.few_choices or (self.flashing == "adaptive" and self.stopping == "dynamic")
+
     def conditions(self) -> dict[str, object]:
-        return {"stimulus": self.stimulus, "flash length": self.flash_seconds, "gap length": self.gap_seconds}
+        return {
+            "stimulus": "picture" if self.image and self.stimulus == "emoji" else self.stimulus,
+            "flash length": self.flash_seconds,
+            "gap length": self.gap_seconds,
+            "size of the keys": "large" if self.few_choices else "ordinary",
+        }
 
     def stimulus_steps(self) -> tuple[float, ...]:
         return (self.flash_seconds, self.gap_seconds)

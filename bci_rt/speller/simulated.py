@@ -6,6 +6,7 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue, Flash
 from bci_rt.physiology.brain import Brain
 from bci_rt.physiology.head import field
+from bci_rt.speller.layout import BACKSPACE, SLEEP
 from bci_rt.speller.markers import ASLEEP_WITH_SWITCH, Asleep, Typed, read_event
 
 _LAPSES = 0.05
@@ -13,7 +14,10 @@ _LAPSES = 0.05
 
 
 class SpellerResponses:
-    """Attends the cued key. With no cue it spells `text`, corrects its errors, and then looks away."""
+    """Attends the cued key. With no cue it spells `text`, corrects its errors, and then looks away.
+
+    To wake the speller it tries the switch, if there is one, and then the Sleep key.
+    """
 
     def __init__(self, brain: Brain) -> None:
         sites, text, self._activations = brain.sites, brain.person.text, brain.activations
@@ -22,19 +26,21 @@ class SpellerResponses:
         self._p300 = field(sites, (0, -1.3), 3.2)
         self._attended: set[str] = set()
         self._waves: list[tuple[float, float, np.ndarray]] = []
-        self._wants_to_type = bool(text)
+        self._wants_to_type, self._tried_switch = bool(text), False
 
     def see(self, marker: Marker) -> None:
         match event := read_event(marker):
             case Cue(key):
                 self._attended = {key}
             case Typed(line):
-                self._attended = self._next_key(line)
+                self._attended, self._tried_switch = self._next_key(line), False
                 self._wants_to_type = bool(self._attended)
             case Asleep():
-                self._attended = {"Sleep"} if self._wants_to_type else set()
-                if event == ASLEEP_WITH_SWITCH and self._wants_to_type:
+                by_switch = event == ASLEEP_WITH_SWITCH and not self._tried_switch
+                self._attended = {SLEEP} if self._wants_to_type and not by_switch else set()
+                if by_switch and self._wants_to_type:
                     self._activations.append(marker.time + 5)
+                    self._tried_switch = True
             case Flash(keys):
                 self._respond(marker.time, attended=not self._attended.isdisjoint(keys))
 
@@ -50,7 +56,7 @@ class SpellerResponses:
         if typed.rstrip().endswith(self._text):
             return set()
         if not self._text.startswith(typed):
-            return {"Backspace"}
+            return {BACKSPACE}
         letter = self._text[len(typed)]
         return {"Space", "_"} if letter == " " else {letter}
 

@@ -1,39 +1,54 @@
 """The online task: copy spelling and free spelling."""
 
-import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from math import inf
 
-from bci_rt.core.events import Decision, Marker
-from bci_rt.core.markers import Cue, End, Event
+from bci_rt.core.commands import Command, Wake
+from bci_rt.core.events import ACTIVATION, Decision, Marker
+from bci_rt.core.markers import Cue, End, Event, Select
+from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.task import POLL_SECONDS, Context, Step
+from bci_rt.framework.wording import duration
 from bci_rt.saying.output import TextOutput
+from bci_rt.saying.prediction import Predictor
 from bci_rt.speller import wording
 from bci_rt.speller.copying import CopySpelling
-from bci_rt.speller.flashing import Group, adaptive
-from bci_rt.speller.markers import ASLEEP_WITH_SWITCH, Asleep, Prior, Select, Typed
+from bci_rt.speller.flashing import Group, singly
+from bci_rt.speller.layout import CALL, PRIVATE, SLEEP
+from bci_rt.speller.markers import ASLEEP_WITH_SWITCH, Asleep, Attempt, Occasion, Prior, Typed
+from bci_rt.speller.notices import most_urgent, trouble
 from bci_rt.speller.results import SpellingResult
 from bci_rt.speller.selector import KEY
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.sleep import LookingAway, SwitchRequest
 from bci_rt.speller.tally import Tally
 from bci_rt.speller.task import GridTask
 from bci_rt.speller.views import GridView
 
-_WAKE_PRIOR = {"Sleep": 0.1}
+_AWAKE_PRIOR = {CALL: 0.002, SLEEP: 0.001, PRIVATE: 0.001}
+_ASLEEP_PRIOR = {CALL: 0.005, SLEEP: 0.1}
 _FEEDBACK_SHARE = 0.35
 """Of the pause, during which the chosen key stays marked."""
+_FLASHES_ON_A_PAGE = 12
+"""At least, before it is turned."""
+_SHORTEST_ATTEMPT_SECONDS = 10.0
+_DEAF_SECONDS = 3.0
+"""After waking or falling asleep, so that a late activation with the same aim does not undo it."""
+_USUAL_FLASHING_SECONDS = 3.0
 
 
 class State(Enum):
-    """Where the speller stands between two attempts."""
+    """Where the speller stands between two attempts.
+
+    Any state leads to TYPED by a key, and an awake one to UNDECIDED by an attempt without a key. The
+    Sleep key, the switch and looking away lead to ASLEEP. Whatever wakes it leads to READY.
+    """
 
     READY = auto()
-    """It has just started or woken."""
     TYPED = auto()
-    """The last attempt chose a key."""
     UNDECIDED = auto()
-    """The last attempt chose none."""
     ASLEEP = auto()
 
 
@@ -42,30 +57,36 @@ class _OpenAttempt:
     """An attempt whose decision has not been taken yet."""
 
     opened: float
-    cue: str | None
+    cue: str | None = None
 
 
 class SpellingTask(GridTask):
-    """A trial is one attempt at a key, or a stretch of sleep."""
+    """A trial is one attempt at a key. Asleep, the only keys are Sleep and Call.
+
+    Args:
+        predictor: a language model to use, in place of the one that a live session would start.
+    """
 
     title = wording.SPELLER
 
-    def __init__(self, settings: SpellerSettings, context: Context) -> None:
+    def __init__(
+        self, settings: SpellerSettings, context: Context, predictor: Predictor | None = None
+    ) -> None:
         super().__init__(settings, context, None)
-        keys = settings.layout.key_set
+        keys = settings.key_set()
         goal = keys.as_typed(settings.text)
         self._dynamic = settings.stopping == "dynamic"
-        self._output = TextOutput(keys, settings, context, settings.layout.phrases, copying=bool(goal))
+        self._output = TextOutput(keys, settings, context, settings.default_phrases(), bool(goal), predictor)
         self._copy = CopySpelling(goal, keys, settings.corrections) if goal else None
-        self.instructions = [wording.LOOK_AT_CUE if goal else wording.LOOK_AT_CHOICE, wording.COUNT]
-        if self._dynamic and not goal:
-            self.instructions.append(wording.LOOK_AWAY)
+        self.instructions = self._instructions(len(goal))
         self._tally = Tally(len(keys.names))
         self.selections = self._tally.selections
         self.state = State.READY
         self._attempt: _OpenAttempt | None = None
-        self._undecided_in_a_row = 0
-        self._undecided_since = self._toggled_at = -float("inf")
+        self._looking_away, self._switch = LookingAway(settings.sleep_seconds), SwitchRequest()
+        self._undecided: list[Decision] = []
+        """The attempts in a row that chose no key."""
+        self._undecided_since = self._deaf_until = -inf
 
     @property
     def asleep(self) -> bool:
@@ -74,7 +95,7 @@ class SpellingTask(GridTask):
     def finished(self) -> bool:
         if self._copy is None:
             return False
-        stuck = self.settings.corrections and self._undecided_in_a_row >= self.settings.attempts
+        stuck = self.settings.corrections and len(self._undecided) >= self.settings.attempts
         return self._copy.finished() or stuck or len(self.selections) >= 10 * len(self._copy.goal) + 10
 
     def trial(self) -> Iterator[Step]:
@@ -93,63 +114,111 @@ class SpellingTask(GridTask):
         return decision is not None
 
     def _spell(self) -> Iterator[Step]:
-        settings, output = self.settings, self._output
+        settings, output, context = self.settings, self._output, self.context
+        chosen = self.selections[-1][1].value if self.state is State.TYPED else ""
+        nothing = self.translate(wording.NOTHING) if self.state is State.UNDECIDED else ""
+        waited = 0.0
+        while output.predicting():
+            view = self._view()
+            phrases = {key: text for key, text in view.offers.items() if key not in output.words}
+            yield Step(replace(view, chosen=chosen, offers=phrases), POLL_SECONDS)
+            waited += POLL_SECONDS
         cue = self._copy.wanted(output.composer, output.offers) if self._copy else None
-        view, line = self._view(cue), output.text.rpartition("\n")[2]
-        markers: list[Event] = [Cue(cue)] if cue else [Typed(line[-80:]), Select()]
-        markers += [Prior(output.prior)] * self._dynamic
+        prior, view = self._prior(), self._view(cue)
         pause = max(settings.pause_seconds, settings.reading_seconds if output.words else 0)
-        self._attempt = _OpenAttempt(self.context.now, cue)
-        feedback = replace(
-            view,
-            chosen=self.selections[-1][1].value if self.state is State.TYPED else "",
-            status=self.translate(wording.NOTHING) if self.state is State.UNDECIDED else "",
+        self._attempt = _OpenAttempt(context.now, cue)
+        feedback = replace(view, chosen=chosen, status=view.status or nothing)
+        yield Step(feedback, max(_FEEDBACK_SHARE * pause - waited, POLL_SECONDS), self._opening(cue, prior))
+        rest = min((1 - _FEEDBACK_SHARE) * pause, pause - waited) + output.extra_reading_seconds
+        yield Step(replace(view, marked=(cue,) if cue else ()), max(rest, POLL_SECONDS))
+        yield from self._select(view, self._flashes(view, prior, cue), self._dynamic)
+
+    def _prior(self) -> dict[str, float]:
+        """The language's prior, with fixed shares for the keys that write nothing."""
+        shown = set(self.grid.keys) - ({PRIVATE} if self._copy else set())
+        own = {key: share for key, share in _AWAKE_PRIOR.items() if key in shown}
+        writing = {key: share for key, share in self._output.prior.items() if key not in _AWAKE_PRIOR}
+        scale = (1 - sum(own.values())) / sum(writing.values())
+        return {key: scale * share for key, share in writing.items()} | own
+
+    def _opening(self, cue: str | None, prior: Mapping[str, float]) -> tuple[Event, ...]:
+        line = "" if self._output.private else self._output.text.rpartition("\n")[2][-80:]
+        markers: list[Event] = [Cue(cue)] if cue else [Typed(line), Select()]
+        following = self.state is State.TYPED and self._mid_sentence()
+        attempt = Attempt(
+            Occasion.AGAIN if self._undecided else Occasion.NEXT if following else Occasion.FIRST
         )
-        yield Step(feedback, _FEEDBACK_SHARE * pause, tuple(markers))
-        yield Step(replace(view, marked=(cue,) if cue else ()), (1 - _FEEDBACK_SHARE) * pause)
-        if not self._dynamic:
-            groups = self.sequences(settings.sequences)
-        elif settings.flashing == "adaptive":
-            groups = self._adaptive(output.prior)
-        else:
-            groups = itertools.chain.from_iterable(self.sequences(1) for _ in itertools.count())
-        yield from self._select(view, groups)
+        if self._dynamic:
+            return (*markers, attempt, Prior(prior))
+        return (*markers, attempt) if CALL in prior else tuple(markers)
+
+    def _mid_sentence(self) -> bool:
+        return self._output.composer.text.rstrip(" ")[-1:] not in ("", "\n", *".?!؟")
+
+    def _flashes(self, view: GridView, prior: Mapping[str, float], cue: str | None) -> Iterator[Step]:
+        """The steps of one attempt's flashing, with a pause whenever a page is turned."""
+        pages, on_page = self.pages(prior), 0
+        groups = self.groups(prior, self._posterior, view.page)
+        for _ in range(self._most_flashes()):
+            turned = (
+                pages.next(view.page, self._posterior()) if pages and on_page >= _FLASHES_ON_A_PAGE else None
+            )
+            if turned and turned != view.page:
+                view, on_page = replace(view, page=turned), 0
+                groups = self.groups(prior, self._posterior, turned)
+                yield Step(replace(view, marked=(cue,) if cue else ()), self.settings.pause_seconds)
+            yield from self.flash(replace(view, status=self._status()), next(groups))
+            on_page += 1
+
+    def _posterior(self) -> Mapping[str, float]:
+        return self.context.evidence
+
+    def _most_flashes(self) -> int:
+        """Free spelling ends an attempt when it is time to ask whether to sleep."""
+        settings, seconds = self.settings, self.settings.max_seconds
+        if not self._dynamic and not self.asleep:
+            return settings.sequences * self.sequence_length
+        waited = self.context.now - self._undecided_since if self.state is State.UNDECIDED else 0.0
+        if settings.sleep_seconds and not self._copy and not self.asleep:
+            seconds = min(seconds, max(settings.sleep_seconds - waited, _SHORTEST_ATTEMPT_SECONDS))
+        return round(seconds / self.flash_interval)
 
     def _sleep(self) -> Iterator[Step]:
-        """The switch wakes it. With no switch, the Sleep key goes on flashing."""
+        """Sleep and Call go on flashing whatever else can wake it, since a switch may fail unnoticed."""
         context = self.context
-        by_key = self._dynamic and not context.has_activations and "Sleep" in self.settings.layout.keys
-        how = wording.WAKE_BY_SWITCH if context.has_activations else wording.WAKE_BY_OPERATOR
-        view = replace(
-            self._view(), prompt=self.translate(wording.WAKE_BY_KEY if by_key else how), asleep=True
+        prior = {key: share for key, share in _ASLEEP_PRIOR.items() if key in self.grid.keys}
+        how = wording.WAKE_BY_KEY_OR_SWITCH if context.has_activations else wording.WAKE_BY_KEY
+        view = replace(self._view(), prompt=self.translate(how), marked=tuple(prior), asleep=True)
+        if pages := self.pages(prior):
+            view = replace(view, page=pages.overview)
+        self._attempt = _OpenAttempt(context.now)
+        asleep = ASLEEP_WITH_SWITCH if context.has_activations else Asleep()
+        yield Step(view, self.settings.pause_seconds, (asleep, Attempt(Occasion.AGAIN), Prior(prior)))
+        groups: Iterator[Group] = singly([(key,) for key in prior], self._posterior, context.rng)
+        flashes = (
+            step
+            for _ in range(self._most_flashes())
+            for step in self.flash(replace(view, status=self._status()), next(groups))
         )
-        if by_key:
-            view, self._attempt = replace(view, marked=("Sleep",)), _OpenAttempt(context.now, None)
-            yield Step(view, self.settings.pause_seconds, (Asleep(), Prior(_WAKE_PRIOR)))
-            yield from self._select(view, self._adaptive(_WAKE_PRIOR))
-            return
-        yield Step(view, POLL_SECONDS, (ASLEEP_WITH_SWITCH if context.has_activations else Asleep(),))
-        while not self._toggled():
-            yield Step(view, POLL_SECONDS)
-        self._toggle(to_sleep=False)
+        yield from self._select(view, flashes, dynamic=True)
 
-    def _adaptive(self, prior: Mapping[str, float]) -> Iterator[Group]:
-        return adaptive(self.settings.layout, list(prior), lambda: self.context.evidence, self.context.rng)
-
-    def _select(self, view: GridView, groups: Iterator[Group]) -> Iterator[Step]:
+    def _select(self, view: GridView, flashes: Iterator[Step], dynamic: bool) -> Iterator[Step]:
         """Flash until the decoder has decided; epochs complete meanwhile."""
         assert self._attempt
-        settings, opened, toggled = self.settings, self._attempt.opened, False
-        most = round(settings.max_seconds / sum(settings.stimulus_steps())) if self._dynamic else None
-        for group in itertools.islice(groups, most):
-            yield from self.flashes(view, [group])
+        opened, toggled = self._attempt.opened, False
+        for step in flashes:
+            yield step
+            assert isinstance(step.view, GridView)
+            view = step.view
+            if view.lit:
+                continue
             if decision := self.take(KEY, opened):
                 self._conclude(decision)  # before any step, at which a pause could cut the trial
-                yield Step(view, 0.0, (End(),))
+                yield Step(view, POLL_SECONDS, (End(),))
                 return
-            if toggled := self._dynamic and self._toggled():
+            if toggled := dynamic and self._toggled():
                 break
-        yield Step(view, 0.0, (End(),))
+        yield Step(view, POLL_SECONDS, (End(),))
         decision = yield from self.until_decided(view, KEY, opened)
         was_asleep, toggled = self.asleep, toggled or self._toggled()
         if decision.value or not toggled:
@@ -158,33 +227,50 @@ class SpellingTask(GridTask):
             self._toggle(to_sleep=not was_asleep)
 
     def _toggled(self) -> bool:
-        pressed, self.context.pressed = self.context.pressed and self.asleep, False
-        return self.take("activation", self._toggled_at) is not None or pressed
+        """Whether the switch or the operator asks it to sleep or to wake."""
+        pressed, self.context.pressed = self.context.pressed, False
+        activation = self.take(ACTIVATION, self._deaf_until)
+        if self.asleep:
+            return pressed or activation is not None
+        return activation is not None and self._switch.met(activation.time, self._mid_sentence())
 
     def _toggle(self, to_sleep: bool) -> None:
         self.state = State.ASLEEP if to_sleep else State.READY
-        self._toggled_at, self._attempt = self.context.now, None
+        self._attempt, self._undecided = None, []
+        self._deaf_until = self.context.now + _DEAF_SECONDS
 
     def _conclude(self, decision: Decision) -> None:
         """Act on an attempt's decision, and move to the next state."""
         assert self._attempt
         attempt, self._attempt = self._attempt, None
-        key, settings, was_asleep = decision.value, self.settings, self.asleep
-        if not was_asleep:
-            if not key and self.state is not State.UNDECIDED:
-                self._undecided_since = attempt.opened
-            self.state = State.TYPED if key else State.UNDECIDED
-            self._undecided_in_a_row = 0 if key else self._undecided_in_a_row + 1
-            if key or (attempt.cue and self._undecided_in_a_row >= settings.attempts):
-                self._type(attempt.cue, decision)
-        if key == "Sleep":
-            self._toggle(to_sleep=not was_asleep)
-        elif (
-            self.state is State.UNDECIDED
-            and 0 < settings.sleep_seconds <= decision.time - self._undecided_since
+        key = decision.value
+        if key == CALL:
+            self.context.call_for_help(decision.time)
+        if self.asleep:
+            if key:
+                self._toggle(to_sleep=False)
+        elif key:
+            self.state, self._undecided = State.TYPED, []
+            self._type(attempt.cue, decision)
+            if key == SLEEP:
+                self._toggle(to_sleep=True)
+        else:
+            self._choose_nothing(attempt, decision)
+        self.complete()
+
+    def _choose_nothing(self, attempt: _OpenAttempt, decision: Decision) -> None:
+        if self.state is not State.UNDECIDED:
+            self.state, self._undecided_since = State.UNDECIDED, attempt.opened
+        self._undecided.append(decision)
+        self._tally.undecided += 1
+        if attempt.cue and len(self._undecided) >= self.settings.attempts:
+            self._type(attempt.cue, decision)
+            if not self.settings.corrections:  # the next letter is cued
+                self._undecided = []
+        if self._dynamic and self._looking_away.met(
+            decision.time - self._undecided_since, decision.confidence
         ):
             self._toggle(to_sleep=True)
-        self.complete()
 
     def _type(self, cue: str | None, decision: Decision) -> None:
         composer = self._output.composer
@@ -192,19 +278,43 @@ class SpellingTask(GridTask):
         self.selections.append((cue, decision))
         if decision.value:
             self._output.press(decision)
-        elif not self.settings.corrections:
-            self._undecided_in_a_row = 0
         if self._copy:
             self._copy.advance(before, wanted, composer.text)
 
     def _view(self, cue: str | None = None) -> GridView:
-        output, prompt = self._output, ""
+        output, prompt, offers = self._output, "", self._output.display_offers
         if self._copy and cue:
-            prompt = self._copy.prompt(
-                cue, output.offers.get(cue) or self.settings.layout.labels.get(cue, "")
-            )
-        typed = output.display_text[-120:].replace("\n", " ⏎ ")
-        return GridView(prompt=prompt, typed=typed, offers=output.display_offers)
+            prompt = self._copy.prompt(cue, offers.get(cue) or self.settings.layout.labels.get(cue, ""))
+        pages = self.pages(self._prior()) if self.settings.few_choices else None
+        return GridView(
+            prompt=prompt,
+            status=self._status(),
+            typed=output.display_text[-120:].replace("\n", " ⏎ "),
+            offers=offers,
+            page=pages.overview if pages else (),
+        )
+
+    def _status(self) -> str:
+        return self.translate(most_urgent(self.context, self._output, self._switch.waiting(self.context.now)))
+
+    def _instructions(self, characters: int) -> list[str]:
+        settings = self.settings
+        lines = [wording.LOOK_AT_CUE if characters else wording.LOOK_AT_CHOICE, self.how_to_count()]
+        lines += [wording.TWO_STEPS] * settings.few_choices
+        lines += [wording.LOOK_AWAY] * (self._dynamic and not characters)
+        lines += [wording.HOW_TO_CALL] * (CALL in self.grid.keys)
+        flashing = settings.sequences * self.sequence_length * self.flash_interval
+        each = settings.pause_seconds + (_USUAL_FLASHING_SECONDS if self._dynamic else flashing)
+        return [*lines, duration(characters * each or None, self.language)]
+
+    def obey(self, command: Command) -> None:
+        if isinstance(command, Wake) and self.asleep:
+            self.context.pressed = True
+
+    def status(self) -> TaskStatus:
+        predicts = self.settings.language_prior or self.settings.completions
+        text = self._output.cased(self._output.text[-200:])
+        return TaskStatus(self.asleep, text, trouble(self._undecided), listens=predicts and not self._copy)
 
     def shown(self, marker: Marker) -> None:
         self._tally.see(marker)
@@ -216,7 +326,7 @@ class SpellingTask(GridTask):
         return self._tally.result(text, self._output.path, characters, copying=self._copy is not None)
 
     def farewell(self) -> list[str]:
-        return [self._output.composer.sentence()[-200:]]
+        return [self._output.cased(self._output.text.rstrip().rpartition("\n")[2][-200:])]
 
     def close(self) -> None:
         self._catch_up()

@@ -62,6 +62,17 @@ class MinimumOdds:
 
 
 @dataclass(frozen=True)
+class CostlyKeys:
+    """These keys do more harm than a wrong letter, so they need a higher probability."""
+
+    keys: tuple[str, ...]
+    probability: float = 0.999
+
+    def met(self, belief: Belief) -> bool:
+        return belief.best not in self.keys or belief.confidence >= self.probability
+
+
+@dataclass(frozen=True)
 class NobodyLooking:
     """All keys together have less than these odds against looking away, so the attempt is given up."""
 

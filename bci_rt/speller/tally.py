@@ -3,24 +3,25 @@
 from pathlib import Path
 
 from bci_rt.core.events import Decision, Marker
-from bci_rt.core.markers import Cue, End, Flash, Pause
-from bci_rt.speller.markers import Asleep, Select, read_event
+from bci_rt.core.markers import Cue, End, Flash, Pause, Select
+from bci_rt.speller.layout import BACKSPACE, DELETE_WORD
+from bci_rt.speller.markers import Asleep, read_event
 from bci_rt.speller.metrics import bits_per_selection
 from bci_rt.speller.results import SpellingResult
-
-CORRECTIONS = ("Backspace", "DeleteWord")
 
 
 class Tally:
     """Times each attempt from its opening, and from its first flash. Sleep and pauses do not count.
 
     Attributes:
-        selections: the cued key, if any, and the decision, of each attempt that counts.
+        selections: the cued key, if any, and the decision, of each key typed and each cue given up.
+        undecided: how many attempts chose no key.
     """
 
     def __init__(self, keys: int) -> None:
         self._keys = keys
         self.selections: list[tuple[str | None, Decision]] = []
+        self.undecided = 0
         self._seconds = self._flash_seconds = 0.0
         self._opened: float | None = None
         self._first_flash: float | None = None
@@ -42,22 +43,28 @@ class Tally:
 
     def result(self, text: str, path: Path, characters: int, copying: bool) -> SpellingResult:
         """`characters` are the right ones when copying, and otherwise all that the session added."""
-        count = len(self.selections)
+        keys = [(cue, made.value) for cue, made in self.selections if made.value]
+        undecided = f"{self.undecided} attempt{'s' * (self.undecided != 1)} chose no key"
         result = SpellingResult(
-            text=text, selections=count, text_file=str(path), summary="Nothing was typed."
+            text=text,
+            text_file=str(path),
+            selections=len(self.selections),
+            undecided=self.undecided,
+            summary=f"Nothing was typed: {undecided}." if self.undecided else "Nothing was typed.",
         )
         if copying:
             result["accuracy"] = 0.0
-        if not count or not self._flash_seconds:
+        if not keys or not self._flash_seconds:
             return result
         if copying:
-            accuracy = result["accuracy"] = sum(cue == made.value for cue, made in self.selections) / count
-            counts = f"{accuracy:.0%} of {count} selections right"
-        else:  # each correction is taken to undo one wrong selection
-            corrections = sum(made.value in CORRECTIONS for _, made in self.selections)
-            accuracy = 1 - corrections / count
-            counts = f"{count} selections, {corrections} of them corrections"
-        bits = count * bits_per_selection(self._keys, accuracy)
+            right, attempts = sum(cue == key for cue, key in keys), len(keys) + self.undecided
+            result["accuracy"] = right / attempts
+            counts = f"{right / attempts:.0%} of {attempts} selections right"
+        else:  # each correction is taken to undo one wrong key
+            right = sum(key not in (BACKSPACE, DELETE_WORD) for _, key in keys)
+            counts = f"{len(keys)} selections, {len(keys) - right} of them corrections"
+        counts += f"; {undecided}" * bool(self.undecided)
+        bits = len(keys) * bits_per_selection(self._keys, right / len(keys))
         result["seconds"] = self._seconds
         result["characters_per_minute"] = speed = 60 * characters / self._seconds
         result["bits_per_minute"] = with_pauses = 60 * bits / self._seconds

@@ -1,36 +1,38 @@
-"""Fitting the speller's decoder, and judging it."""
+"""Fitting the speller's decoder to cued flashes."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
 
 from bci_rt.core.channels import is_site, present
 from bci_rt.core.errors import BciError
-from bci_rt.framework.decoder import Model, Verdict
+from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run
 from bci_rt.speller.epochs import Epocher, EpochFormat
+from bci_rt.speller.learner import cued_examples
 from bci_rt.speller.markers import Attention
-from bci_rt.speller.metrics import auc_error, expected_accuracy
-from bci_rt.speller.results import VerdictFigures
+from bci_rt.speller.response import ScoreStatistics
 from bci_rt.speller.scorer import (
     EPOCH_FORMATS,
     fit_likelihood,
     fit_scorer,
     is_artefact,
+    log_ratios,
     robust_deviation,
     score,
 )
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.verdict import judge
 
 _PUBLISHED = ["Fz", "Cz", "Pz", "PO7", "PO8", "Oz", "P3", "P4", "O1", "O2"]
 _ALSO = ["C3", "C4", "P7", "P8", "CPz", "POz"]
 _FEWEST_TARGETS = 10
+_MOST_EPOCHS = 20_000
+"""Bounds the memory that a very long recording takes."""
 _ENOUGH_SCORES = 3000
 """Cross-validation of a long recording stops after the fold that has scored this many flashes."""
-_USABLE = 0.7
 
 
 def choose_channels(settings: SpellerSettings, available: list[str]) -> list[str]:
@@ -45,19 +47,43 @@ def choose_channels(settings: SpellerSettings, available: list[str]) -> list[str
     return (chosen + others)[: 16 if any(map(is_site, available)) else 64]
 
 
-def labelled_epochs(runs: Sequence[Run], form: EpochFormat) -> tuple[np.ndarray, np.ndarray, int]:
-    """The good epochs, whether each was a target, and how many were left out."""
-    epochs, targets, flashes = [], [], 0
+@dataclass(frozen=True)
+class LabelledEpochs:
+    """The good epochs of some runs, each array (epochs, channels, times) in µV.
+
+    Attributes:
+        targets: whether each of `epochs` lit the cued key.
+        idle: of the flashes while the participant looked away.
+        left_out: how many cued flashes had bad EEG.
+    """
+
+    epochs: np.ndarray
+    targets: np.ndarray
+    idle: np.ndarray
+    left_out: int
+
+
+def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EPOCHS) -> LabelledEpochs:
+    """Of more than `most` flashes, a random sample of about that size is kept."""
+    epochs, targets, idle, flashes = [], [], [], 0
+    events = sum(len(run.markers) for run in runs)
+    rng = np.random.default_rng(0)
     for run in runs:
         epocher, attention = Epocher(form, len(run.channels), run.rate), Attention()
         for marker in run.markers:
             epocher.mark(marker)
         for ready in epocher.push(run.eeg):
-            if (target := attention.label(ready.event)) is not None:
-                flashes += 1
-                if ready.epoch is not None and not ready.bad:
-                    epochs.append(ready.epoch)
-                    targets.append(target)
+            target = attention.label(ready.event)
+            if events > most and rng.random() > most / events:
+                continue
+            flashes += target is not None
+            if ready.epoch is None or ready.bad:
+                continue
+            if target is not None:
+                epochs.append(ready.epoch)
+                targets.append(target)
+            elif attention.idle:
+                idle.append(ready.epoch)
     if not flashes:
         found = sorted({marker.text.partition(":")[0] for run in runs for marker in run.markers})[:12]
         raise BciError(
@@ -73,9 +99,10 @@ def labelled_epochs(runs: Sequence[Run], form: EpochFormat) -> tuple[np.ndarray,
         raise BciError(
             f"Only {y.sum()} target and {(~y).sum()} other flashes have good EEG, of {flashes}; training "
             "needs "
-            f"{_FEWEST_TARGETS} of each. Record more, and see `bci-rt check` for the electrodes."
+            f"{_FEWEST_TARGETS} of each. Check the electrodes, and record more."
         )
-    return X, y, flashes - len(y)
+    resting = np.array(idle).reshape(-1, *X.shape[1:])
+    return LabelledEpochs(X, y, resting[~is_artefact(resting, robust_deviation(X))], flashes - len(y))
 
 
 def cross_validate(decoder: str, X: np.ndarray, y: np.ndarray, job: Job) -> tuple[np.ndarray, np.ndarray]:
@@ -100,55 +127,15 @@ def cross_validate(decoder: str, X: np.ndarray, y: np.ndarray, job: Job) -> tupl
 
 def train(runs: Sequence[Run], settings: SpellerSettings, job: Job) -> Model:
     form = EPOCH_FORMATS[settings.decoder]
-    X, y, left_out = labelled_epochs(runs, form)
+    data = labelled_epochs(runs, form)
+    X, y = data.epochs, data.targets
     scores, labels = cross_validate(settings.decoder, X, y, job)
     job.progress("Fitting", 5 / 6)
-    arrays = fit_scorer(settings.decoder, X, y) | {"likelihood": fit_likelihood(scores, labels)}
-    verdict = _judge(scores, labels, settings, len(y), int(y.sum()), left_out) if job.assess else None
+    likelihood = fit_likelihood(scores, labels)
+    arrays = fit_scorer(settings.decoder, X, y) | {"likelihood": likelihood} | cued_examples(X, y)
+    idle = log_ratios(arrays, data.idle) if len(data.idle) else None
+    arrays["score_statistics"] = ScoreStatistics.fit(np.polyval(likelihood, scores), labels, idle).array()
+    verdict = judge(scores, labels, settings, y, data.left_out) if job.assess else None
     return Model(
         runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(form)}, arrays, verdict
     )
-
-
-def _judge(
-    scores: np.ndarray,
-    labels: np.ndarray,
-    settings: SpellerSettings,
-    flashes: int,
-    targets: int,
-    left_out: int,
-) -> Verdict:
-    auc = float(roc_auc_score(labels, scores))
-    counts = int(labels.sum()), int((~labels).sum())
-    curve = expected_accuracy(scores, labels, settings)
-    accuracy = curve[settings.sequences - 1]
-    above_chance = auc - 0.5 > 3 * auc_error(0.5, *counts)
-    basis = (
-        f"cross-validated AUC {auc:.2f} from {flashes} flashes, {targets} of them targets; {left_out} bad "
-        "ones left out"
-    )
-    check = (
-        "Check that the participant looks at the cued key and counts its flashes, that the electrodes at the "
-        "back of the head have good contact, and that the EEG is this participant's. Then calibrate again."
-    )
-    expectation = (
-        f"expect about {min(accuracy, 0.99):.0%} of keys right after {settings.sequences} sequences "
-        f"({basis})."
-    )
-    if not above_chance:
-        text = f"The result is not above chance ({basis}). {check}"
-    elif accuracy < _USABLE:
-        text = f"Weak: {expectation} Spelling will be slow or often wrong. {check}"
-    else:
-        text = f"Good enough to use: {expectation}"
-    figures: VerdictFigures = {
-        "auc": auc,
-        "auc_error": auc_error(auc, *counts),
-        "above_chance": bool(above_chance),
-        "accuracy": accuracy,
-        "accuracy_by_repetition": curve,
-        "flashes": flashes,
-        "targets": targets,
-        "left_out": left_out,
-    }
-    return Verdict(bool(above_chance and accuracy >= _USABLE), text, dict(figures))

@@ -11,12 +11,13 @@ class GridView(View):
 
     Attributes:
         prompt: what to do now, such as the word to copy.
-        status: what has just happened.
+        status: what the participant should know, such as that speech has failed.
         typed: the end of the text.
         offers: what the Word and Phrase keys show.
         lit: the keys that flash.
         marked: the keys to look at.
         chosen: the key that has just been typed.
+        page: the keys of each large cell, if there are fewer, larger choices in place of the grid.
     """
 
     prompt: str = ""
@@ -26,4 +27,5 @@ class GridView(View):
     lit: tuple[str, ...] = ()
     marked: tuple[str, ...] = ()
     chosen: str = ""
+    page: tuple[tuple[str, ...], ...] = ()
     asleep: bool = False

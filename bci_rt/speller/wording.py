@@ -8,12 +8,24 @@ SEIZURES = (
 )
 LOOK_AT_CUE = "One key at a time is marked in blue. Look at it, and keep looking at it while the keys flash."
 LOOK_AT_CHOICE = "Look at the key, word or phrase that you want, and keep looking at it while the keys flash."
-COUNT = "Count silently each time that your key flashes. Sit still, and try to blink in the pauses."
+COUNT_FLASHES = "Count silently each time that your key lights up. Try to blink in the pauses."
+COUNT_FACES = "Faces flash over the keys. Count silently each face on your key. Try to blink in the pauses."
+COUNT_PICTURES = "A picture flashes over the keys. Count it silently on your key. Try to blink in the pauses."
+TWO_STEPS = "First look at the box that holds your key. When the box opens, look at the key itself."
 LOOK_AWAY = "To type nothing, look away."
-WAKE_BY_SWITCH = "Asleep. Move your feet to wake the speller."
-WAKE_BY_KEY = "Asleep. To wake the speller, count the flashes of the marked key."
-WAKE_BY_OPERATOR = "Asleep. The space bar wakes the speller."
+HOW_TO_CALL = "To call for help, look at the key with the red border. It also works while the speller sleeps."
+IDLE_AHEAD = "After the first word you will be asked to look away for a short while."
+IDLE_NOW = "Now look away from the keys, and think of anything, until the flashing stops."
+WAKE_BY_KEY = "Asleep. To wake the speller, count the flashes of the sleep key."
+WAKE_BY_KEY_OR_SWITCH = "Asleep. To wake the speller, use your switch or the sleep key."
+SWITCH_AGAIN = "To put the speller to sleep, use your switch once more."
 NOTHING = "No key was chosen."
+ALARM_FAILED = "The alarm could not be sounded. Your call shows on the operator's screen."
+SPEECH_FAILED = "The sound does not work: your words were not spoken."
+PRIVATE = "Private: this text is not learnt. The same key clears it, and goes back."
+OTHER_KEYS = "other keys"
+KEY_LABELS = {"Call": "call for help", "Private": "private", "Sleep": "sleep / wake"}
+"""For layouts that do not label these keys themselves."""
 
 TRANSLATIONS = {
     "fa": {
@@ -28,11 +40,30 @@ TRANSLATIONS = {
         LOOK_AT_CHOICE: (
             "به کلید، واژه یا عبارتی که می‌خواهید نگاه کنید و هنگام چشمک زدن کلیدها چشم از آن برندارید."
         ),
-        COUNT: "هر بار که کلید شما چشمک می‌زند در ذهن بشمارید. آرام بنشینید و در مکث‌ها پلک بزنید.",
+        COUNT_FLASHES: "هر بار که کلید شما روشن می‌شود در ذهن بشمارید. سعی کنید در مکث‌ها پلک بزنید.",
+        COUNT_FACES: (
+            "صورتک‌هایی روی کلیدها چشمک می‌زنند. هر صورتک روی کلید خود را در ذهن بشمارید. "
+            "سعی کنید در مکث‌ها پلک بزنید."
+        ),
+        COUNT_PICTURES: (
+            "تصویری روی کلیدها چشمک می‌زند. هر بار که روی کلید شما می‌آید در ذهن بشمارید. "
+            "سعی کنید در مکث‌ها پلک بزنید."
+        ),
+        TWO_STEPS: "نخست به خانه‌ای نگاه کنید که کلید شما در آن است. وقتی باز شد، به خود کلید نگاه کنید.",
         LOOK_AWAY: "برای آنکه چیزی نوشته نشود، به جای دیگری نگاه کنید.",
-        WAKE_BY_SWITCH: "در خواب. برای بیدار کردن، پاهایتان را تکان دهید.",
-        WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید مشخص‌شده را بشمارید.",
-        WAKE_BY_OPERATOR: "در خواب. کلید فاصله آن را بیدار می‌کند.",
+        HOW_TO_CALL: "برای درخواست کمک به کلیدی که لبهٔ قرمز دارد نگاه کنید. در حالت خواب هم کار می‌کند.",
+        IDLE_AHEAD: "پس از واژهٔ نخست از شما می‌خواهیم مدت کوتاهی به جای دیگری نگاه کنید.",
+        IDLE_NOW: "اکنون تا پایان چشمک‌ها به کلیدها نگاه نکنید و به هر چه می‌خواهید فکر کنید.",
+        WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید خواب را بشمارید.",
+        WAKE_BY_KEY_OR_SWITCH: "در خواب. برای بیدار کردن، سوئیچ خود یا کلید خواب را به کار ببرید.",
+        SWITCH_AGAIN: "برای خواباندن هجی‌کننده، سوئیچ را یک بار دیگر به کار ببرید.",
+        ALARM_FAILED: "زنگ کمک به صدا درنیامد. درخواست شما روی صفحهٔ اپراتور دیده می‌شود.",
+        SPEECH_FAILED: "صدا کار نمی‌کند: سخن شما گفته نشد.",
+        PRIVATE: "خصوصی: این نوشته یاد گرفته نمی‌شود. همین کلید آن را پاک می‌کند و برمی‌گردد.",
+        OTHER_KEYS: "کلیدهای دیگر",
+        KEY_LABELS["Call"]: "کمک",
+        KEY_LABELS["Private"]: "خصوصی",
+        KEY_LABELS["Sleep"]: "خواب / بیدار",
         NOTHING: "کلیدی انتخاب نشد.",
     }
 }

@@ -5,6 +5,7 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import End, Flash
 from bci_rt.speller.flashing import checkerboard
 from bci_rt.speller.markers import Prior, read_event
+from bci_rt.speller.response import ScoreStatistics
 from bci_rt.speller.scorer import fit_likelihood
 from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
@@ -16,7 +17,7 @@ EVEN = Prior(dict.fromkeys(KEYS, 1 / len(KEYS)))
 
 def select(wanted, rng, separation=2.0):
     """Scores are normal, so their true log likelihood ratio is known."""
-    selector = Selector(SETTINGS)
+    selector = Selector(SETTINGS, ScoreStatistics.normal(2.0))
     selector.hear(EVEN, 0)
     for _ in range(12):
         for group in checkerboard(SETTINGS.layout, rng):
@@ -40,7 +41,7 @@ def test_looking_away_types_next_to_nothing():
 
 
 def test_fixed_stopping_sums_by_key_across_both_matrices():
-    selector = Selector(SETTINGS)
+    selector = Selector(SETTINGS, ScoreStatistics.normal(2.0))
     for text, ratio in (("cue:A", None), ("flash:A C", 2), ("flash:B D", 3), ("flash:A E", 2)):
         assert selector.hear(read_event(Marker(0, text)), 1, ratio) is None
     assert selector.hear(End(), 2).value == "A"
@@ -48,14 +49,14 @@ def test_fixed_stopping_sums_by_key_across_both_matrices():
 
 @pytest.mark.parametrize(("spoiler", "values"), [("flash:B", [""]), ("pause", [])])
 def test_bad_eeg_or_a_pause_selects_nothing(spoiler, values):
-    selector = Selector(SETTINGS)
+    selector = Selector(SETTINGS, ScoreStatistics.normal(2.0))
     heard = [("cue:A", None), ("flash:A", 9), (spoiler, None), ("end", None)]
     decisions = [selector.hear(read_event(Marker(0, text)), 0, ratio) for text, ratio in heard]
     assert [decision.value for decision in decisions if decision] == values
 
 
 def test_one_huge_score_is_no_selection():
-    selector = Selector(SETTINGS)
+    selector = Selector(SETTINGS, ScoreStatistics.normal(2.0))
     selector.hear(Prior({"A": 0.9, "B": 0.1}), 0)
     assert selector.hear(Flash(("A",)), 0, 1000) is None
 

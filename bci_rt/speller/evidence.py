@@ -1,0 +1,127 @@
+"""The odds of each key against looking away, when neither the baseline nor the response is known exactly.
+
+Scores are taken to be normal. They are not independent: those of one stretch share an unknown mean
+and variance, which are integrated out under a normal-inverse-gamma prior, and those of one key share
+a small offset. So a stretch of high or noisy scores is no evidence for any key.
+
+Looking away is the better of two explanations: that every flash is an ordinary non-target, or that
+the scores are as in idling. The participant may also begin to look at any time, so the flashes are
+summed from several starts, each with its own weight.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import log, sqrt
+
+import numpy as np
+from scipy.special import gammaln
+
+from bci_rt.speller.response import STRENGTHS, ResponseTracker
+from bci_rt.speller.stopping import Belief
+
+_BASELINE_FLASHES, _IDLE_FLASHES = 100.0, 10.0
+"""How many flashes the priors of the baseline and of idling are worth."""
+_IDLE_SHARE = 0.1
+"""The weight of idling against ordinary non-targets. With more, selections are slower and safer."""
+_KEY_OFFSET = 0.1
+"""The standard deviation of one key's own offset, in units of the baseline."""
+_LIMITS = (-3.5, 4.5)
+"""Scores are held within this many standard deviations of the baseline."""
+_START_EVERY, _LATE_START = 32, 0.05
+"""Flashes from one start to the next, and the weight of such a start."""
+_MOST_STARTS = 5
+
+
+def _log_marginal(totals: np.ndarray, mean: float, variance: float, worth: float) -> np.ndarray:
+    """log p(scores), up to a constant, for each row (count, sum, sum of squares) of `totals`."""
+    count, total, squares = totals.T
+    both = worth + count
+    scatter = worth * (variance + mean**2) + squares - (total + worth * mean) ** 2 / both
+    prior = (worth * log(worth * variance) + log(worth)) / 2 - gammaln(worth / 2)
+    return np.asarray(prior + gammaln(both / 2) - (np.log(both) + both * np.log(scatter)) / 2)
+
+
+class KeyEvidence:
+    """Sums the scores of each key's flashes, over one attempt or over several in a row.
+
+    Args:
+        prior: the probability of each key that can be chosen.
+        weight: of the first start: the odds that the participant is looking at a key from the outset.
+    """
+
+    def __init__(self, prior: Mapping[str, float], response: ResponseTracker, weight: float) -> None:
+        self.prior, self._response = prior, response
+        self._keys = list(prior)
+        self._columns = {key: column for column, key in enumerate(prior)}
+        self._probabilities = np.array([*prior.values()])
+        self._weights = np.array([weight])
+        self._totals = np.zeros((1, 3))
+        """For each start, of all flashes since: the count, the sum and the sum of squares."""
+        self._counts, self._sums = np.zeros((2, 1, len(prior)))
+        """For each start and key: the count and the sum of that key's flashes."""
+
+    def start(self, weight: float) -> None:
+        """Allow that the participant begins to look now. Of the later starts, the least likely gives way."""
+        kept = np.arange(len(self._weights))
+        if len(kept) == _MOST_STARTS:
+            kept = np.delete(kept, 1 + self._odds()[1:].sum(axis=1).argmin())
+        self._weights = np.append(self._weights[kept], weight)
+        self._totals, self._counts, self._sums = (
+            np.vstack([rows[kept], np.zeros(rows.shape[1])])
+            for rows in (self._totals, self._counts, self._sums)
+        )
+
+    def limited(self, score: float) -> float:
+        mean, deviation = self._response.mean, sqrt(self._response.variance)
+        return min(max(score, mean + _LIMITS[0] * deviation), mean + _LIMITS[1] * deviation)
+
+    def add(self, keys: Sequence[str], score: float) -> None:
+        if self._totals[-1, 0] >= _START_EVERY:
+            self.start(_LATE_START)
+        score = self.limited(score)
+        lit = [self._columns[key] for key in keys if key in self._columns]
+        self._totals += (1.0, score, score**2)
+        self._counts[:, lit] += 1
+        self._sums[:, lit] += score
+
+    def belief(self) -> Belief:
+        return Belief(self._keys, np.log(self._odds().sum(axis=0) + 1e-300))
+
+    def trying(self) -> float:
+        """The probability that the participant has been looking at a key all along, or seems to now."""
+        by_start = self._odds().sum(axis=1)
+        odds = float(by_start.sum() if by_start.sum() > 1 else by_start[0])
+        return odds / (1 + odds)
+
+    def attended(self, key: str) -> tuple[int, np.ndarray]:
+        """For how many flashes `key` has most likely been attended, and how well each strength fits them."""
+        column = self._columns[key]
+        start = int(self._odds()[:, column].argmax())
+        return int(self._totals[start, 0]), self._likelihood_ratios()[start, column]
+
+    def _odds(self) -> np.ndarray:
+        """(starts, keys)."""
+        ratios = self._likelihood_ratios() @ self._response.weights
+        return np.asarray(self._weights[:, None] * self._probabilities * ratios)
+
+    def _likelihood_ratios(self) -> np.ndarray:
+        """p(scores | key, strength)/p(scores | looking away): (starts, keys, strengths)."""
+        mean, variance, calibrated = self._response.mean, self._response.variance, self._response.calibrated
+        deviation = sqrt(variance)
+        idle = _log_marginal(
+            self._totals,
+            mean + calibrated.idle_shift * deviation,
+            calibrated.idle_variance * variance,
+            _IDLE_FLASHES,
+        ) - _log_marginal(self._totals, mean, variance, _BASELINE_FLASHES)
+        penalty = np.maximum(0.0, np.logaddexp(log(1 - _IDLE_SHARE), log(_IDLE_SHARE) + idle))
+
+        count, total, squares = self._totals.T[..., None]
+        both = _BASELINE_FLASHES + count
+        level = (total + _BASELINE_FLASHES * mean) / both
+        scatter = (_BASELINE_FLASHES * (variance + mean**2) + squares - both * level**2) / variance
+        excess = (self._sums - self._counts * level) / (deviation * scatter)
+        room = (self._counts - self._counts**2 / both) / scatter
+        explained = STRENGTHS * (2 * excess[..., None] - STRENGTHS * room[..., None])
+        power = both / (2 + 2 * _KEY_OFFSET**2 * self._counts)
+        log_ratios = -power[..., None] * np.log1p(-explained) - penalty[:, None, None]
+        return np.asarray(np.exp(np.clip(log_ratios, -500, 500)))
