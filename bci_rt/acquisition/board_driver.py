@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib.resources import files
 from itertools import islice
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -26,6 +26,17 @@ _REMEDIES = {
 
 class BoardLostError(BciError):
     """The board cannot be opened, or no longer answers."""
+
+
+class _Layout(TypedDict):
+    """BrainFlow's description of a board: which of its rows hold what."""
+
+    num_rows: int
+    sampling_rate: int
+    eeg_channels: list[int]
+    eeg_names: NotRequired[str]
+    timestamp_channel: int
+    marker_channel: int
 
 
 def _load(note: Callable[[str], None]) -> Any:
@@ -98,15 +109,15 @@ class Driver:
             remedy = _REMEDIES.get(code, "Check that it is switched on, charged and within reach.")
             raise BoardLostError(f"The board '{self._name}' does not answer ({code}). {remedy}") from error
 
-    def _layouts(self) -> dict[str, Any]:
-        """BrainFlow's description of the rows of each board that has EEG."""
+    def _layouts(self) -> dict[str, _Layout]:
+        """Of each board that has EEG."""
         layouts = {}
         for name, number in self._ids.items():
             with suppress(self._brainflow.BrainFlowError):
                 layouts[name] = self._brainflow.BoardShim.get_board_descr(number)
         return {name: layout for name, layout in layouts.items() if layout.get("eeg_channels")}
 
-    def _layout_of(self, name: str) -> Any:
+    def _layout_of(self, name: str) -> _Layout:
         if name not in (layouts := self._layouts()):
             raise BciError(f"BrainFlow has no EEG board named '{name}'. {choices(name, list(layouts))}")
         return layouts[name]
@@ -128,7 +139,7 @@ class Driver:
         else:
             parameters.serial_number = address
 
-    def _prepare_playback(self, source: BoardSource) -> Any:
+    def _prepare_playback(self, source: BoardSource) -> _Layout:
         if not source.file:
             raise BciError(f"The board '{PLAYBACK}' needs a file that BrainFlow wrote. Give it with --file.")
         widths = {len(cells) for cells in islice(_lines(source.file), 100)}

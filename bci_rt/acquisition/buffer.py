@@ -70,8 +70,6 @@ class SampleBuffer:
             with self._lock:
                 for ring, rows in zip(self._rings, block, strict=True):
                     ring.write(rows)
-        for cursor in self._cursors:
-            cursor.wake()
 
     def cursor(self, position: int | None = None) -> "Cursor":
         """A reader that starts at sample number `position`, or with the next to come."""
@@ -101,7 +99,6 @@ class Cursor:
     def __init__(self, buffer: SampleBuffer, position: int) -> None:
         self.position = position
         self._buffer = buffer
-        self._asleep = threading.Lock()  # a bare lock hands over several times faster than an Event
         self._follower: Callable[[], object] | None = None
         self._offered: Block | None = None
 
@@ -126,14 +123,3 @@ class Cursor:
                 self._follower()
             finally:
                 self._offered = None
-
-    def wait(self) -> None:
-        """Sleep until something has been written, or `wake` called, since the last wait."""
-        self._asleep.acquire()
-
-    def wake(self) -> None:
-        if self._asleep.locked():
-            try:  # noqa: SIM105
-                self._asleep.release()
-            except RuntimeError:  # another thread woke it first
-                pass

@@ -10,7 +10,7 @@ from bci_rt.acquisition import lsl
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
-from bci_rt.core.markers import relabel
+from bci_rt.core.markers import EndOfFile, relabel
 from bci_rt.recordings.recording import Recording
 
 NAME = "bci-rt-replay"
@@ -61,7 +61,7 @@ def replay(
             markers.push([text], began + elapsed[onset])
         eeg.push_chunk(samples.data[start : start + size], stamps)
         progress("Replaying", start / len(samples))
-    markers.push(["eof"], began + elapsed[-1])
+    markers.push([EndOfFile().text], began + elapsed[-1])
     deadline = time.monotonic() + 10  # an outlet that closes takes with it what its listeners have not pulled
     while eeg.has_listener() and time.monotonic() < deadline:
         time.sleep(0.1)

@@ -120,13 +120,12 @@ def test_a_fast_replay_keeps_its_markers_on_their_samples(joined):
     assert placed[0] == pytest.approx(times[-500], abs=1e-4)
 
 
-def test_a_stray_marker_is_timed_by_its_arrival_and_moves_no_other():
+@pytest.mark.parametrize("errors", [(0, 2e5, -3e3, 0), (-START, 1 - START, -START, -START)])
+def test_a_stray_marker_is_timed_by_its_arrival_and_moves_no_other(errors):
     true = truth(4)
     markers = MarkerClock("task", live(true, true)[0].clock)
     at = true[-1] + np.arange(4.0)
-    placed = [
-        markers(np.array([t + off]), t + 0.001)[0] for t, off in zip(at, (0, 2e5, -3e3, 0), strict=True)
-    ]
+    placed = [markers(np.array([t + off]), t + 0.001)[0] for t, off in zip(at, errors, strict=True)]
     assert placed == pytest.approx(at, abs=0.002) and markers.notes
 
 

@@ -24,13 +24,12 @@ def test_each_reader_gets_each_sample_once(sizes):
     assert read == [list(range(sum(sizes)))] * 2
 
 
-def test_a_reader_on_another_thread_misses_no_wake_up():
+def test_a_reader_on_another_thread_misses_nothing():
     buffer, read = SampleBuffer(20_000, 1, float), []
     cursor = buffer.cursor()
 
     def follow():
         while len(read) < 15_000:
-            cursor.wait()
             read.extend(cursor.read().times)
 
     thread = threading.Thread(target=follow, daemon=True)
