@@ -1,9 +1,7 @@
-"""Typing rate: a simulation from real scores.
+"""Typing rate: a simulation from real scores, in which each person's `typist` copies the same sentences."""
 
-The real task and selector run on a virtual clock. Each flash's score is drawn from the held-out
-scores of one person: from their targets if it lit the wanted key, and else from their non-targets.
-"""
-
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +9,22 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.text import read_text
+from bci_rt.saying.downloads import DEFAULT_MODELS
 from bci_rt.speller.scorer import EPOCH_FORMATS
-from scripts.benchmarks.typist import held_out_scores, idle_keys, speller_settings, type_text
+from scripts.benchmarks.cached_model import CachedModel, model_folder
+from scripts.benchmarks.typist import held_out_scores, robustness, speller_settings, type_text
 
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text(encoding="utf-8").splitlines()
+"""The project's own, model-written, on which the prediction was developed."""
+NEURAL_LEVER = "+ neural language model"
+
+Figures = dict[str, float]
 
 
 def levers() -> dict[str, tuple[str, dict[str, Any]]]:
     """Each adds one thing to the one before. The published grid gets the keys that it lacks."""
-    swapped = {"Tab": "Backspace", "@": "'", "F9": "0"}
+    swapped = {"Tab": "Backspace", "F7": "'", "F8": "-", "F9": "0"}
     rows = [
         [swapped.get(key, key) for key in row] for row in speller_settings("speller-published").layout.rows
     ]
@@ -36,48 +41,70 @@ def levers() -> dict[str, tuple[str, dict[str, Any]]]:
     }
 
 
-def _person(train: Path, test: Path) -> dict[str, Any]:
+def find_people(data: Path) -> dict[str, tuple[Path, Path]]:
+    """Each NAME-train* recording that has its NAME-test*, in `data` or its p300-* folders, by name."""
+    people = {}
+    for train in sorted([*data.glob("*-train*"), *data.glob("p300-*/*-train*")]):
+        name, _, ending = train.name.partition("-train")
+        if (test := train.with_name(f"{name}-test{ending}")).is_file():
+            people[f"{train.parent.name}/{name}" if name in people else name] = (train, test)
+    if not people:
+        raise BciError(f"{data} holds no NAME-train* and NAME-test* recordings. Give another --data.")
+    return people
+
+
+def find_sentences(data: Path) -> list[str]:
+    """The lines of sentences.txt in `data`, or else the project's own."""
+    path = data / "sentences.txt"
+    if not path.is_file():
+        return SENTENCES
+    keys = speller_settings("speller").key_set()
+    lines = [" ".join(line.split()) for line in read_text(path, 1_000_000).splitlines() if line.strip()]
+    typeable = [line for line in lines if set(keys.as_typed(line)) <= keys.by_character.keys()]
+    if len(typeable) < len(lines):
+        print(
+            f"Leaving out {len(lines) - len(typeable)} sentences that the keys cannot type.", file=sys.stderr
+        )
+    if not typeable:
+        raise BciError(f"{path} holds no sentence that the keys can type. Write one on each line.")
+    return typeable
+
+
+def _person(train: Path, test: Path, text: str, model: Path | None) -> tuple[dict[str, Figures], Figures]:
+    """The figures of each lever, and those of the default protocol."""
     scores = {decoder: held_out_scores(train, test, decoder) for decoder in EPOCH_FORMATS}
     rows = {
-        name: type_text(protocol, changes, " ".join(SENTENCES), scores[changes.get("decoder", "default")])
+        name: type_text(protocol, changes, text, scores[changes.get("decoder", "default")])
         for name, (protocol, changes) in levers().items()
     }
-    idle = {
-        "idle_keys_per_10_minutes": idle_keys(scores["default"], False),
-        "idle_keys_per_10_minutes_in_recorded_order": idle_keys(scores["default"], True),
-    }
-    return {"levers": rows, "default": [*rows.values()][-1] | idle}
+    predictor = CachedModel(model) if model else None
+    if predictor:
+        rows[NEURAL_LEVER] = type_text("speller", {}, text, scores["default"], predictor=predictor)
+    return rows, [*rows.values()][-1] | robustness(scores["default"], text, predictor)
+
+
+def _mean(rows: Sequence[Figures]) -> Figures:
+    return {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
 
 
 def measure(data: Path) -> dict[str, Any]:
-    """`data` holds NAME-train* and NAME-test* recordings, or a folder p300-gtec that does."""
-    folder = data / "p300-gtec" if (data / "p300-gtec").is_dir() else data
-    pairs = {
-        path.name.partition("-train")[0]: (path, path.with_name(path.name.replace("-train", "-test")))
-        for path in sorted(folder.glob("*-train*"))
-    }
-    if not pairs:
-        raise BciError(f"{folder} holds no NAME-train* and NAME-test* recordings. Give another --data.")
-    people = dict(
-        zip(pairs, Parallel(n_jobs=-1)(delayed(_person)(*pair) for pair in pairs.values()), strict=True)
-    )
-
-    def mean(rows: list[dict[str, float]]) -> dict[str, float]:
-        return {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
-
+    people, sentences = find_people(data), find_sentences(data)
+    try:
+        model, model_name = model_folder(), DEFAULT_MODELS["en"]
+    except BciError as error:
+        model, model_name = None, f"none: {error}"
+    jobs = (delayed(_person)(*pair, " ".join(sentences), model) for pair in people.values())
+    by_lever, defaults = zip(*Parallel(n_jobs=-1)(jobs), strict=True)
     table = [
         {"lever": lever}
-        | {name: person["levers"][lever]["characters_per_minute"] for name, person in people.items()}
-        | {
-            key: value
-            for key, value in mean([p["levers"][lever] for p in people.values()]).items()
-            if key != "right_at_95"
-        }
-        for lever in levers()
+        | {name: rows[lever]["characters_per_minute"] for name, rows in zip(people, by_lever, strict=True)}
+        | {k: v for k, v in _mean([rows[lever] for rows in by_lever]).items() if k != "right_at_95"}
+        for lever in by_lever[0]
     ]
-    return mean([person["default"] for person in people.values()]) | {
+    return _mean(defaults) | {
         "method": "simulation from real scores",
-        "sentences": len(SENTENCES),
-        "people": [{"person": name} | person["default"] for name, person in people.items()],
+        "language_model": model_name,
+        "sentences": len(sentences),
+        "people": [{"person": name} | figures for name, figures in zip(people, defaults, strict=True)],
         "levers": table,
     }
