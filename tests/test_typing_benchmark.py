@@ -1,6 +1,6 @@
 import numpy as np
 
-from scripts.benchmarks.typing_rate import SENTENCES, levers
+from scripts.benchmarks.typing_rate import SENTENCES, find_people, find_sentences, levers
 from scripts.benchmarks.typist import Scores, type_text
 
 
@@ -13,3 +13,23 @@ def test_each_lever_can_type_every_character_and_all_together_are_fastest():
     rates = [result["characters_per_minute"] for result in results]
     assert 2.5 < rates[0] < 3.3  # 18.5 s a key
     assert rates[-1] == max(rates) > 3 * rates[0]
+
+
+def test_every_pair_of_recordings_and_the_given_sentences_are_taken(tmp_path):
+    for name in (
+        "a/s1-train.fif",
+        "a/s1-test.fif",
+        "a/s1-later.fif",
+        "a/s2-train.fif",
+        "b/s1-train.xdf",
+        "b/s1-test.xdf",
+    ):
+        (path := tmp_path / f"p300-{name}").parent.mkdir(exist_ok=True)
+        path.touch()
+    assert {name: test.name for name, (_, test) in find_people(tmp_path).items()} == {
+        "s1": "s1-test.fif",
+        "p300-b/s1": "s1-test.xdf",
+    }
+    assert find_sentences(tmp_path) == SENTENCES
+    (tmp_path / "sentences.txt").write_text("It’s  fine.\r\n\r\nIt costs €5.\r\n", encoding="utf-8-sig")
+    assert find_sentences(tmp_path) == ["It’s fine."]
