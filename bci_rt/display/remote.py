@@ -46,7 +46,7 @@ class Display:
 
     def feed(self, evidence: dict[str, float]) -> None:
         """Send the decoder's newest evidence, at most a hundred times a second."""
-        if (now := time.monotonic()) >= self._evidence_due:
+        if (now := time.perf_counter()) >= self._evidence_due:
             self._evidence_due = now + 0.01
             self._orders.put(Evidence(evidence))
 
