@@ -41,7 +41,7 @@ def test_the_pixels_that_change_are_the_keys_that_the_marker_names(screen, tmp_p
     for number in range(1, 49, 2):
         changed = np.abs(pixels(number) - pixels(number + 1)).max(axis=2) > 40
         lit = set()
-        for key, cell in cells(protocol.settings.layout).items():
+        for key, cell in cells(protocol.settings.layout, protocol.settings.added_keys()).items():
             left, top, across, down = np.round(np.array(cell) * changed.shape[1] / WIDTH).astype(int)
             if changed[top + 2 : top + down - 2, left + 2 : left + across - 2].mean() > 0.05:
                 lit.add(key)
