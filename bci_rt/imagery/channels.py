@@ -24,9 +24,27 @@ _MAX_SOURCES = 24
 """The default decoder reduces more channels to this many: its cost is cubic in their number."""
 
 
-def _named(channels: Sequence[str]) -> bool:
+def named_by_site(channels: Sequence[str]) -> bool:
     """Whether the labels are places on the scalp. A cap labelled A1 to D32 has a C3 that is not."""
     return 2 * sum(is_site(name) or bool(_SENSORIMOTOR.fullmatch(name)) for name in channels) >= len(channels)
+
+
+def sensorimotor(available: Sequence[str]) -> list[str]:
+    """The channels over the sensorimotor cortex, with those around it if there are only a few.
+
+    A cap with more of them than the default decoder takes unmixed is thinned to the 10-10 grid.
+    """
+    central = (
+        [name for name in available if _SENSORIMOTOR.fullmatch(name)] if named_by_site(available) else []
+    )
+    if len(central) > _MAX_SOURCES and len(on_grid := list(filter(is_site, central))) >= _DENSE:
+        return on_grid
+    return central + (present(_SURROUNDING, available) if 0 < len(central) < _DENSE else [])
+
+
+def sites_of_sources(channels: list[str]) -> list[str]:
+    """Where the default decoder's inputs lie: nowhere known if they are unnamed, or mixed into components."""
+    return channels if named_by_site(channels) and len(channels) <= _MAX_SOURCES else []
 
 
 def _derivation(site: str, channels: Sequence[str]) -> list[str]:
@@ -48,7 +66,7 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
             f"None of the 'channels' {', '.join(settings.channels)} is in this EEG, which has "
             f"{', '.join(available)}. Name some of those, or use --set 'channels=[]'."
         )
-    if not _named(available):
+    if not named_by_site(available):
         return available
     central = [name for name in available if _SENSORIMOTOR.fullmatch(name)]
     if not central:
@@ -59,7 +77,7 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
             f"--set 'channels=[{','.join(available)}]'."
         )
     if family is Family.TANGENT:
-        return central + (present(_SURROUNDING, available) if len(central) < _DENSE else [])
+        return sensorimotor(available)
     if family in (Family.CSP, Family.OWN):
         return available
     if family is Family.PERCEPTRON:
@@ -74,7 +92,7 @@ def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[st
     """(sources, channels): bipolar derivations, principal components, or the channels as they are."""
     channels, family = runs[0].channels, design_of(settings.decoder).family
     identity = np.eye(len(channels))
-    if not settings.channels and not _named(channels):
+    if not settings.channels and not named_by_site(channels):
         note(
             f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "
             "the sensorimotor cortex. Choose among them with --set 'channels=[...]'."

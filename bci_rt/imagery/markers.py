@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Break, Cue, Done, Event, Pause, Resume, read
-from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.settings import ANY, ImagerySettings
 
 CLASS = "class"
 """The kind of decision that ends a trial."""
@@ -26,11 +27,26 @@ class Result(Event):
     decided: str
 
 
+@dataclass(frozen=True)
+class _ClassDecision(Event):
+    """A trial's decision, as an export writes it among the markers."""
+
+    kind = "decision"
+    decided: str
+
+    @classmethod
+    def parse(cls, details: str) -> Self:
+        if not details.startswith(f"{CLASS}:"):
+            raise ValueError(details)
+        return cls(details)
+
+
 def export_events(markers: Sequence[Marker], settings: ImagerySettings, keep_text: bool) -> list[Marker]:
     """What an export may hold. Without cues the decisions are the participant's own choices, and private."""
-    if keep_text or settings.online_cues:
-        return list(markers)
-    return [marker for marker in markers if read(marker, (Pause, Resume, Break, Done, Cue, Relax))]
+    kinds: list[type[Event]] = [Pause, Resume, Break, Done, Cue, Relax]
+    if settings.online_cues and all(cue.name != ANY for _, cue in Cue.among(markers)):
+        kinds += [Result, _ClassDecision]
+    return [marker for marker in markers if keep_text or read(marker, kinds)]
 
 
 def recognise(markers: Sequence[Marker]) -> str | None:

@@ -8,17 +8,20 @@ from itertools import combinations
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from bci_rt.core.errors import BciError, choices
 from bci_rt.core.yamlfile import Checked
 from bci_rt.framework.settings import Span
 from bci_rt.imagery.own import OwnEstimator, is_own
+from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.stages import RUNNING_FEATURES, Stage, band_pass, running_features, sensorimotor_bands
 from bci_rt.learning.covariance import covariances
 from bci_rt.learning.csp import VARIANTS, Borrowed, CommonSpatialPatterns
 from bci_rt.learning.discriminant import LinearDiscriminant, RunningDiscriminant
 from bci_rt.learning.ica import FEATURE_SETS, IndependentComponents, SourceFeatures
+from bci_rt.learning.informed import InformedTangentSpace, Prior
 from bci_rt.learning.perceptron import BestSourcePerceptron
 from bci_rt.learning.probabilistic import ProbabilisticClassifier
 from bci_rt.learning.sparse import SOLVERS, SparseRepresentation
@@ -26,6 +29,8 @@ from bci_rt.learning.tangent import RecentredTangentSpace
 
 _OUTPUTS_PER_SECOND = 10
 _ICA_BAND = (1, 45)
+_TAIL_SECONDS = 0.05
+"""Longer than the chunks of most amplifiers."""
 
 
 class Recipe(Checked):
@@ -35,14 +40,17 @@ class Recipe(Checked):
         meanings: the class that is right after each cue.
         window: seconds after the cue from which a trial is decided.
         band: Hz, for the decoders that take one band.
+        tail: the seconds at the window's end that a tangent-space decoder adds by a first-order update,
+            so that the rest can be worked out before the last sample arrives. Version 1 has none.
     """
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     decoder: str
     meanings: dict[str, str]
     classes: list[str]
     window: Span
     band: Span
+    tail: float = Field(default=0, ge=0, le=0.25)
 
 
 @dataclass(frozen=True)
@@ -53,12 +61,14 @@ class Setup:
         rate: of the conditioned EEG, in Hz.
         adaptation: trials over which a tangent-space decoder follows drift; 0 for never.
         borrowed: other people's class covariances, for training GLRCSP.
+        prior: for training the default decoder.
     """
 
     recipe: Recipe
     rate: float
     adaptation: int = 0
     borrowed: Borrowed | None = None
+    prior: Prior | None = None
 
     @property
     def hop(self) -> int:
@@ -108,9 +118,17 @@ def band_covariances(window: np.ndarray) -> np.ndarray:
     return covariances(window.transpose(1, 2, 0))
 
 
-def _tangent(setup: Setup) -> Method:
-    estimators = make_pipeline(RecentredTangentSpace(memory=setup.adaptation))
-    return Method(partial(sensorimotor_bands, rate=setup.rate), band_covariances, estimators, setup.hop)
+def _informed(setup: Setup) -> Method:
+    return _on_covariances(setup, InformedTangentSpace(setup.prior, memory=setup.adaptation))
+
+
+def _ridge(setup: Setup) -> Method:
+    return _on_covariances(setup, RecentredTangentSpace(memory=setup.adaptation))
+
+
+def _on_covariances(setup: Setup, classifier: RecentredTangentSpace) -> Method:
+    stage = partial(sensorimotor_bands, rate=setup.rate)
+    return Method(stage, band_covariances, make_pipeline(classifier), setup.hop)
 
 
 def _running(parts: Sequence[str], setup: Setup) -> Method:
@@ -161,7 +179,8 @@ _FEATURE_SUFFIXES = {"bands-amplitude": ""} | {
 }
 
 DECODERS: dict[str, Design] = {
-    "default": Design(Family.TANGENT, _tangent),
+    "default": Design(Family.TANGENT, _informed, borrows=True),
+    "tangent+ridge": Design(Family.TANGENT, _ridge),
     **{
         "+".join(parts): Design(Family.RUNNING, partial(_running, parts))
         for count in (1, 2, 3)
@@ -190,6 +209,18 @@ def design_of(decoder: str) -> Design:
             "An estimator of your own is named as package.module:Name."
         )
     return DECODERS[decoder]
+
+
+def recipe_for(settings: ImagerySettings) -> Recipe:
+    return Recipe(
+        version=2,
+        decoder=settings.decoder,
+        meanings=settings.meanings,
+        classes=settings.outputs,
+        window=settings.window,
+        band=settings.band,
+        tail=_TAIL_SECONDS if design_of(settings.decoder).family is Family.TANGENT else 0,
+    )
 
 
 def method_of(setup: Setup) -> Method:

@@ -26,41 +26,37 @@ class Outcome:
     Attributes:
         times: seconds after the cue; the last is the moment of decision.
         truth: the index of each trial's class.
-        chances: for each trial, the (classes,) probabilities that decided it; NaN where the EEG was bad.
-        curves: for each trial, the continuous output, (times, classes); likewise.
+        curves: for each trial, the probabilities, (times, classes); NaN where the EEG was bad. The last
+            row decided the trial.
     """
 
     classes: list[str]
     times: np.ndarray
     truth: list[int]
-    chances: list[np.ndarray]
     curves: list[np.ndarray]
 
 
 class _Tracer(ImageryDecoder):
-    """The online decoder, which also notes how its continuous output ran up to each decision."""
+    """The online decoder, which also notes how its evidence ran up to each decision."""
 
     def __init__(self, model: Model, settings: ImagerySettings) -> None:
         super().__init__(model, settings)
         earlier = np.arange(0, self.recipe.window[1] + 1e-9, _CURVE_STEP)[::-1]
         self._earlier = np.round(earlier * model.rate).astype(int)
-        self.outcome = Outcome(self.recipe.classes, self.recipe.window[1] - earlier, [], [], [])
+        self._trial_length = round(self.recipe.window[1] * model.rate)
+        self.outcome = Outcome(self.recipe.classes, self.recipe.window[1] - earlier, [], [])
 
     def _decide(self, trial: Trial) -> Decision:
-        curve = np.full((len(self._earlier), len(self.recipe.classes)), np.nan)
-        windows = (self._epocher.window_before(trial.end - back) for back in self._earlier)
-        if good := {i: window for i, window in enumerate(windows) if window is not None}:
-            curve[list(good)] = self._continuous(list(good.values()))
+        curve = self._continuous((trial.end - self._earlier[:-1]).tolist(), trial.end - self._trial_length)
         self._chances = np.full(len(self.recipe.classes), np.nan)
         decision = super()._decide(trial)
         if trial.cue in self.recipe.meanings:
             self.outcome.truth.append(self.recipe.classes.index(self.recipe.meanings[trial.cue]))
-            self.outcome.chances.append(self._chances)
-            self.outcome.curves.append(curve)
+            self.outcome.curves.append(np.vstack([curve, self._chances]))
         return decision
 
-    def _classify(self, window: np.ndarray) -> np.ndarray:
-        self._chances = super()._classify(window)
+    def _classify(self, window: np.ndarray, end: int) -> np.ndarray:
+        self._chances = super()._classify(window, end)
         return self._chances
 
 
@@ -112,14 +108,13 @@ def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> ImageryScor
             f"The EEG to test on has no whole trial of {' or '.join(settings.classes)}. "
             "Check its labels with 'bci-rt inspect', and name them with --events."
         )
-    chances = np.array([trial for outcome in outcomes for trial in outcome.chances])
     outputs = np.array([trial for outcome in outcomes for trial in outcome.curves])
     times = outcomes[0].times
     moments = [
         cast(dict[str, float | None], measures.measure(truth, outputs[:, i])) for i in range(len(times))
     ]
     curves = {name: [moment[name] for moment in moments] for name in moments[0]}
-    figures = figures_of(outcomes[0].classes, truth, chances)
+    figures = figures_of(outcomes[0].classes, truth, outputs[:, -1])
     summary = in_words(figures) + ("." if figures["above_chance"] else ": not above chance.")
     if figures["undecided"]:
         summary += f" {figures['undecided']} with bad EEG were left undecided and count as wrong."

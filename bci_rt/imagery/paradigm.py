@@ -2,6 +2,7 @@
 
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
+from bci_rt.imagery.borrowing import lend
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
 from bci_rt.imagery.markers import export_events, recognise
@@ -34,5 +35,6 @@ PARADIGM = Paradigm(
     report="bci_rt.imagery.report",
     responses=ImageryResponses,
     recognise=recognise,
+    lend=lend,
     export_events=export_events,
 )

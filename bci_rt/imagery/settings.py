@@ -23,13 +23,15 @@ class ImagerySettings(Settings):
     window: Span = (0.5, 4.0)
     """Seconds after the cue from which a trial is decided."""
     adaptation: int = Field(default=40, ge=0, le=10_000)
-    """Trials over which the default decoder follows drift; 0 for never."""
+    """Trials over which the tangent-space decoders follow drift; 0 for never."""
     sites: list[str] = Field(default=["C3", "C4"])
     """Where the classes differ most: the channels of BP, TDP and AAR."""
     band: Span = (8, 30)
     """Hz, for the CSP decoders and a user's own."""
     borrow: list[str] = Field(default=[])
-    """Other people's calibrations or recordings, for GLRCSP. A name may hold `*`."""
+    """Other people's calibrations or recordings, for the default and GLRCSP. A name may hold `*`."""
+    borrow_from_lab: bool = True
+    """Whether, with `borrow` empty, they borrow from the workspace's or the study's other participants."""
 
     language: Literal["en", "fa"] = "en"
     trials: int = Field(default=80, ge=8, le=5000)

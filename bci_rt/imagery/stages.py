@@ -1,6 +1,7 @@
 """The causal stages with which the decoders begin. Each takes (samples, channels) in µV."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,10 +19,13 @@ RUNNING_FEATURES = ("bp", "tdp", "aar")
 _POWER_BANDS = ((7, 13), (16, 19), (19, 24), (26, 29))
 _PUBLISHED_RATE, _PUBLISHED_UPDATE = 125, 0.0075
 
+_butterworth = lru_cache(maxsize=64)(butterworth)
+"""Every fold asks for the same filters, and designing them takes longer than running them."""
+
 
 def band_pass(band: tuple[float, float], channels: int, rate: float) -> Stage:
     """A Butterworth filter of order 5, whose output is (samples, channels)."""
-    return Filter(butterworth(*band, 5, rate), channels)
+    return Filter(_butterworth(*band, 5, rate), channels)
 
 
 def sensorimotor_bands(channels: int, rate: float) -> Stage:
@@ -31,7 +35,7 @@ def sensorimotor_bands(channels: int, rate: float) -> Stage:
 
 def running_features(parts: Sequence[str], channels: int, rate: float) -> Stage:
     """Some of RUNNING_FEATURES side by side, as (samples, features) (Ghomi, Mahnam and Yazdchi, 2018)."""
-    broad = Filter(butterworth(7, 30, 2, rate), channels)  # were it steep, AAR would model the filter
+    broad = Filter(_butterworth(7, 30, 2, rate), channels)  # were it steep, AAR would model the filter
     bank, power = _bank(_POWER_BANDS, channels, rate), LogPower(round(2 * rate), len(_POWER_BANDS) * channels)
     update = _PUBLISHED_UPDATE * _PUBLISHED_RATE / rate
     stride = max(1, round(rate / _PUBLISHED_RATE))
@@ -49,4 +53,4 @@ def running_features(parts: Sequence[str], channels: int, rate: float) -> Stage:
 
 
 def _bank(bands: Sequence[tuple[int, int]], channels: int, rate: float) -> Stage:
-    return FilterBank([butterworth(low, high, 4, rate) for low, high in bands], channels)
+    return FilterBank([_butterworth(low, high, 4, rate) for low, high in bands], channels)

@@ -1,71 +1,83 @@
-"""Fits any of the decoders, and says how well it may be expected to do."""
+"""Fits any of the decoders, and has the result judged."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from sklearn.base import clone
-from sklearn.pipeline import Pipeline
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Cue
-from bci_rt.framework.decoder import Model, Verdict
+from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import Job
 from bci_rt.framework.run import Run
-from bci_rt.imagery.borrowing import borrow, to_lend
-from bci_rt.imagery.channels import mixing_of
-from bci_rt.imagery.decoder import classify
-from bci_rt.imagery.methods import Recipe, Setup, design_of, fitted_arrays, method_of
-from bci_rt.imagery.metrics import figures_of, in_words
+from bci_rt.imagery.borrowing import borrow, loans_for_default
+from bci_rt.imagery.channels import mixing_of, sites_of_sources
+from bci_rt.imagery.loans import loan_of_runs
+from bci_rt.imagery.methods import Family, Setup, design_of, fitted_arrays, method_of, recipe_for
+from bci_rt.imagery.prior import prior_for
 from bci_rt.imagery.settings import ANY, ImagerySettings
 from bci_rt.imagery.trials import examples_of
-from bci_rt.learning.probabilistic import folds
+from bci_rt.imagery.verdict import assess
 
 _FEWEST_TRIALS = 4
+_FEWEST_IN_A_FOLD = 3
 _SLOWEST_RATE = 70
-_USABLE_KAPPA = 0.4
-"""70% right, of two classes: the usual floor for communication."""
 
 
 def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
-    channels, rate = runs[0].channels, runs[0].rate
+    """The model also carries what it lends to others, and its verdict if the job asks for one."""
     _check(runs, settings, job)
-    recipe = Recipe(
-        decoder=settings.decoder,
-        meanings=settings.meanings,
-        classes=settings.outputs,
-        window=settings.window,
-        band=settings.band,
-    )
-    job.progress("Reading the trials", 0.0)
-    mixing, borrowed = mixing_of(runs, settings, job.note), None
-    if design_of(settings.decoder).borrows:
-        shared, borrowed = borrow(settings, recipe, runs, job.note)
-        mixing = mixing[[channels.index(name) for name in shared]]
-    elif settings.borrow:
-        job.note("Only the glrcsp decoders use 'borrow'.")
-    method = method_of(Setup(recipe, rate, settings.adaptation, borrowed))
+    job.progress("Training", 0.0)
+    setup, channels = _setup(runs, settings, job)
+    fit = partial(_fit, settings=settings, setup=setup, channels=channels)
+    model = fit(runs, job=job, fewest=_FEWEST_TRIALS)
+    if loan := loan_of_runs(runs, setup.recipe, with_means=job.assess):  # a fold lends to nobody
+        model = replace(model, arrays=model.arrays | loan.arrays())
+    if job.assess:
+        fit_fold = partial(fit, job=Job(), fewest=_FEWEST_IN_A_FOLD)
+        model = replace(model, verdict=assess(runs, fit_fold, settings, job))
+    job.progress("Training", 1.0)
+    return model
+
+
+def _setup(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> tuple[Setup, list[str]]:
+    """With what is borrowed from other people, and the channels that this leaves."""
+    design, recipe, channels = design_of(settings.decoder), recipe_for(settings), runs[0].channels
+    setup = Setup(recipe, runs[0].rate, settings.adaptation)
+    if not design.borrows:
+        if settings.borrow:
+            job.note("Only the default and the glrcsp decoders use 'borrow'.")
+        return setup, channels
+    if design.family is Family.CSP:
+        shared, borrowed = borrow(settings, recipe, runs, job)
+        return replace(setup, borrowed=borrowed), shared
+    sites = sites_of_sources(channels)
+    loans = loans_for_default(settings, recipe, runs, job) if sites else []
+    return replace(setup, prior=prior_for(recipe.classes, sites, loans)), channels
+
+
+def _fit(
+    runs: Sequence[Run], settings: ImagerySettings, setup: Setup, channels: list[str], job: Job, fewest: int
+) -> Model:
+    """On these of the runs' channels, and on at least `fewest` good trials of each class."""
+    recipe, method = setup.recipe, method_of(setup)
+    mixing = mixing_of(runs, settings, job.note)
+    if channels != runs[0].channels:
+        mixing = mixing[[runs[0].channels.index(name) for name in channels]]
     examples = examples_of(runs, recipe, mixing, method.stage, method.features)
-    features, codes, bad = examples.features, examples.labels, examples.bad_trials
-    counts = np.bincount(codes, minlength=len(recipe.classes))
-    if counts.min() < _FEWEST_TRIALS:
+    counts, bad = np.bincount(examples.labels, minlength=len(recipe.classes)), examples.bad_trials
+    if counts.min() < fewest:
         found = ", ".join(f"{count} of {name}" for name, count in zip(recipe.classes, counts, strict=True))
         remedy = f"{bad} more had bad EEG: check the electrodes, and record again" if bad else "Record more"
         raise BciError(
             f"Training needs {_FEWEST_TRIALS} good trials of each class, and has {found}. {remedy}."
         )
     if bad:
-        job.note(f"{bad} of {bad + len(codes)} trials had bad EEG and were left out of training.")
-
-    verdict = _assess(method.estimators, features, codes, recipe, bad, job) if job.assess else None
-    job.progress("Training", 0.85)
-    arrays = {
-        "mixing": mixing,
-        **fitted_arrays(method.estimators.fit(features, codes)),
-        **to_lend(runs, recipe),
-    }
-    job.progress("Training", 1.0)
-    return Model(channels, rate, recipe.model_dump(mode="json"), arrays, verdict)
+        job.note(f"{bad} of {bad + counts.sum()} trials had bad EEG and were left out of training.")
+    arrays = {"mixing": mixing, **fitted_arrays(method.estimators.fit(examples.features, examples.labels))}
+    return Model(runs[0].channels, runs[0].rate, recipe.model_dump(mode="json"), arrays)
 
 
 def _check(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> None:
@@ -93,31 +105,3 @@ def _check(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> None:
         raise BciError(f"The EEG to train on has no cue for {' or '.join(missing)}. {remedy}.")
     if others := [name for name in cues if name not in settings.classes]:
         job.note(f"Trials of {', '.join(others)} were left out: they are not among the 'classes'.")
-
-
-def _assess(
-    estimators: Pipeline, features: np.ndarray, codes: np.ndarray, recipe: Recipe, bad: int, job: Job
-) -> Verdict:
-    """Five folds, each with its own search and its own adaptation."""
-    chances = np.empty((len(codes), len(recipe.classes)))
-    for fold, (known, unseen) in enumerate(folds(codes, 5)):
-        job.progress("Cross-validating", 0.1 + 0.15 * fold)
-        fitted = clone(estimators).fit(features[known], codes[known])
-        chances[unseen] = [classify(fitted, trial) for trial in features[unseen]]
-    figures = figures_of(recipe.classes, codes, chances)
-    good = bool(figures["above_chance"]) and figures["kappa"] >= _USABLE_KAPPA
-    text = f"Cross-validated: {in_words(figures)}. "
-    if good:
-        text += "That is good enough to use."
-    elif figures["above_chance"]:
-        text += "That is above chance, but too often wrong to rely on. Practise with feedback, or add trials."
-    else:
-        text += (
-            "That is not above chance. Check the contact of the electrodes around C3, Cz and C4, that the "
-            "cues carry the right labels, and that the participant imagines how the movement feels, not how "
-            "it looks. Then record more trials. Some people show no usable response; the speller may suit "
-            "them better."
-        )
-    if bad:
-        text += f" Trials left out for bad EEG: {bad}."
-    return Verdict(good, text, {**figures, "bad_trials": bad})

@@ -61,9 +61,10 @@ class Epocher:
         self._offset = np.zeros(mixing.shape[1])
         self._stage = stage(len(mixing))
         self._rate, self._window, self._cues = rate, window, cues
-        self._length = round((window[1] - window[0]) * rate)
-        capacity = self._length + round((window[1] + _LATE_SECONDS) * rate) + _BLOCK
-        self.blank = stage(len(mixing))(np.ones((self._length, len(mixing))))
+        self.length = round((window[1] - window[0]) * rate)
+        """Samples in a window."""
+        capacity = self.length + round((window[1] + _LATE_SECONDS) * rate) + _BLOCK
+        self.blank = stage(len(mixing))(np.ones((self.length, len(mixing))))
         """A window of no EEG at all, to try estimators on. Making it also loads the compiled kernels."""
         self._output = Ring(capacity, self.blank.shape[1:])
         self._times, self._bad = Ring(capacity), Ring(capacity, dtype=bool)
@@ -98,19 +99,30 @@ class Epocher:
 
     def completed(self) -> Iterator[Trial]:
         """The trials whose windows have passed, each once."""
-        while self._waiting:
-            times = self._times.last(self._times.capacity)
-            opens = self._waiting[0][0] + self._window[0]
-            first = int(nearest_sample(times, opens, self._rate))
-            if first + self._length > len(times):
-                return
-            end = self._times.start + first + self._length
-            window = self.window_before(end) if times[first] - opens < _SETTLING_SECONDS else None
-            yield Trial(self._waiting.popleft()[1], end, float(times[first + self._length - 1]), window)
+        while (end := self.next_end()) is not None and end <= self.end:
+            cued, cue = self._waiting.popleft()
+            times = self._times.read(end - self.length, end)
+            in_time = times[0] - cued - self._window[0] < _SETTLING_SECONDS
+            yield Trial(cue, end, float(times[-1]), self.read(end - self.length, end) if in_time else None)
 
-    def window_before(self, end: int) -> np.ndarray | None:
-        """The stage's output in the window before sample number `end`; None if it is bad or not held."""
-        start = end - self._length
+    def next_end(self) -> int | None:
+        """The number of the first sample after the next trial's window, once that window has opened."""
+        first = self._sample_after_cue(self._window[0])
+        return None if first is None else first + self.length
+
+    def open_cue(self) -> int | None:
+        """The number of the sample at which the trial under way was cued."""
+        return self._sample_after_cue(0)
+
+    def _sample_after_cue(self, seconds: float) -> int | None:
+        if not self._waiting:
+            return None
+        times = self._times.last(self._times.capacity)
+        index = int(nearest_sample(times, self._waiting[0][0] + seconds, self._rate))
+        return self._times.start + index if index < len(times) else None
+
+    def read(self, start: int, end: int) -> np.ndarray | None:
+        """The stage's output from sample number `start` up to `end`; None if any is bad or not held."""
         if start < self._output.start or self._bad.read(start, end).any():
             return None
         return self._output.read(start, end)

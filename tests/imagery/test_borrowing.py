@@ -36,14 +36,16 @@ def test_a_calibration_lends_what_its_recording_does_in_our_order(settings, make
         calibration_of(theirs, settings(classes=["right", "left"]), tmp_path),
         recording_of(theirs, tmp_path / "other_raw.fif"),
     )
-    (shared, first), (_, second) = (borrow(settings(borrow=[f]), recipe, [ours], notes.append) for f in files)
+    (shared, first), (_, second) = (
+        borrow(settings(borrow=[f]), recipe, [ours], Job(note=notes.append)) for f in files
+    )
     assert shared == ["C4", "C3"]
     assert "2 of 3 channels" in notes[0]
     assert first[0] == pytest.approx(second[0], abs=1e-3)
     assert first[0][0, 0, 0] > 5 * first[0][0, 1, 1]  # their `left` stills C3
 
     chosen = settings(decoder="glrcsp+lda", borrow=[str(tmp_path / "*")])
-    assert borrow(chosen, recipe, [ours], notes.append)[1][1].tolist() == [24, 24]
+    assert borrow(chosen, recipe, [ours], Job(note=notes.append))[1][1].tolist() == [24, 24]
     model = PARADIGM.train([ours], chosen, Job(assess=False))
     assert np.array_equal(model.arrays["mixing"], [[1, 0, 0], [0, 0, 1]])
     assert PARADIGM.score([PARADIGM.test(model, chosen, ours)], chosen)["accuracy"] == 1

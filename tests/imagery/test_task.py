@@ -73,4 +73,5 @@ def test_an_export_holds_free_choices_only_when_asked(settings):
     markers, free = [Marker(0, text) for text in texts], settings(online_cues=False)
     assert [m.text for m in PARADIGM.export_events(markers, free, False)] == ["cue:any", "relax", "done:1"]
     assert PARADIGM.export_events(markers, free, True) == markers
-    assert PARADIGM.export_events(markers, settings(), False) == markers
+    cued = [Marker(0, "cue:left"), *markers[1:]]
+    assert PARADIGM.export_events([*cued, Marker(0, "decision:text:HI")], settings(), False) == cued

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from bci_rt.core.errors import BciError
@@ -13,7 +14,9 @@ def test_bad_trials_are_left_out_and_counted(settings, make_run):
     run.eeg.bad[[300, 900]] = True
     verdict = PARADIGM.train([run], settings(), Job()).verdict
     assert verdict.good
-    assert (verdict.figures["trials"], verdict.figures["bad_trials"]) == (22, 2)
+    assert (verdict.figures["trials"], verdict.figures["bad_trials"]) == (24, 2)
+    assert np.sum(verdict.figures["confusion"]) == 22
+    assert verdict.figures["accuracy"] == 22 / 24  # as `evaluate` counts them
 
 
 def test_movements_can_be_decoded_together_against_rest(settings, make_run):

@@ -1,0 +1,72 @@
+"""What the default decoder expects before it has seen a trial: physiology, and other people's effects.
+
+Imagining a movement lowers mu and beta power over that limb's part of the sensorimotor cortex: the hand's
+lies under C3 or C4 on the opposite side, and the feet's under Cz. Nothing here is fitted to recordings.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bci_rt.core.channels import find, is_site
+from bci_rt.imagery.loans import Loan
+from bci_rt.imagery.settings import IMAGERY, REST
+from bci_rt.learning.covariance import mean_whitener, tangent_matrices
+from bci_rt.learning.informed import Prior
+from bci_rt.physiology.head import place
+
+_BAND_WEIGHTS = np.array([0.6, 1.0, 0.8, 0.8, 1.0])
+"""Of SENSORIMOTOR_BANDS. The upper mu band is the most specific to one limb, and the lower the least."""
+_AREAS: dict[str, tuple[str, ...]] = {
+    "left": ("C4",),
+    **dict.fromkeys(("right", "hand", "close", "open", IMAGERY), ("C3",)),
+    "hands": ("C3", "C4"),
+    **dict.fromkeys(("foot", "feet"), ("Cz",)),
+    REST: (),
+}
+"""The sites under which each class lowers the power."""
+_REACH = 0.7
+"""The standard deviation of an area's weights, in steps of the 10-10 grid."""
+
+
+def prior_for(classes: Sequence[str], channels: Sequence[str], loans: Sequence[Loan]) -> Prior:
+    """For a decoder whose inputs lie at these sites. With no sites, only the bands are known."""
+    if not channels:
+        return Prior(_BAND_WEIGHTS)
+    known = all(name in _AREAS for name in classes)
+    return Prior(
+        _BAND_WEIGHTS,
+        np.array([_topography(name, channels) for name in classes]) if known else None,
+        _mirror(channels) if set(classes) == {"left", "right"} else None,
+        np.array([_recentred(loan, channels) for loan in loans]) if loans else None,
+    )
+
+
+def _topography(name: str, channels: Sequence[str]) -> np.ndarray:
+    """(channels,) of negative weights. An area that has lost a lead weighs as much by its neighbours."""
+    places = np.array([place(channel) if is_site(channel) else (np.inf, 0) for channel in channels])
+    change = np.zeros(len(channels))
+    for site in _AREAS[name]:
+        weights = np.exp(-np.square(places - place(site)).sum(axis=1) / (2 * _REACH**2))
+        change -= weights / max(weights.sum(), 0.5) / len(_AREAS[name])
+    return change
+
+
+def _mirror(channels: Sequence[str]) -> np.ndarray | None:
+    """Each channel's partner on the other side, or itself if it has none. None if no channel has one."""
+    places = {place(channel): i for i, channel in enumerate(channels) if is_site(channel)}
+    partners = np.arange(len(channels))
+    for (right, front), i in places.items():
+        partners[i] = places.get((-right, front), i)
+    return partners if (partners != np.arange(len(channels))).any() else None
+
+
+def _recentred(loan: Loan, channels: Sequence[str]) -> np.ndarray:
+    """A lender's class means in the tangent space at their own centre; zero for the channels they lack."""
+    assert loan.means is not None
+    found = {i: j for i, name in enumerate(channels) if (j := find(name, loan.mean_channels)) is not None}
+    ours, theirs = np.array(list(found)), np.array(list(found.values()))
+    means = loan.means[..., theirs[:, None], theirs]
+    tangent = np.zeros((*means.shape[:2], len(channels), len(channels)))
+    tangent[..., ours[:, None], ours] = tangent_matrices(means, mean_whitener(means))
+    return tangent
