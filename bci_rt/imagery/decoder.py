@@ -40,7 +40,7 @@ class ImageryDecoder:
                 f"This calibration was made with the estimator {recipe.decoder}, and a calibration "
                 f"never runs code by itself. If you trust it, add --decoder {recipe.decoder}."
             )
-        self._method = method_of(Setup(recipe, model.rate, settings.adaptation))
+        self._method = method_of(Setup(recipe, model.rate, settings.drift_trials))
         restore(self._method.estimators, model.arrays)
         first = self._method.estimators[0]
         self._adaptive = first if isinstance(first, RecentredTangentSpace) else None

@@ -2,6 +2,7 @@
 
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
+from bci_rt.imagery.answering import AnswerTask
 from bci_rt.imagery.borrowing import lend
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
@@ -26,11 +27,13 @@ PARADIGM = Paradigm(
     main_settings={
         "trials": "Calibration trials",
         "online_trials": "Online trials",
-        "language": "Language",
         "online_cues": "Cues online",
+        "language": "Language",
+        "press_key": "Key for the first class, or for yes",
+        "press_other_key": "Key for the second class, or for no",
     },
     calibration_task=CalibrationTask,
-    online_task=OnlineTask,
+    online_task=lambda settings, context: (AnswerTask if settings.answers else OnlineTask)(settings, context),
     measures=MEASURES,
     report="bci_rt.imagery.report",
     responses=ImageryResponses,

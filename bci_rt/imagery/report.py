@@ -1,8 +1,9 @@
-"""Motor imagery's pictures."""
+"""Motor imagery's sections of a report."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import eigh
@@ -23,15 +24,21 @@ from bci_rt.figures.plots import (
     time_frequency,
 )
 from bci_rt.framework.report import ReportData
+from bci_rt.imagery.answers import UNSURE
+from bci_rt.imagery.markers import ANSWER, CLASS, Expected, Question
+from bci_rt.imagery.settings import ANY
 from bci_rt.imagery.stages import band_pass
 from bci_rt.learning.covariance import covariances, mean_power
+from bci_rt.recordings.recording import Recording
+
+Section = Callable[[ReportData], Iterator[page.Html]]
 
 _BEFORE = -1.25
 _RIDGE = 0.01
 
 
 def _epochs(subject: ReportData, name: str) -> np.ndarray:
-    return epochs_after(subject.runs, Cue(name).text, _BEFORE, subject.settings.window[1] + 0.25)
+    return epochs_after(subject.runs, Cue(name), _BEFORE, subject.settings.window[1] + 0.25)
 
 
 def rhythms(subject: ReportData) -> Iterator[page.Html]:
@@ -50,8 +57,8 @@ def rhythms(subject: ReportData) -> Iterator[page.Html]:
     figure.colorbar(image, ax=axes, label="dB", shrink=0.7)
     yield page.picture(
         figure,
-        "Power against the second before the cue. Blue is the drop that imagery causes. Each site is taken "
-        "less its neighbours, where it has any.",
+        "Power relative to the second before the cue. Blue is the drop that imagery causes. Each channel is "
+        "shown after a Laplacian filter, where it has neighbours.",
     )
 
 
@@ -82,7 +89,8 @@ def patterns(subject: ReportData) -> Iterator[page.Html]:
 
 
 def over_time(subject: ReportData) -> Iterator[page.Html]:
-    scores = subject.scores
+    """From the verdict's own cross-validation, unless it is of version 1, which kept no curves."""
+    scores = subject.figures if "over_time" in subject.figures else subject.scores
     curves = {name: np.array(values, dtype=float) for name, values in scores["over_time"].items()}
     figure, ((accuracy, kappa, bits),) = panels(3, height=2.6, sharex=True)
     seconds = curves["seconds"]
@@ -100,12 +108,15 @@ def over_time(subject: ReportData) -> Iterator[page.Html]:
     bits.set(title="Mutual information, bits", ylim=(0, None))
     accuracy.legend(loc="lower right")
     bits.legend()
-    source = (
-        "The calibration's continuous output"
-        if subject.model
-        else "The continuous output in contiguous folds or files left out"
+    caption = (
+        "The output that the feedback bar shows, on trials that the decoder was not trained on. It ends at "
+        f"the decision, with {scores['accuracy']:.0%} right. STMI is {scores['stmi']:.2f} bits a second."
     )
-    yield page.picture(figure, f"{source}. STMI is {scores['stmi']:.2f} bits a second.")
+    if scores is not subject.figures:
+        caption += (
+            " This older calibration's verdict used other folds; training it again makes the two agree."
+        )
+    yield page.picture(figure, caption)
 
 
 def confusion(subject: ReportData) -> Iterator[page.Html]:
@@ -114,9 +125,44 @@ def confusion(subject: ReportData) -> Iterator[page.Html]:
     yield page.table(["", *(f"decided {name}" for name in classes)], rows)
 
 
-SECTIONS = {
-    "Time-frequency maps": rhythms,
-    "Spatial patterns": patterns,
-    "Over the trial": over_time,
-    "Confusion": confusion,
+def answers(subject: ReportData) -> Iterator[page.Html]:
+    rows = [row for recording in subject.recordings for row in _questions(recording)]
+    if rows:
+        yield page.table(["Question", "Answer", "Known answer", "Confidence", "Trials", "Seconds"], rows)
+
+
+def _questions(recording: Recording) -> Iterator[list[object]]:
+    asked = Question.among(recording.markers)
+    for (start, question), (end, _) in pairwise([*asked, (np.inf, Question(""))]):
+        decisions = [decision for decision in recording.decisions if start < decision.time < end]
+        known = "".join(
+            each.answer for time, each in Expected.among(recording.markers) if start <= time < end
+        )
+        trials = sum(decision.kind == CLASS for decision in decisions)
+        words = question.words or "(asked aloud)"
+        if (answer := next((each for each in decisions if each.kind == ANSWER), None)) is None:
+            yield [words, "not finished", known, "", trials, ""]
+        elif answer.value == UNSURE:
+            yield [words, "cannot tell", known, "", trials, round(answer.time - start)]
+        else:
+            yield [words, answer.value, known, f"{answer.confidence:.0%}", trials, round(answer.time - start)]
+
+
+def _if_cued(section: Section) -> Section:
+    """Where the participant chose the classes, there is no truth to draw against."""
+
+    def drawn(subject: ReportData) -> Iterator[page.Html]:
+        markers = [marker for recording in subject.recordings for marker in recording.markers]
+        if not Question.among(markers) and all(cue.name != ANY for _, cue in Cue.among(markers)):
+            yield from section(subject)
+
+    return drawn
+
+
+SECTIONS: dict[str, Section] = {
+    "Answers": answers,
+    "Time-frequency maps": _if_cued(rhythms),
+    "Spatial patterns": _if_cued(patterns),
+    "Over the trial": _if_cued(over_time),
+    "Confusion": _if_cued(confusion),
 }

@@ -53,6 +53,25 @@ class TrialsResult(TaskResult):
     undecided: NotRequired[int]
 
 
+class AnsweredQuestion(TypedDict):
+    """`answer` is `yes`, `no` or `unsure`; `seconds` count from the question's appearance."""
+
+    question: str
+    answer: str
+    expected: str | None
+    confidence: float
+    trials: int
+    seconds: float
+
+
+class AnswersResult(TaskResult):
+    questions: int
+    unsure: int
+    trials: int
+    answers: list[AnsweredQuestion]
+    seconds_per_answer: NotRequired[float]
+
+
 MEASURES = {
     "accuracy": Measure("Accuracy", "%", outcome=True),
     "accuracy_low": Measure("Accuracy, lower end of its 95% interval", "%"),
@@ -69,6 +88,9 @@ MEASURES = {
     "accuracy_from_eyes": Measure("Accuracy from eye movements alone", "%"),
     "accuracy_from_muscle": Measure("Accuracy from muscle activity alone", "%"),
     "accuracy_from_visual_cortex": Measure("Accuracy from the visual cortex alone", "%"),
+    "seconds_per_answer": Measure("Median time for an answer", "s", outcome=True),
+    "questions": Measure("Questions"),
+    "unsure": Measure("Questions that got no answer"),
     "trials": Measure("Trials"),
     "undecided": Measure("Trials left undecided"),
     "bad_trials": Measure("Trials with bad EEG"),

@@ -9,11 +9,13 @@ from functools import partial
 from typing import Any
 
 from bci_rt.display.scene import ACCENT, BAD, DIM, GOOD, HEIGHT, PANEL, TEXT, WARN, WIDTH, Canvas, Colour
+from bci_rt.display.text import wrap
 from bci_rt.display.views import View
 from bci_rt.imagery import wording
+from bci_rt.imagery.answers import NO, UNSURE, YES
 from bci_rt.imagery.pictures import has_picture, paint
 from bci_rt.imagery.settings import ANY, ImagerySettings
-from bci_rt.imagery.views import Cross, Decided, Imagine
+from bci_rt.imagery.views import Answered, Asking, Cross, Decided, Imagine, Waiting
 
 BAR = (38, 84, 140)
 _X, _Y = WIDTH / 2, HEIGHT / 2
@@ -25,12 +27,15 @@ class ImageryScene:
     def __init__(self, settings: dict[str, Any]) -> None:
         checked = ImagerySettings.model_validate(settings)
         self._meanings, self._outputs, self._language = checked.meanings, checked.outputs, checked.language
+        self._answers = checked.answers
 
     def rehearsal(self) -> Iterator[View]:
         for cue in dict.fromkeys((*self._meanings, *self._outputs, ANY)):
             yield Imagine(cue)
             for decided in (*self._outputs, ""):
                 yield Decided(cue, decided)
+        if self._answers:
+            yield from (Asking("", *self._outputs[::order]) for order in (1, -1))
 
     def draw(self, canvas: Canvas, view: View, evidence: dict[str, float]) -> None:
         match view:
@@ -40,6 +45,12 @@ class ImageryScene:
                 self._imagine(canvas, view, evidence)
             case Decided(cue, decided):
                 self._decided(canvas, self._meanings.get(cue), decided)
+            case Waiting():
+                canvas.text(wording.say(wording.WAITING, self._language), _X, _Y, 44, DIM)
+            case Asking():
+                self._asking(canvas, view)
+            case Answered():
+                self._answered(canvas, view)
 
     def _imagine(self, canvas: Canvas, view: Imagine, evidence: dict[str, float]) -> None:
         """Feedback is the probability of the cued class; with no cue, of the likeliest, which is shown."""
@@ -64,6 +75,21 @@ class ImageryScene:
             words = wording.say(verdict, language, wording.caption(wanted, language).lower())
             canvas.text(words, _X, _CAPTION_Y + 80, 40)
 
+    def _asking(self, canvas: Canvas, view: Asking) -> None:
+        language = self._language
+        _question(canvas, view.question or wording.say(wording.LISTEN, language))
+        for answer, name, y in ((YES, view.yes, _Y + 20), (NO, view.no, _Y + 130)):
+            if name:
+                word = wording.say(wording.ANSWER_WORDS[answer], language)
+                canvas.text(f"{word}: {wording.caption(name, language).lower()}", _X, y, 72, ACCENT)
+
+    def _answered(self, canvas: Canvas, view: Answered) -> None:
+        _question(canvas, view.question)
+        word = wording.say(wording.ANSWER_WORDS[view.answer], self._language)
+        canvas.text(word, _X, _Y + 70, 130, WARN if view.answer == UNSURE else GOOD)
+        if view.silent:
+            canvas.text(wording.say(wording.NO_SPEECH, self._language), _X, HEIGHT - 90, 32, WARN)
+
     def _picture(self, canvas: Canvas, name: str, colour: Colour) -> None:
         caption = wording.caption(name, self._language)
         if has_picture(name):
@@ -71,6 +97,13 @@ class ImageryScene:
             canvas.text(caption, _X, _CAPTION_Y, 44, colour)
         else:
             canvas.text(caption, _X, _Y, min(80, 1.6 * _BAR_SIZE / len(caption) + 10), colour)
+
+
+def _question(canvas: Canvas, words: str) -> None:
+    """Above the middle, on as many lines as it needs."""
+    lines = wrap(words, 48, WIDTH - 240) if words else []
+    for row, line in enumerate(lines):
+        canvas.text(line, _X, _Y - 110 - 64 * (len(lines) - 1 - row), 48)
 
 
 def _cross(canvas: Canvas) -> None:

@@ -4,18 +4,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from bci_rt.framework.settings import Seconds, Settings, Span
+from bci_rt.framework.settings import Seconds, Span
+from bci_rt.saying.keystrokes import KeyName
+from bci_rt.saying.settings import NONE, NameOrPath, VoiceSettings
 
 REST = "rest"
 IMAGERY = "imagery"
 """The class of every movement, when they are decoded together against rest."""
 ANY = "any"
 """The cue that leaves the choice to the participant."""
+LONGEST_QUESTION = 200
 
 Name = Annotated[str, Field(pattern=r"^\w[\w -]{0,23}$")]
+QuestionText = Annotated[str, Field(min_length=1, max_length=LONGEST_QUESTION, pattern=r"^[^\r\n]*$")]
 
 
-class ImagerySettings(Settings):
+class ImagerySettings(VoiceSettings):
     paradigm: Literal["imagery"] = "imagery"
     classes: list[Name] = Field(default=["left", "right"], min_length=2, max_length=6)
     against_rest: bool = False
@@ -51,6 +55,24 @@ class ImagerySettings(Settings):
     gap_seconds: Span = (1.5, 2.5)
     """The blank between trials lasts a random time in this range."""
 
+    press_key: KeyName | None = None
+    """Pressed in another program when the first class is decided, or the answer is yes."""
+    press_other_key: KeyName | None = None
+    """Likewise for the second class, or for no."""
+
+    answers: bool = False
+    """Whether an online session answers questions with yes or no."""
+    questions: dict[QuestionText, Literal["yes", "no"] | None] = Field(default={}, max_length=1000)
+    """Asked in turn, each with its right answer if that is known. With none, the operator asks."""
+    most_trials: int = Field(default=30, ge=6, le=200)
+    """Of one question."""
+    answer_error: float = Field(default=0.05, ge=0.001, le=0.1)
+    """The most often that a participant with no control is taken to say yes, and likewise no."""
+    swap_sides: bool = True
+    """Whether the classes change their meanings after every third trial."""
+    voice: NameOrPath = NONE
+    """As for every paradigm that speaks, but only a protocol that answers questions asks for a download."""
+
     @field_validator("classes")
     @classmethod
     def _distinct(cls, classes: list[str]) -> list[str]:
@@ -80,6 +102,19 @@ class ImagerySettings(Settings):
             raise ValueError(f"'against_rest' needs '{REST}' among the 'classes'")
         return self
 
+    @model_validator(mode="after")
+    def _can_answer(self) -> Self:
+        if self.answers and (len(self.classes) != 2 or self.against_rest):
+            raise ValueError(
+                "'answers' needs two 'classes', one for yes and one for no, and no 'against_rest'"
+            )
+        return self
+
+    @property
+    def drift_trials(self) -> int:
+        """`adaptation`, or 0 where one class is repeated so often that it would look like drift."""
+        return 0 if self.answers and not self.swap_sides else self.adaptation
+
     @property
     def meanings(self) -> dict[str, str]:
         """The class that is right after each cue."""
@@ -92,6 +127,9 @@ class ImagerySettings(Settings):
 
     def purpose(self) -> str:
         return f"imagery of {', '.join(sorted(self.classes))}" + " against rest" * self.against_rest
+
+    def spoken_language(self) -> str:
+        return self.language
 
     def conditions(self) -> dict[str, object]:
         conditions: dict[str, object] = {"seconds of imagery": max(self.imagery_seconds, self.window[1])}

@@ -1,6 +1,6 @@
 """The trials of motor imagery: cross, beep and cue, the rising bar, the result, and a blank."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -15,6 +15,7 @@ from bci_rt.imagery.markers import CLASS, Relax, Result
 from bci_rt.imagery.results import TrialsResult
 from bci_rt.imagery.settings import ANY, REST, ImagerySettings
 from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
+from bci_rt.saying.keystrokes import KeyPresser
 
 _ROUNDS = 5
 """Cues are balanced within this many rounds of all classes, so a session cut short is balanced too."""
@@ -23,9 +24,14 @@ _BAR_STEP_SECONDS = 0.2
 
 
 class ImageryTask(Task):
-    """What all of imagery's tasks share: the steps of one trial, and the wait for its decision."""
+    """What all of imagery's tasks share: the steps of one trial, the wait for its decision, and the keys.
 
-    def __init__(self, settings: ImagerySettings, context: Context, total: int | None) -> None:
+    The first two of `outcomes` press the keys that the settings name.
+    """
+
+    def __init__(
+        self, settings: ImagerySettings, context: Context, total: int | None, outcomes: Sequence[str] = ()
+    ) -> None:
         super().__init__(context, total)
         self.settings = settings
         self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
@@ -34,10 +40,20 @@ class ImageryTask(Task):
         self._bar_moves = settings.feedback_after < self._imagery_seconds
         self._cued_at: float | None = None
         """The time of the last cue, until its decision has been taken."""
+        keys = zip(outcomes, (settings.press_key, settings.press_other_key), strict=False)
+        self.keys = {outcome: KeyPresser(key, context) for outcome, key in keys if key}
 
     def shown(self, marker: Marker) -> None:
         if Cue.of(marker):
             self._cued_at = marker.time
+
+    def close(self) -> None:
+        for key in self.keys.values():
+            key.close()
+
+    def _press_key(self, outcome: str) -> None:
+        if outcome in self.keys:
+            self.keys[outcome].press()
 
     def _say(self, english: str, *parts: object) -> str:
         return wording.say(english, self.language, *parts)
@@ -81,8 +97,10 @@ class ImageryTask(Task):
 class _Series(ImageryTask):
     """A series of trials in which each class is cued in turn, with breaks."""
 
-    def __init__(self, settings: ImagerySettings, context: Context, total: int | None) -> None:
-        super().__init__(settings, context, total)
+    def __init__(
+        self, settings: ImagerySettings, context: Context, total: int | None, outcomes: Sequence[str] = ()
+    ) -> None:
+        super().__init__(settings, context, total, outcomes)
         self._seed = int(context.rng.integers(2**32))
         self._round = settings.classes + [REST] * (len(settings.classes) - 2) * (REST in settings.classes)
 
@@ -147,7 +165,7 @@ class OnlineTask(_Series):
     title = wording.ONLINE
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
-        super().__init__(settings, context, settings.online_trials)
+        super().__init__(settings, context, settings.online_trials, settings.outputs)
         opening = wording.CUED if settings.online_cues else wording.UNCUED
         self.instructions = self._instructions(opening, wording.BAR_IS_FEEDBACK, settings.result_seconds)
         self._right = self._undecided = 0
@@ -159,6 +177,7 @@ class OnlineTask(_Series):
             yield Step(Cross(), self.settings.cross_seconds)
             yield from self._imagine(cue, feedback=True)
             decision = yield from self._decision()
+        self._press_key(decision.value)
         self._right += decision.value == self.settings.meanings.get(cue)
         self._undecided += not decision.value
         self.complete()

@@ -81,7 +81,8 @@ def _cross_validate(
 
 def _stratified_folds(runs: list[Run], settings: ImagerySettings) -> list[Fold]:
     """Each fold tests a stretch of each class's trials, whichever runs they are in."""
-    meanings, fold_of = settings.meanings, {}
+    meanings = settings.meanings
+    fold_of: dict[tuple[int, float], int] = {}
     for name in settings.outputs:
         trials = [
             (number, time)

@@ -35,3 +35,26 @@ class Decided(View):
 
     cue: str
     decided: str
+
+
+@dataclass(frozen=True)
+class Waiting(View):
+    """No question has been asked."""
+
+
+@dataclass(frozen=True)
+class Asking(View):
+    """A question, which is empty if it was asked aloud; perhaps with the classes that mean yes and no."""
+
+    question: str
+    yes: str = ""
+    no: str = ""
+
+
+@dataclass(frozen=True)
+class Answered(View):
+    """`silent` tells the participant that speech has failed."""
+
+    question: str
+    answer: str
+    silent: bool = False

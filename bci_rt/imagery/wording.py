@@ -1,5 +1,6 @@
 """What imagery says to the participant, and its Persian translations, which are model-written."""
 
+from bci_rt.imagery.answers import NO, UNSURE, YES
 from bci_rt.imagery.settings import ANY, IMAGERY, REST
 
 CALIBRATION = "Motor imagery: calibration"
@@ -18,6 +19,20 @@ MISSED = "Missed: the cue was {}"
 DISTURBED = "No decision: the signal was disturbed"
 RIGHT_OF = "{} of {} trials right."
 
+ANSWERS = "Yes or no"
+HOW_TO_ANSWER = "You will be asked questions. Answer by imagining a movement. For yes: {}. For no: {}."
+SIDES_SWAP = "Every three turns, the two change places. The screen and the voice will tell you."
+REPEATS = (
+    "From each beep, imagine your answer until you hear “relax”. This repeats until the answer is clear."
+)
+ANSWER_TAKES = "An answer takes about a minute, and at most {} minutes."
+WAITING = "Waiting for a question"
+LISTEN = "Answer the question that you have just heard."
+SIDES = "For yes: {}. For no: {}."
+RELAX = "Relax"
+NO_SPEECH = "The voice is not working."
+
+ANSWER_WORDS = {YES: "Yes", NO: "No", UNSURE: "Cannot tell"}
 CAPTIONS = {
     "left": "Left hand",
     "right": "Right hand",
@@ -48,6 +63,20 @@ TRANSLATIONS = {
         MISSED: "نادرست: نشانه {} بود",
         DISTURBED: "بدون نتیجه: سیگنال مختل بود",
         RIGHT_OF: "{} نوبت از {} نوبت درست بود.",
+        ANSWERS: "بله یا نه",
+        HOW_TO_ANSWER: "از شما سؤال می‌شود. با تصور یک حرکت پاسخ دهید. برای بله: {}. برای نه: {}.",
+        SIDES_SWAP: "هر سه نوبت، جای این دو عوض می‌شود. صفحه و صدا به شما خبر می‌دهند.",
+        REPEATS: "با هر بوق، پاسخ خود را تصور کنید تا «راحت باشید» را بشنوید. "
+        "این کار تا روشن شدن پاسخ تکرار می‌شود.",
+        ANSWER_TAKES: "هر پاسخ حدود یک دقیقه و حداکثر {} دقیقه طول می‌کشد.",
+        WAITING: "در انتظار سؤال",
+        LISTEN: "به سؤالی که شنیدید پاسخ دهید.",
+        SIDES: "برای بله: {}. برای نه: {}.",
+        RELAX: "راحت باشید",
+        NO_SPEECH: "صدا کار نمی‌کند.",
+        "Yes": "بله",
+        "No": "نه",
+        "Cannot tell": "معلوم نشد",
         "Left hand": "دست چپ",
         "Right hand": "دست راست",
         "Right foot": "پای راست",

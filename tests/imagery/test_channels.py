@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from bci_rt.core.errors import BciError
 from bci_rt.framework.paradigm import Job
 from bci_rt.imagery.channels import choose, mixing_of
 from bci_rt.imagery.paradigm import PARADIGM
+from bci_rt.imagery.prior import prior_for
 
 CAP = ["Fp1", "Fz", "FC3", "C3", "CP3", "C4", "Pz", "O1"]
 
@@ -44,3 +47,22 @@ def test_128_channels_whose_names_are_no_sites_are_all_used_with_a_note(settings
     run.eeg.data[:, 2:40] = run.eeg.data[:, [0, 1] * 19] + 0.2 * run.eeg.data[:, 2:40]
     assert PARADIGM.train([run], settings(), Job(note=notes.append)).verdict.good
     assert "all 128 are taken" in notes[0]
+
+
+@pytest.mark.parametrize("decoder", ["default", "bp+tdp", "csp+lda", "raw+mlp"])
+def test_every_family_goes_on_without_c3(decoder, settings, make_run):
+    run, chosen = make_run(channels=["C1", "C4", "Cz", "Pz"]), settings(decoder=decoder)
+    taken = [run.channels.index(name) for name in choose(chosen, run.channels)]
+    run = replace(
+        run, channels=[run.channels[i] for i in taken], eeg=replace(run.eeg, data=run.eeg.data[:, taken])
+    )
+    assert PARADIGM.train([run], chosen, Job()).verdict.figures["above_chance"]
+
+
+def test_the_expected_drop_lies_over_the_opposite_hemisphere_also_without_c3():
+    channels = ["FC3", "C1", "Cz", "C2", "C4", "FC4"]
+    prior = prior_for(["left", "right"], channels, [])
+    assert [channels[i] for i in prior.topographies.argmin(axis=1)] == ["C4", "FC3"]
+    assert prior.topographies.sum(axis=1) == pytest.approx([-1, -1])
+    assert prior.mirror.tolist() == [5, 3, 2, 1, 4, 0]
+    assert prior_for(["tongue", "left"], channels, []).topographies is None

@@ -66,8 +66,12 @@ def test_missing_arrays_are_explained(model, settings):
         PARADIGM.decoder(replace(model, arrays={"mixing": model.arrays["mixing"]}), settings())
 
 
-@pytest.mark.parametrize("saved", json.loads(Path(__file__).with_name("models-v1.json").read_text()))
-def test_models_of_version_1_decide_as_they_did(saved, settings, make_run):
+def saved_models(version):
+    return json.loads(Path(__file__).with_name(f"models-v{version}.json").read_text())
+
+
+@pytest.mark.parametrize("saved", saved_models(1) + saved_models(2))
+def test_saved_models_decide_as_they_did(saved, settings, make_run):
     arrays = {name: np.array(values) for name, values in saved["arrays"].items()}
     run = make_run(1, trials=2, channels=["C3", "C4"])
     t = run.eeg.times[:, None]
@@ -76,3 +80,27 @@ def test_models_of_version_1_decide_as_they_did(saved, settings, make_run):
     decisions = decode(decoder, run.eeg, run.markers)
     assert [d.value for d in decisions] == saved["values"]
     assert [d.confidence for d in decisions] == pytest.approx(saved["confidences"], abs=1e-4)
+
+
+@pytest.mark.parametrize("decoder", ["default", "csp+lda"])
+def test_the_bar_follows_the_imagery_as_soon_as_it_appears(decoder, settings, make_run):
+    """Half a second into the window, a whole window would still hold mostly the trial before."""
+    chosen, run = settings(decoder=decoder), make_run(1, trials=30)
+    live = PARADIGM.decoder(PARADIGM.train([make_run()], chosen, Job(assess=False)), chosen)
+    pushed, at_cue, after_a_second = 0, [], []
+    for time, cue in Cue.among(run.markers):
+        live.mark(cue.at(time))
+        for seconds, found in ((0.2, at_cue), (1, after_a_second)):
+            live.push(run.eeg[pushed : (pushed := round((time + seconds) * run.rate))])
+            found.append(live.evidence[cue.name])
+    assert set(at_cue) == {0.5}
+    assert np.mean(np.array(after_a_second) > 0.5) > 0.9
+
+
+def test_the_last_samples_of_a_window_need_no_eigendecomposition(model, settings, make_run, monkeypatch):
+    run, decoder = make_run(1, trials=1), PARADIGM.decoder(model, settings())
+    decoder.mark(run.markers[0])
+    assert not decoder.push(run.eeg[:446])
+    monkeypatch.delattr(np.linalg, "eigh")
+    (decision,) = decoder.push(run.eeg[446:450])
+    assert Cue(decision.value) == Cue.of(run.markers[0])

@@ -55,6 +55,7 @@ def test_grasping_says_which_hand(language, hand):
 
 def test_every_text_has_its_persian():
     texts = [text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)]
-    english = {*texts, *wording.CAPTIONS.values()} - {*wording.CAPTIONS}
+    english = {*texts, *wording.CAPTIONS.values(), *wording.ANSWER_WORDS.values()}
+    english -= {*wording.CAPTIONS, *wording.ANSWER_WORDS}
     assert english == wording.TRANSLATIONS["fa"].keys()
     assert all(text.count("{}") == wording.TRANSLATIONS["fa"][text].count("{}") for text in english)
