@@ -24,9 +24,9 @@ class SpellerDecoder:
 
     def __init__(self, model: Model, settings: SpellerSettings, listener: Listener | None = None) -> None:
         self._settings = settings
-        self.learner = ScorerLearner(model)
+        self._learner = ScorerLearner(model)
         self._epocher = Epocher(EpochFormat(**model.parameters["shape"]), len(model.channels), model.rate)
-        self._selector = Selector(settings, ScoreStatistics.of(model), self.learner.learn)
+        self._selector = Selector(settings, ScoreStatistics.of(model), self._learner.learn)
         self._listener = listener
         self._pauses: deque[float] = deque()
 
@@ -48,17 +48,17 @@ class SpellerDecoder:
 
     def learned(self) -> Model | None:
         self._selector.finish_learning()
-        return self.learner.model(self._selector.response, self._settings)
+        return self._learner.model(self._selector.response, self._settings)
 
     def _select(self, events: Iterable[ReadyEvent]) -> list[Decision]:
         decisions = []
         for ready in events:
             if isinstance(ready.event, Attempt):
-                self.learner.take_over(ready.time)
+                self._learner.take_over(ready.time)
             ratio, trusted = None, False
             if ready.epoch is not None:
-                ratio = float(log_ratios(self.learner.arrays, ready.epoch[None])[0])
-                trusted = not ready.bad and not is_artefact(ready.epoch, self.learner.arrays["deviation"])
+                ratio = float(log_ratios(self._learner.arrays, ready.epoch[None])[0])
+                trusted = not ready.bad and not is_artefact(ready.epoch, self._learner.arrays["deviation"])
             if self._listener:
                 self._listener(ready, ratio, trusted)
             if isinstance(ready.event, Pause):

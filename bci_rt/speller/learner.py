@@ -25,7 +25,7 @@ _FEWEST_WITHOUT_CUED = 200
 """The targets that are needed where the calibration kept no epochs, as those of version 1 did not."""
 _HELD_OUT = 100
 _FIT_SECONDS = 10.0
-_FEWEST_KEYS_TO_SAVE = 10
+_FEWEST_TARGETS_TO_SAVE = 30
 
 
 def cued_examples(epochs: np.ndarray, targets: np.ndarray) -> Arrays:
@@ -98,9 +98,10 @@ class ScorerLearner:
 
     def model(self, response: ResponseTracker, settings: SpellerSettings) -> Model | None:
         """All that has been learned, with a verdict; None after too few keys."""
-        if self._keys < _FEWEST_KEYS_TO_SAVE:
+        targets = np.array([target for _, target in self._labelled], dtype=bool)
+        if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS_TO_SAVE:
             return None
-        arrays = self.final_arrays()
+        arrays = self._final_arrays()
         strength = max(response.strength, STRENGTHS[0])
         statistics = replace(
             ScoreStatistics.normal(strength),
@@ -113,12 +114,12 @@ class ScorerLearner:
             self._model.arrays | arrays | {"likelihood": likelihood, "score_statistics": statistics.array()}
         )
         arrays |= {_name("recent", target): np.array(epochs) for target, epochs in self._recent.items()}
-        scores, targets = map(np.array, zip(*self._labelled, strict=True))
+        scores = np.array([value for value, _ in self._labelled])
         return replace(
             self._model, arrays=arrays, verdict=judge_learned(scores, targets, settings, self._keys)
         )
 
-    def final_arrays(self) -> Arrays:
+    def _final_arrays(self) -> Arrays:
         """The scorer after a last fit on whatever is new. It waits for that."""
         self.take_over(np.inf)
         if self._new_targets() >= _FEWEST_NEW_TARGETS:

@@ -1,5 +1,8 @@
 """Responses to the speller's flashes."""
 
+from collections import deque
+from math import inf
+
 import numpy as np
 
 from bci_rt.core.events import Marker
@@ -16,33 +19,55 @@ _LAPSES = 0.05
 class SpellerResponses:
     """Attends the cued key. With no cue it spells `text`, corrects its errors, and then looks away.
 
-    To wake the speller it tries the switch, if there is one, and then the Sleep key.
+    To wake the speller it tries the switch, if there is one, and then the Sleep key. With the trait
+    `rest_seconds` it never ends: it has each line of `text` spoken in turn, looks away for so long, and
+    begins again.
     """
 
     def __init__(self, brain: Brain) -> None:
-        sites, text, self._activations = brain.sites, brain.person.text, brain.activations
-        self._skill, self._text, self._rng = brain.person.skill, text.upper(), brain.rng
+        sites, person, self._activations = brain.sites, brain.person, brain.activations
+        self._skill, self._rng = person.skill, brain.rng
+        self._rest_seconds = person.traits.get("rest_seconds")
+        text = person.text.upper()
+        self._lines = deque([text] if self._rest_seconds is None else text.split("\n"))
+        self._lines_spoken = 0
         self._visual = field(sites, (-2.8, -3), 2.2) + field(sites, (2.8, -3), 2.2)
         self._p300 = field(sites, (0, -1.3), 3.2)
         self._attended: set[str] = set()
         self._waves: list[tuple[float, float, np.ndarray]] = []
-        self._wants_to_type, self._tried_switch = bool(text), False
+        """The time of the peak, its width in seconds, and the µV at each site."""
+        self._types_from = -inf if text else inf
+        self._tried_switch = False
 
     def see(self, marker: Marker) -> None:
         match event := read_event(marker):
             case Cue(key):
                 self._attended = {key}
             case Typed(line):
-                self._attended, self._tried_switch = self._next_key(line), False
-                self._wants_to_type = bool(self._attended)
+                self._read(line, marker.time)
+            case Asleep() if marker.time < self._types_from:
+                self._attended = set()
+            case Asleep() if event == ASLEEP_WITH_SWITCH and not self._tried_switch:
+                self._attended, self._tried_switch = set(), True
+                self._activations.append(marker.time + 5)
             case Asleep():
-                by_switch = event == ASLEEP_WITH_SWITCH and not self._tried_switch
-                self._attended = {SLEEP} if self._wants_to_type and not by_switch else set()
-                if by_switch and self._wants_to_type:
-                    self._activations.append(marker.time + 5)
-                    self._tried_switch = True
+                self._attended = {SLEEP}
             case Flash(keys):
                 self._respond(marker.time, attended=not self._attended.isdisjoint(keys))
+
+    def _read(self, typed: str, time: float) -> None:
+        """Choose what to attend to, given the line on the screen."""
+        self._tried_switch = False
+        if self._rest_seconds is None:
+            self._attended = self._next_key(typed)
+            self._types_from = -inf if self._attended else inf
+            return
+        if self._attended == {"Speak"} and not typed:
+            self._lines.rotate(-1)
+            self._lines_spoken += 1
+            if self._lines_spoken % len(self._lines) == 0:
+                self._types_from = time + self._rest_seconds
+        self._attended = set() if time < self._types_from else self._next_key(typed) or {"Speak"}
 
     def _respond(self, onset: float, attended: bool) -> None:
         """Every flash evokes a small visual wave, and an attended one also an N200 and a P300."""
@@ -53,11 +78,12 @@ class SpellerResponses:
             self._waves.append((onset + self._rng.normal(0.35, 0.025), 0.06, 9 * size * self._p300))
 
     def _next_key(self, typed: str) -> set[str]:
-        if typed.rstrip().endswith(self._text):
+        text = self._lines[0]
+        if typed.rstrip().endswith(text):
             return set()
-        if not self._text.startswith(typed):
+        if not text.startswith(typed):
             return {BACKSPACE}
-        letter = self._text[len(typed)]
+        letter = text[len(typed)]
         return {"Space", "_"} if letter == " " else {letter}
 
     def add_to(self, eeg: np.ndarray, times: np.ndarray) -> None:

@@ -6,10 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bci_rt.core.markers import Cue, Flash
+from bci_rt.core.commands import Stop
+from bci_rt.core.markers import IDLE, Cue, Flash
+from bci_rt.framework.task import Context
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
-from tests.sessions import QUICK
+from bci_rt.speller.calibration import CalibrationTask
+from bci_rt.speller.settings import SpellerSettings
+from tests.sessions import QUICK, decoded_again
 
 
 @pytest.mark.parametrize(
@@ -93,3 +97,37 @@ def test_free_text_is_saved_as_it_is_typed_and_is_there_after_a_crash(calibrated
         lab.run("speller", seconds=90)
     lab.on_tick = lambda stage, device: None
     assert lab.run("speller", seconds=1)["text"] == "OK"
+
+
+def test_it_learns_sleeps_and_is_called_from_and_the_recording_decodes_the_same(calibrated):
+    lab, heard = calibrated("speller"), []
+    lab.person = replace(lab.person, text="ZAP JO VEX", traits={"rest_seconds": 600})
+    lab.options = replace(lab.options, on_decision=heard.append)
+
+    def call_from_sleep(runner, device):
+        if runner.task.asleep:
+            device.see(Cue("Call").at(lab.now))
+        if runner.context.calling:
+            lab.options.commands.put(Stop())
+
+    lab.on_tick = call_from_sleep
+    result = lab.run("speller", seconds=200, sleep_seconds=10, max_seconds=15, **QUICK["speller"])
+    assert result["text"] == "ZAP JO VEX\n"
+    assert [decision.text for decision in heard[-3:]] == ["text:ZAP JO VEX", "key:Call", "call:help"]
+    assert Path(result["learned_calibration"]).is_file()
+    assert result["learned_calibration"] != result["calibration"]
+    recording = read_recording(result["recording"])
+    live = [decision for decision in recording.decisions if decision.kind == "key"]
+    again = decoded_again(recording, sizes=[501])
+    assert [(d.time, d.text) for d in again] == [(d.time, d.text) for d in live]
+    assert [d.confidence for d in again] == pytest.approx([d.confidence for d in live], abs=1e-6)
+
+
+def test_calibration_flashes_as_use_does_and_holds_a_stretch_of_looking_away(tmp_path):
+    settings = SpellerSettings(calibration_words=["A", "B"], completions=False)
+    task = CalibrationTask(settings, Context(np.random.default_rng(0), tmp_path, decoded_until=1))
+    events = [event for step in task.trial() for event in step.markers]
+    cued, idle = events[: events.index(IDLE)], events[events.index(IDLE) :]
+    flashes = [event for event in cued if isinstance(event, Flash)]
+    assert set(np.diff([n for n, flash in enumerate(flashes) if "A" in flash.keys])) <= {4, 5, 6, 7, 8, 9}
+    assert sum(isinstance(event, Flash) for event in idle) == 15 * 8

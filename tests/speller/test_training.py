@@ -12,6 +12,7 @@ from bci_rt.framework.run import Run
 from bci_rt.speller import metrics
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.training import choose_channels, train
+from bci_rt.speller.verdict import judge
 
 RATE = 100
 
@@ -80,3 +81,18 @@ def test_it_spells_from_real_recordings(real_data):
     assert (result["text"], result["accuracy_by_repetition"][4]) == ("HAM", 1)
     folder = real_data / "p300-bci2000"
     assert bci_rt.evaluate("speller", [folder / "eeg3_1.dat"], test=[folder / "eeg3_2.dat"])["text"] == "6MK?"
+
+
+def test_a_weak_verdict_suggests_fewer_larger_choices():
+    labels = np.arange(1200) % 6 == 0
+    scores = np.random.default_rng(0).normal(0.6 * labels)
+    for few_choices in (False, True):
+        verdict = judge(scores, labels, SpellerSettings(few_choices=few_choices), labels, 0)
+        assert verdict.text.startswith("Weak")
+        assert ("larger choices" in verdict.text) != few_choices
+
+
+def test_dynamic_stopping_on_real_idle_blocks(real_data):
+    train_file, test_file = (real_data / f"p300-idle/e-{part}_raw.fif" for part in ("train", "test"))
+    dynamic = bci_rt.evaluate("speller", [train_file], test=[test_file])["dynamic"]
+    assert (dynamic["right"], dynamic["uncued"], dynamic["uncued_keys"]) == (7, 7, 0)

@@ -1,0 +1,175 @@
+"""The online task, given decisions in place of EEG."""
+
+import numpy as np
+import pytest
+
+from bci_rt.core.commands import Wake
+from bci_rt.core.events import Decision
+from bci_rt.core.markers import End, Flash
+from bci_rt.framework.task import Context
+from bci_rt.framework.wording import CALLING
+from bci_rt.speller import wording
+from bci_rt.speller.calibration import CalibrationTask
+from bci_rt.speller.markers import Attempt, Occasion, Typed
+from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.spelling import SpellingTask
+
+PLAIN = {"language_prior": False, "completions": False, "max_seconds": 4, "sequences": 1}
+
+
+class Session:
+    def __init__(self, folder, **settings):
+        self.calls, self.began = [], 0.0
+        self.context = Context(np.random.default_rng(0), folder, call_for_help=self.calls.append)
+        self.task = SpellingTask(SpellerSettings(**PLAIN | settings), self.context)
+
+    def attempt(self, key="", confidence=1.0, activations=0):
+        """One trial, whose decision comes when the flashing ends. Gives its steps."""
+        steps, context = [], self.context
+        for step in self.task.trial():
+            steps.append(step)
+            context.now += step.seconds
+            for event in step.markers:
+                self.task.shown(event.at(context.now))
+                if isinstance(event, End):
+                    context.decisions.append(Decision(context.now, "key", key, confidence))
+                if isinstance(event, Flash) and activations and context.now > self.began + 3.5:
+                    activations -= 1
+                    context.decisions.append(Decision(context.now, "activation", "move", 1))
+        self.began = context.now
+        return steps
+
+
+@pytest.fixture
+def session(tmp_path):
+    made = []
+    yield lambda **settings: made.append(Session(tmp_path, **settings)) or made[-1]
+    for each in made:
+        each.task.close()
+
+
+def events(steps, kind):
+    return [event for step in steps for event in step.markers if isinstance(event, kind)]
+
+
+def flashed(steps):
+    return {key for flash in events(steps, Flash) for key in flash.keys}
+
+
+@pytest.mark.parametrize("has_switch", [False, True])
+@pytest.mark.parametrize("stopping", ["dynamic", "fixed"])
+@pytest.mark.parametrize("layout", ["everyday", {"rows": ["A B", "C D"]}])
+def test_asleep_the_keys_that_wake_and_call_always_flash(session, has_switch, stopping, layout):
+    one = session(stopping=stopping, layout=layout)
+    one.context.has_activations = has_switch
+    one.attempt("Sleep")
+    assert flashed(one.attempt()) == {"Sleep", "Call"}
+    assert one.task.status().asleep
+    one.attempt("Sleep")
+    assert not one.task.asleep
+
+
+@pytest.mark.parametrize("before", ["A", "Sleep"])
+def test_one_selection_calls_for_help_and_leaves_it_awake(session, before):
+    one = session()
+    one.attempt(before)
+    one.attempt("Call")
+    assert len(one.calls) == 1
+    assert not one.task.asleep
+    assert one.task.summary()["text"] == before.removeprefix("Sleep")
+
+
+def test_in_mid_sentence_it_takes_two_activations_to_sleep(session):
+    one = session()
+    one.attempt("H")
+    steps = one.attempt(activations=1)
+    assert not one.task.asleep
+    assert steps[-1].view.status == wording.SWITCH_AGAIN
+    one.context.now += 10
+    one.attempt(activations=1)
+    assert not one.task.asleep
+    one.attempt(activations=1)
+    assert one.task.asleep
+
+
+def test_the_operator_wakes_it(session):
+    one = session()
+    one.attempt("Sleep")
+    one.task.obey(Wake())
+    one.attempt()
+    assert not one.task.asleep
+
+
+@pytest.mark.parametrize(("trying", "sleeps"), [(0.6, False), (0.05, False), (1e-5, True)])
+def test_it_sleeps_only_on_someone_who_is_not_trying(session, trying, sleeps):
+    one = session(sleep_seconds=8)
+    for _ in range(3):
+        one.attempt(confidence=trying)
+    assert one.task.asleep == sleeps
+    assert ("seems to be trying" in one.task.status().trouble) == (trying > 0.5)
+
+
+def test_undecided_attempts_count_against_the_accuracy_and_are_shown(session):
+    one = session(text="AB")
+    trials = [one.attempt(key) for key in ("", "", "A", "B")]
+    result = one.task.summary()
+    assert (result["accuracy"], result["undecided"], result["selections"]) == (0.5, 2, 2)
+    assert "2 attempts chose no key" in result["summary"]
+    assert trials[1][0].view.status == wording.NOTHING
+    occasions = [events(steps, Attempt)[0].occasion for steps in trials]
+    assert occasions == [Occasion.FIRST, Occasion.AGAIN, Occasion.AGAIN, Occasion.NEXT]
+
+
+def test_a_phrase_is_spoken_at_once_and_failures_are_shown(session):
+    one = session()
+    one.attempt("Phrase1")
+    voice = one.task._output.voice
+    assert voice.spoken == ["Yes."]
+    voice.failed = True
+    assert one.attempt()[-1].view.status == wording.SPEECH_FAILED
+    one.context.calling = True
+    assert one.attempt()[-1].view.status == CALLING
+    one.context.alarm_failed = True
+    assert one.attempt()[-1].view.status == wording.ALARM_FAILED
+
+
+def test_private_text_is_on_the_participants_screen_alone(session, tmp_path):
+    one = session()
+    trials = [one.attempt(key) for key in ("A", "Private", "4", "7", "")]
+    assert (trials[-1][-1].view.typed, trials[-1][-1].view.status) == ("47", wording.PRIVATE)
+    one.task.close()
+    elsewhere = [one.task.status().text, one.task.summary()["text"], *one.task.farewell()]
+    elsewhere += [(tmp_path / "typed-en.txt").read_text(), events(trials[-1], Typed)[0].line]
+    assert elsewhere == ["A", "A", "A", "A", ""]
+
+
+def test_the_text_is_in_sentence_case_and_the_operators_line_is_listened_to(session):
+    one = session(completions=True)
+    trials = [one.attempt(key) for key in ("H", "I", "")]
+    assert trials[-1][-1].view.typed == "Hi"
+    assert one.task.status().listens
+
+
+@pytest.mark.parametrize(("layout", "word"), [("everyday", "AB"), ("persian", "با")])
+@pytest.mark.parametrize("task", [CalibrationTask, SpellingTask])
+def test_the_instructions_mention_the_faces_and_the_time_in_the_participants_language(
+    tmp_path, layout, word, task
+):
+    settings = SpellerSettings(**PLAIN, layout=layout, calibration_words=[word] * 9, text=word * 20)
+    made = task(settings, Context(np.random.default_rng(0), tmp_path))
+    made.close()
+    lines = [made.translate(line) for line in made.instructions]
+    assert wording.COUNT_FACES in made.instructions
+    assert any(minutes in lines[-1] for minutes in ("minutes", "دقیقه"))
+    assert all(line.isascii() == (layout == "everyday") for line in lines)
+
+
+def test_everything_that_the_participant_reads_is_translated():
+    english = {text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)}
+    assert english | set(wording.KEY_LABELS.values()) == set(wording.TRANSLATIONS["fa"])
+
+
+@pytest.mark.parametrize("change", [{"stimulus": "flash"}, {"gap_seconds": 0.1}, {"few_choices": True}])
+def test_what_shapes_the_response_is_a_condition_of_the_calibration(change):
+    assert SpellerSettings(**change).conditions() != SpellerSettings().conditions()
+    assert SpellerSettings(layout="persian", text="").conditions() == SpellerSettings().conditions()
