@@ -2,7 +2,6 @@
 
 from bisect import insort
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -10,10 +9,12 @@ from scipy.special import expit, ndtr
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
+from bci_rt.core.markers import Threshold
 from bci_rt.dsp.dwell import Dwell
 from bci_rt.framework.decoder import Model
 from bci_rt.learning.pcvm import KernelSum
 from bci_rt.switch.features import BLOCK, BandPower, Design, History, NoisePower, Screen
+from bci_rt.switch.markers import ACTIVATION, MOVE
 from bci_rt.switch.settings import SwitchSettings
 
 VERSION = 1
@@ -76,18 +77,18 @@ class SwitchDecoder:
         self._report(0.0, blocked=True)
 
     def mark(self, marker: Marker) -> None:
-        if marker.kind == "threshold":
-            with suppress(ValueError):  # another program's marker must not end a session
-                if 0 <= (value := float(marker.details)) <= 1:
-                    insort(self._changes, (marker.time, value), key=lambda change: change[0])
+        if moved := Threshold.of(marker):
+            insort(self._changes, (marker.time, moved.value), key=lambda change: change[0])
 
     def push(self, chunk: Chunk) -> list[Decision]:
         decisions = []
         for block in chunk.blocks(BLOCK):
-            chances, blocked = self._detector(block)
-            for i in self._dwell(chances > self._thresholds(block.times)):
-                decisions.append(Decision(float(block.times[i]), "activation", "move", float(chances[i])))
-            self._report(chances[-1], blocked[-1])
+            probabilities, blocked = self._detector(block)
+            for i in self._dwell(probabilities > self._thresholds(block.times)):
+                decisions.append(
+                    Decision(float(block.times[i]), ACTIVATION, MOVE.name, float(probabilities[i]))
+                )
+            self._report(probabilities[-1], blocked[-1])
         return decisions
 
     def finish(self) -> list[Decision]:

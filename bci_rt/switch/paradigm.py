@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 
 from bci_rt.core.events import Marker
-from bci_rt.core.markers import Cue
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.switch import metrics, training
 from bci_rt.switch.decoder import SwitchDecoder
+from bci_rt.switch.markers import MOVE, times_of
+from bci_rt.switch.results import MEASURES
 from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.simulated import SwitchResponses
 from bci_rt.switch.task import CalibrationTask, online_task
 
 
 def _recognise(markers: Sequence[Marker]) -> str | None:
-    return "switch" if any(cue.name == "move" for _, cue in Cue.among(markers)) else None
+    return "switch" if len(times_of(MOVE, markers)) else None
 
 
 PARADIGM = Paradigm(
@@ -34,6 +35,7 @@ PARADIGM = Paradigm(
     },
     calibration_task=CalibrationTask,
     online_task=online_task,
+    measures=MEASURES,
     report="bci_rt.switch.report",
     responses=SwitchResponses,
     recognise=_recognise,

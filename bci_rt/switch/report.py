@@ -27,7 +27,8 @@ from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
 from bci_rt.switch.decoder import SwitchDecoder
 from bci_rt.switch.features import SITE
-from bci_rt.switch.metrics import MOVE, match
+from bci_rt.switch.markers import MOVE, Free, times_of
+from bci_rt.switch.metrics import match
 
 _BEFORE = -1.25
 _BETA = np.arange(16.0, 31, 3)
@@ -38,9 +39,9 @@ _STEP = 0.2
 def rebound(subject: ReportData) -> Iterator[page.Html]:
     runs, window = subject.runs, subject.settings.hit_window
     channels, rate = runs[0].channels, runs[0].rate
-    if not any(marker.text == MOVE for run in runs for marker in run.markers):
+    if not any(len(times_of(MOVE, run.markers)) for run in runs):
         raise BciError("Free use has no cues to average on. See the calibration's report.")
-    epochs, hertz = epochs_after(runs, MOVE, _BEFORE, window[1] + 0.75), motor_hertz(rate)
+    epochs, hertz = epochs_after(runs, MOVE.text, _BEFORE, window[1] + 0.75), motor_hertz(rate)
     seconds, (decibels,) = power_change(laplacian(SITE, channels)[None] @ epochs, rate, _BEFORE, hertz)
     figure, ((panel,),) = panels(1)
     image = time_frequency(panel, seconds, hertz, decibels, float(np.abs(decibels).max()))
@@ -105,8 +106,8 @@ def timeline(subject: ReportData) -> Iterator[page.Html]:
     elapsed, free = 0.0, False
     for model, run in subject.unseen:
         rows, fired = _trace(model, subject.settings, run)
-        cues = np.array([marker.time for marker in run.markers if marker.text == MOVE])
-        free |= any(marker.kind == "free" for marker in run.markers)
+        cues = times_of(MOVE, run.markers)
+        free |= bool(Free.among(run.markers))
         shift, spare = elapsed - run.span[0], match(fired, cues, window)[1]
         panel.broken_barh(
             [(cue + shift + window[0], window[1] - window[0]) for cue in cues], (0, 1), color="#dfeee5"

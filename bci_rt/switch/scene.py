@@ -6,6 +6,7 @@ from typing import Any
 from PIL import Image, ImageDraw
 
 from bci_rt.display.scene import ACCENT, DIM, GOOD, PANEL, TEXT, WARN, WIDTH, Canvas, Colour
+from bci_rt.switch.views import Picture, SwitchView
 
 _MIDDLE = WIDTH / 2
 _LEFT, _LENGTH = 400, 800
@@ -18,27 +19,24 @@ class SwitchScene:
     def __init__(self, settings: dict[str, Any]) -> None:
         """The screen is the same under all settings."""
 
-    def rehearsal(self) -> Iterable[dict[str, Any]]:
-        views: list[dict[str, Any]] = [
-            {"show": show, "meter": meter} for show in ("arrow", "idle", "free") for meter in (False, True)
-        ]
-        return views + [{"meter": True, "evidence": {state: 1}} for state in ("refractory", "blocked")]
+    def rehearsal(self) -> Iterable[SwitchView]:
+        return [SwitchView(picture, meter) for picture in Picture for meter in (False, True)]
 
-    def draw(self, canvas: Canvas, view: dict[str, Any], evidence: dict[str, float]) -> None:
-        show, y = view.get("show"), 300 if view.get("meter") else 450
-        if show == "cross":
+    def draw(self, canvas: Canvas, view: SwitchView, evidence: dict[str, float]) -> None:
+        show, y = view.picture, 300 if view.meter else 450
+        if show is Picture.CROSS:
             canvas.box(_MIDDLE - 70, y - 6, 140, 12, GOOD)
             canvas.box(_MIDDLE - 6, y - 70, 12, 140, GOOD)
-        elif show == "arrow":
+        elif show is Picture.MOVE:
             canvas.picture("arrow", _paint_arrow, _MIDDLE, y, 240, 280)
-        elif show == "idle":
+        elif show is Picture.REST:
             canvas.text("Rest", _MIDDLE, y - 20, 72)
             canvas.text("Leave your feet alone", _MIDDLE, y + 60, 32, DIM)
-        elif show == "free":
+        elif show is Picture.FREE:
             canvas.text("Move your feet when you like", _MIDDLE, y, 48)
-        if view.get("meter"):
-            canvas.text(view.get("status", ""), _MIDDLE, 50, 28, DIM)
-            self._draw_meter(canvas, view.get("evidence", evidence))
+        if view.meter:
+            canvas.text(view.status, _MIDDLE, 50, 28, DIM)
+            self._draw_meter(canvas, evidence)
 
     def _draw_meter(self, canvas: Canvas, evidence: dict[str, float]) -> None:
         chance, threshold = evidence.get("probability", 0), evidence.get("threshold", 1)

@@ -5,6 +5,7 @@ import numpy as np
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue
 from bci_rt.physiology.brain import Brain
+from bci_rt.switch.markers import MOVE, Free
 
 _MOVING: list[list[float]] = [[0, -0.7, 0, 0], [0, -0.8, 0, 0]]
 _REBOUND: list[list[float]] = [[0, 0, 0, 0], [0, 1.5, 0, 0]]
@@ -18,11 +19,11 @@ class SwitchResponses:
         self._next_move = np.inf
 
     def see(self, marker: Marker) -> None:
-        if marker.kind == "free":
+        if Free.of(marker):
             self._next_move = min(self._next_move, marker.time + self._rhythms.rng.uniform(5, 10))
         elif cue := Cue.of(marker):
             self._next_move = np.inf
-            if cue.name == "move" and not self._rhythms.lapsed:
+            if cue == MOVE and not self._rhythms.lapsed:
                 self._move_feet(marker.time)
 
     def _move_feet(self, time: float) -> None:

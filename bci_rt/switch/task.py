@@ -1,15 +1,20 @@
 """The cued calibration, the prompted test, and free use."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from bci_rt.core.events import Marker
-from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task, View
+from bci_rt.core.markers import IDLE, Cue, Event
+from bci_rt.framework.results import TaskResult
+from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.switch.decoder import operating_point
-from bci_rt.switch.metrics import FREE, IDLE, MOVE, Tally, match
+from bci_rt.switch.markers import ACTIVATION, MOVE, Free
+from bci_rt.switch.metrics import Tally, match
+from bci_rt.switch.results import FreeResult, PromptedResult
 from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.views import Picture, SwitchView
 
 _HOW = "Lift the toes of both feet briskly for one second, or imagine it. Then let go and keep still."
 _DELAY = "The switch answers a second or two after you stop. It then waits a moment."
@@ -22,7 +27,7 @@ class CalibrationTask(Task):
 
     def __init__(self, settings: SwitchSettings, context: Context, moves: int | None = None) -> None:
         self.settings = settings
-        self.plan: list[str] = []
+        self.plan: list[Cue] = []
         moves = moves or settings.trials
         for number in range(1, moves + 1):
             self.plan.append(MOVE)
@@ -36,18 +41,18 @@ class CalibrationTask(Task):
             )
 
     def trial(self) -> Iterator[Step]:
-        yield from self.steps({})
+        yield from self.steps(SwitchView())
         self.complete()
 
-    def steps(self, view: View) -> Iterator[Step]:
+    def steps(self, view: SwitchView) -> Iterator[Step]:
         settings = self.settings
         if self.plan[self.done] == IDLE:
-            view = view | {"show": "idle"}
+            view = replace(view, picture=Picture.REST)
             yield Step(view, settings.idle_seconds, (IDLE,))
         else:
-            cross = view | {"show": "cross"}
+            cross = replace(view, picture=Picture.CROSS)
             yield Step(cross, settings.ready_seconds)
-            yield Step(view | {"show": "arrow"}, settings.cue_seconds, (MOVE,), settings.beep)
+            yield Step(replace(view, picture=Picture.MOVE), settings.cue_seconds, (MOVE,), settings.beep)
             end = max(settings.trial_seconds, settings.hit_window[1])
             yield Step(cross, max(end - settings.cue_seconds, POLL_SECONDS))
             yield Step(view, max(self.context.rng.uniform(*settings.gap_seconds), POLL_SECONDS))
@@ -57,7 +62,7 @@ class CalibrationTask(Task):
         moves = self.plan[: self.done].count(MOVE)
         return self.plan[self.done : self.done + 1] == [MOVE] and moves % self.settings.trials_per_run == 0
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> TaskResult:
         done = self.plan[: self.done]
         return {
             "summary": f"{done.count(MOVE)} of {self.plan.count(MOVE)} movements recorded, "
@@ -79,19 +84,19 @@ class PromptedTask(CalibrationTask):
         self._cues: list[float] = []
 
     def shown(self, marker: Marker) -> None:
-        if marker.text == MOVE:
+        if Cue.of(marker) == MOVE:
             self._cues = [marker.time]
 
     def trial(self) -> Iterator[Step]:
         tally, window = self._tally, self.settings.hit_window
         status = f"Hits: {tally.hits} of {len(tally.latencies)}     False: {tally.false}"
         self._cues = []
-        view = {"meter": True, "status": status}
+        view = SwitchView(meter=True, status=status)
         yield Step(view, POLL_SECONDS)
         start = self.context.now
         yield from self.steps(view)
         times = []
-        while decision := self.take("activation", start):
+        while decision := self.take(ACTIVATION, start):
             times.append(decision.time)
         latencies, spare = match(np.array(times), np.array(self._cues), window)
         seconds = self.context.decoded_until - start
@@ -99,8 +104,8 @@ class PromptedTask(CalibrationTask):
         self._tally += Tally(latencies, int(spare.sum()), seconds, idle, seconds / self._slot)
         self.complete()
 
-    def summary(self) -> dict[str, Any]:
-        return self._tally.figures() | {"accuracy": self._tally.tpr}
+    def summary(self) -> PromptedResult:
+        return {**self._tally.figures(), "accuracy": self._tally.tpr}
 
 
 class FreeTask(Task):
@@ -114,17 +119,17 @@ class FreeTask(Task):
         self._count = 0
 
     def trial(self) -> Iterator[Step]:
-        markers: tuple[str, ...] = (FREE,)
+        markers: tuple[Event, ...] = (Free(),)
         while True:
             self._count_new()
-            yield Step({"meter": True, "show": "free", "status": f"Activations: {self._count}"}, 0.1, markers)
+            yield Step(SwitchView(Picture.FREE, True, f"Activations: {self._count}"), 0.1, markers)
             markers = ()
 
     def _count_new(self) -> None:
-        while self.take("activation", -np.inf):
+        while self.take(ACTIVATION, -np.inf):
             self._count += 1
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> FreeResult:
         self._count_new()
         return {"summary": f"Activations in free use: {self._count}.", "activations": self._count}
 

@@ -58,8 +58,8 @@ def train(runs: Sequence[Run], settings: SwitchSettings, job: Job) -> Model:
     if not fitted.is_probit:
         spacing = round(examples.rate / 2)
         sigmoid = tuning.fit_sigmoid(fitted.scores[examples.peaks], fitted.scores[examples.negative], spacing)
-    chances = np.where(examples.blocked, 0.0, probability(fitted.scores, sigmoid))
-    threshold, dwell = tuning.choose(examples, chances, settings)
+    probabilities = np.where(examples.blocked, 0.0, probability(fitted.scores, sigmoid))
+    threshold, dwell = tuning.choose(examples, probabilities, settings)
     parameters = {
         "version": VERSION,
         "design": asdict(design),
@@ -68,5 +68,5 @@ def train(runs: Sequence[Run], settings: SwitchSettings, job: Job) -> Model:
         "dwell": dwell,
     }
     arrays = fitted.arrays | {"laplacian": examples.laplacian, "noise": examples.noise}
-    verdict = judge(examples, chances, threshold, dwell, settings) if job.assess else None
+    verdict = judge(examples, probabilities, threshold, dwell, settings) if job.assess else None
     return Model(names, rate, parameters, arrays, verdict)

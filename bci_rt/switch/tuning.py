@@ -40,12 +40,12 @@ def budget(settings: SwitchSettings) -> float | None:
     return settings.false_budget
 
 
-def tally(examples: Examples, chances: np.ndarray, threshold: float, dwell: float) -> Tally:
-    parts = zip(examples.timelines, examples.split(chances), strict=True)
+def tally(examples: Examples, probabilities: np.ndarray, threshold: float, dwell: float) -> Tally:
+    parts = zip(examples.timelines, examples.split(probabilities), strict=True)
     return sum((line.tally(part, threshold, dwell) for line, part in parts), Tally())
 
 
-def choose(examples: Examples, chances: np.ndarray, settings: SwitchSettings) -> tuple[float, float]:
+def choose(examples: Examples, probabilities: np.ndarray, settings: SwitchSettings) -> tuple[float, float]:
     """Threshold and dwell, of which the settings may fix either."""
     allowed = budget(settings)
     dwells = (_PAPER_DWELL,) if allowed is None else _DWELLS
@@ -56,7 +56,7 @@ def choose(examples: Examples, chances: np.ndarray, settings: SwitchSettings) ->
     for dwell in dwells if settings.dwell is None else (settings.dwell,):
         merits: list[tuple[float, float]] = []
         for threshold in thresholds[::-1]:  # downwards: a switch that is always on may pass by luck
-            result = tally(examples, chances, threshold, dwell)
+            result = tally(examples, probabilities, threshold, dwell)
             if result.fpr >= _PAPER_FPR if allowed is None else result.false_per_idle_minute > allowed:
                 break
             merits.append((-abs(1 - result.fpr - result.tpr) if allowed is None else result.hits, threshold))

@@ -7,6 +7,7 @@ from bci_rt.framework.decoder import Verdict
 from bci_rt.switch import tuning
 from bci_rt.switch.examples import Examples
 from bci_rt.switch.metrics import ROC_THRESHOLDS, roc
+from bci_rt.switch.results import Response, VerdictFigures
 from bci_rt.switch.settings import SwitchSettings
 
 _GOOD_TPR = 0.7
@@ -15,11 +16,11 @@ _SIGNIFICANCE = 0.001
 
 
 def judge(
-    examples: Examples, chances: np.ndarray, threshold: float, dwell: float, settings: SwitchSettings
+    examples: Examples, probabilities: np.ndarray, threshold: float, dwell: float, settings: SwitchSettings
 ) -> Verdict:
-    """`chances` are cross-validated, one for each row."""
-    result = tuning.tally(examples, chances, threshold, dwell)
-    peaks, idle = chances[examples.peaks], chances[examples.negative][:: round(examples.rate)]
+    """Judge a calibration by its cross-validated probabilities (rows,)."""
+    result = tuning.tally(examples, probabilities, threshold, dwell)
+    peaks, idle = probabilities[examples.peaks], probabilities[examples.negative][:: round(examples.rate)]
     ranks = stats.mannwhitneyu(peaks, idle, alternative="greater", method="asymptotic")
     above_chance = bool(ranks.pvalue < _SIGNIFICANCE)
     minutes = result.idle_seconds / 60
@@ -55,7 +56,8 @@ def judge(
             f" Left out of training for bad EEG or muscle noise: {left_out} of {examples.intents} movements."
         )
 
-    figures = result.figures() | {
+    figures: VerdictFigures = {
+        **result.figures(),
         "auc": float(ranks.statistic / len(peaks) / len(idle)),
         "above_chance": above_chance,
         "false_per_idle_minute_at_most": ceiling,
@@ -64,13 +66,13 @@ def judge(
         "dwell": dwell,
         "rebound_seconds": examples.latency,
         "left_out": left_out,
-        "roc": roc([tuning.tally(examples, chances, level, dwell) for level in ROC_THRESHOLDS]),
+        "roc": roc([tuning.tally(examples, probabilities, level, dwell) for level in ROC_THRESHOLDS]),
         "response": _response(examples),
     }
-    return Verdict(good, text, figures)
+    return Verdict(good, text, dict(figures))
 
 
-def _response(examples: Examples) -> dict[str, list]:
+def _response(examples: Examples) -> Response:
     """The Laplacian's mean power around the cue in dB over idling, (bands, seconds), for a report to draw."""
     offsets = np.arange(-round((examples.latency + 1) * examples.rate), round(2 * examples.rate), 2)
     rows = np.clip(examples.peaks[:, None] + offsets, 0, len(examples.power) - 1)
