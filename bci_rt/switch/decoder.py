@@ -13,12 +13,21 @@ from bci_rt.core.markers import Threshold
 from bci_rt.dsp.dwell import Dwell
 from bci_rt.framework.decoder import Model
 from bci_rt.learning.pcvm import KernelSum
-from bci_rt.switch.features import BLOCK, BandPower, Design, History, NoisePower, Screen
+from bci_rt.switch.features import (
+    BLOCK,
+    ArtefactGate,
+    BandPower,
+    Design,
+    History,
+    NoisePower,
+    SlowPotential,
+    slow_sources,
+)
 from bci_rt.switch.markers import ACTIVATION, MOVE
 from bci_rt.switch.settings import SwitchSettings
 
-VERSION = 1
-"""Of a model's parameters and arrays."""
+VERSION = 2
+"""The version of a model's parameters and arrays. Version 1 is the same without the slow potential."""
 
 
 def scorer(arrays: Mapping[str, np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
@@ -30,20 +39,36 @@ def scorer(arrays: Mapping[str, np.ndarray]) -> Callable[[np.ndarray], np.ndarra
 
 
 def probability(scores: np.ndarray, sigmoid: list[float] | None) -> np.ndarray:
-    """By a fitted slope and offset; without them the scores are a PCVM's, which are probits."""
+    """Scores to probabilities, by a fitted slope and offset. A PCVM has none: its scores are probits."""
     return ndtr(scores) if sigmoid is None else expit(sigmoid[0] * scores + sigmoid[1])
 
 
-def operating_point(model: Model, settings: SwitchSettings) -> tuple[float, float]:
-    """Threshold and dwell: as trained, unless the settings give them."""
+def threshold_and_dwell(model: Model, settings: SwitchSettings) -> tuple[float, float]:
+    """As trained, unless the settings give them. The dwell is in seconds."""
     return (
         model.parameters["threshold"] if settings.threshold is None else settings.threshold,
         model.parameters["dwell"] if settings.dwell is None else settings.dwell,
     )
 
 
+class _SlowScore:
+    """What the slow potential adds to the score of each sample."""
+
+    def __init__(self, design: Design, arrays: Mapping[str, np.ndarray], rate: float) -> None:
+        self._spatial, self._weights = arrays["slow_spatial"], arrays["slow_weights"]
+        self._potential = SlowPotential(design, len(self._spatial), rate)
+        self._history = History(design, np.zeros(self._spatial.shape[1]), rate)
+
+    def __call__(self, chunk: Chunk, blocked: np.ndarray) -> np.ndarray:
+        sources = slow_sources(self._potential(chunk.data), self._spatial)
+        return self._history(sources, chunk.bad, blocked) @ self._weights
+
+
 class Detector:
-    """1 to `BLOCK` samples to the probability of a rebound, and whether it was blocked and so 0."""
+    """Takes 1 to `BLOCK` samples, and gives each one's probability of a movement and whether it is blocked.
+
+    The probability of a blocked sample is 0.
+    """
 
     def __init__(self, model: Model, settings: SwitchSettings) -> None:
         parameters, arrays, rate = model.parameters, model.arrays, model.rate
@@ -52,25 +77,29 @@ class Detector:
         design = Design(**parameters["design"])
         self._power = BandPower(design, arrays["spatial"], rate)
         self._noise = NoisePower(arrays["laplacian"], rate)
-        self._screen = Screen(
+        self._gate = ArtefactGate(
             arrays["noise"], design.drift, settings.muscle_limit, design.settling(rate), rate
         )
         self._history = History(design, arrays["usual"], rate)
         self._score = scorer(arrays)
+        slow = parameters.get("slow")
+        self._slow = _SlowScore(Design(**slow), arrays, rate) if slow else None
         self._sigmoid = parameters["sigmoid"]
 
     def __call__(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray]:
-        blocked = self._screen(self._noise(chunk.data), chunk.bad)
+        blocked = self._gate(self._noise(chunk.data), chunk.bad)
         scores = self._score(self._history(self._power(chunk.data), chunk.bad, blocked))
+        if self._slow:
+            scores += self._slow(chunk, blocked)
         return np.where(blocked, 0.0, probability(scores, self._sigmoid)), blocked
 
 
 class SwitchDecoder:
-    """Listens to no cue. A marker `threshold:0.8` moves the threshold from its time on."""
+    """Decides activations from the EEG alone. The only marker that it heeds is a change of the threshold."""
 
     def __init__(self, model: Model, settings: SwitchSettings) -> None:
         self._detector = Detector(model, settings)
-        self._threshold, dwell = operating_point(model, settings)
+        self._threshold, dwell = threshold_and_dwell(model, settings)
         self._dwell = Dwell(dwell, settings.refractory, model.rate)
         self._dwell(np.zeros(0, bool))  # compiles now, not on the first samples
         self._changes: list[tuple[float, float]] = []
@@ -101,9 +130,9 @@ class SwitchDecoder:
             thresholds[times >= time] = self._threshold
         return thresholds
 
-    def _report(self, chance: float, blocked: bool) -> None:
+    def _report(self, latest: float, blocked: bool) -> None:
         self.evidence = {
-            "probability": float(chance),
+            "probability": float(latest),
             "threshold": float(self._threshold),
             "dwell": self._dwell.filled,
             "refractory": self._dwell.resting,

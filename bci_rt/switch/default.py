@@ -1,102 +1,66 @@
-"""The default decoder: learnt spatial filters, and a linear classifier of the last 3.5 s of their power."""
+"""The default decoder: band power, the slow potential or both, whichever shows this person's movements."""
 
 import numpy as np
-from scipy.linalg import eigh
 
-from bci_rt.dsp.filters import FilterBank
 from bci_rt.framework.paradigm import Job
-from bci_rt.learning.covariance import mean_power
-from bci_rt.switch.examples import FOLDS, Examples, Fitted
-from bci_rt.switch.features import Design
+from bci_rt.switch import rebound, slow
+from bci_rt.switch.examples import Examples, Fitted
+from bci_rt.switch.linear import Classifier, mean_row
+from bci_rt.switch.settings import SwitchSettings
 
 CHANNELS = ["Cz", "FCz", "C1", "C2", "CPz", "FC1", "FC2", "CP1", "CP2"]
 CHANNELS += ["C3", "C4", "FC3", "FC4", "CP3", "CP4", "Fz", "Pz"]
-DESIGN = Design(
-    bands=((8, 13), (13, 19), (18, 25), (23, 30), (28, 36)),
-    order=3,
-    window=0.5,
-    lags=(0, 0.5, 1, 1.5, 2, 2.5, 3),
-    drift=0.02,
-)
 
-_REBOUND, _DROP = (-1.0, 0.0), (-3.5, -1.5)
-"""Seconds from the peak: the EEG that each spatial filter is learnt from."""
-_SPREAD = 0.3
-"""Rows this many seconds either side of a peak are positive, so that the output outlasts the dwell."""
-_SPATIAL_RIDGE = 0.01
-_SHRINKAGE = 0.3
+_WORTH_JOINING = 0.3
+"""The weaker classifier is used if its d′ is at least this share of the other's.
+
+Less is not worth the wait for the later of the two.
+"""
 
 
-def fit(examples: Examples, job: Job) -> Fitted:
-    """Fits once without each fold and once on all; the six sets of filters share one pass over the EEG."""
-    job.progress("Learning spatial filters", 0.2)
-    sums = _covariance_sums(examples)
-    without = [np.delete(sums, fold, axis=0) for fold in range(FOLDS)] + [sums]
-    spatial = [_spatial_filters(part.sum(axis=0), examples.laplacian) for part in without]
-    job.progress("Fitting the classifier", 0.5)
-    power = examples.band_power(np.concatenate(spatial, axis=-1))
-    power = power.reshape(len(power), len(DESIGN.bands), FOLDS + 1, -1)
+def fit(examples: Examples, settings: SwitchSettings, job: Job) -> Fitted:
+    """The joint score is the sum of the classifiers' log likelihood ratios, brought to the same moment."""
+    job.progress("Learning the drop and the rebound", 0.2)
+    parts = [rebound.fit(examples)]
+    if slow.can_be_learnt(examples, settings):
+        job.progress("Learning the slow potential", 0.7)
+        parts.append(slow.fit(examples))
+    gains = _gains(parts, examples)
+    earliest, latest = examples.latencies
+    latency = max(earliest, *(part.latency for part, gain in zip(parts, gains, strict=True) if gain))
+    if latency > latest:  # the hit window closes before the slow potential is over
+        gains, latency = np.array([1.0, 0.0]), parts[0].latency
 
-    positive = examples.around(-_SPREAD, _SPREAD)
-    scores = np.zeros(len(power))
-    for fold in range(FOLDS + 1):
-        usual, features = examples.features(power[:, :, fold].reshape(len(power), -1))
-        seen = examples.fold != fold
-        weights, bias = _discriminant(features[positive & seen], features[examples.negative & seen])
-        scores[~seen] = features[~seen] @ weights + bias
-    return Fitted(
-        {"spatial": spatial[-1], "usual": usual, "weights": weights, "bias": np.array(bias)}, scores
+    delays = [examples.whole_rows(max(latency - part.latency, 0)) for part in parts]
+    power = parts[0]
+    arrays = {
+        "spatial": power.spatial,
+        "usual": power.usual,
+        "weights": gains[0] * power.weights,
+        "bias": np.array(gains @ [part.bias for part in parts]),
+    }
+    slow_design = None
+    if gains[1:].any():
+        arrays |= {"slow_spatial": parts[1].spatial, "slow_weights": gains[1] * parts[1].weights}
+        slow_design = parts[1].design.delayed(delays[1])
+    scores = gains @ [examples.delayed(part.scores, delay) for part, delay in zip(parts, delays, strict=True)]
+    return Fitted(power.design.delayed(delays[0]), arrays, scores, latency, slow_design)
+
+
+def _gains(parts: list[Classifier], examples: Examples) -> np.ndarray:
+    """The weight of each classifier, by its cross-validated scores; 0 for one that is left out."""
+    spreads = np.array([part.scores[examples.negative].std() + 1e-9 for part in parts])
+    separations = np.array([_effect(part, examples) for part in parts]) / spreads
+    if separations.max() <= 0:
+        return np.eye(len(parts))[0]
+    gains = np.where(separations >= _WORTH_JOINING * separations.max(), separations / spreads, 0.0)
+    return gains / np.linalg.norm(gains)
+
+
+def _effect(part: Classifier, examples: Examples) -> float:
+    """How much higher a movement scores than idling, or than a cue to keep still if that scores higher."""
+    moved, still = (
+        part.scores[examples.rows_after(cues, part.latency)] for cues in (examples.moves, examples.stills)
     )
-
-
-def _covariance_sums(examples: Examples) -> np.ndarray:
-    """(folds, rebound | drop | idling, bands, channels, channels)."""
-    count, bands = len(examples.laplacian), len(DESIGN.bands)
-    states = np.column_stack([examples.around(*_REBOUND), examples.around(*_DROP), examples.negative])
-    members = (examples.fold[:, None] == np.arange(FOLDS))[:, :, None] & states[:, None, :]
-    sums = np.zeros((FOLDS, 3, bands, count, count))
-    row = 0
-    for run in examples.runs:
-        bank = FilterBank(DESIGN.filters(run.rate), count)
-        for block in examples.blocks(run):
-            filtered = bank(block).swapaxes(0, 1)
-            here = members[row : row + len(block) // examples.step]
-            row += len(here)
-            for fold, state in np.argwhere(here.any(axis=0)):
-                chosen = filtered[:, np.repeat(here[:, fold, state], examples.step)]
-                sums[fold, state] += chosen.swapaxes(1, 2) @ chosen
-    return sums
-
-
-def _spatial_filters(sums: np.ndarray, laplacian: np.ndarray) -> np.ndarray:
-    """(bands, channels, sources): the Laplacian, what rebounds most, and what drops most before that."""
-    count = len(laplacian)
-    if count == 1:
-        return np.ones((len(DESIGN.bands), 1, 1))
-    rebound, drop, idle = sums / (mean_power(sums)[..., None, None] + 1e-12)
-
-    def strongest(wanted: np.ndarray, unwanted: np.ndarray) -> np.ndarray:
-        return eigh(wanted, unwanted + _SPATIAL_RIDGE * np.eye(count))[1][:, -1]
-
-    return np.array(
-        [
-            np.column_stack([laplacian, strongest(r, i), strongest(i, d)])
-            for r, d, i in zip(rebound, drop, idle, strict=True)
-        ]
-    )
-
-
-def _discriminant(positive: np.ndarray, negative: np.ndarray) -> tuple[np.ndarray, float]:
-    """Shrinkage LDA, scaled so that idling scores 0 ± 1 and every fold's scores mean the same.
-
-    Neighbouring rows are nearly alike, so Ledoit and Wolf's formula would shrink far too little.
-    """
-    if not len(negative):
-        return np.zeros(positive.shape[1]), 0.0
-    mean = negative.mean(axis=0)
-    within = np.vstack([positive - positive.mean(axis=0), negative - mean])
-    covariance = within.T @ within / len(within)
-    shrunk = (1 - _SHRINKAGE) * covariance + np.diag(_SHRINKAGE * np.diag(covariance) + 1e-9)
-    weights = np.linalg.solve(shrunk, positive.mean(axis=0) - mean)
-    weights /= np.std(negative @ weights) + 1e-9
-    return weights, float(-mean @ weights)
+    idle = part.scores[examples.negative].mean()
+    return float(mean_row(moved - idle) - max(mean_row(still - idle), 0))

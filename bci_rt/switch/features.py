@@ -1,11 +1,11 @@
 """From conditioned EEG to features.
 
-`BandPower` and `NoisePower` work on samples. `Screen` and `History` work on what those give, at any
-rate: on every sample in use, and on every few in training.
+`BandPower`, `SlowPotential` and `NoisePower` take samples. `ArtefactGate` and `History` take what those
+give, at any rate: every sample in use, and about 20 rows a second in training.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import signal
@@ -14,10 +14,11 @@ from bci_rt.dsp.bands import Band
 from bci_rt.dsp.drift import Baseline
 from bci_rt.dsp.filters import Filter, FilterBank, butterworth
 from bci_rt.dsp.guard import Hold
-from bci_rt.dsp.power import LogPower
+from bci_rt.dsp.power import LogPower, MovingMean
 from bci_rt.dsp.ring import Ring
 
-SITE = "Cz"
+FOOT_SITES = ("Cz", "FCz", "CPz", "C1", "C2")
+"""The electrodes over the feet's motor area, the best first."""
 LOWEST_RATE = 100
 BLOCK = 1024
 """The most rows that `History` takes at once."""
@@ -26,16 +27,24 @@ _NOISE_BAND = (42, 95)
 _NOISE_WINDOW = 0.25
 _DEAD = np.log(1 / 50)
 """A lead whose noise falls this far below its usual level has lost the scalp."""
+_LARGEST_POTENTIAL = 4.0
+"""In standard deviations of idling. Slow potentials are clipped here, so that an artefact counts little."""
+
+
+def foot_site(channels: Sequence[str]) -> str | None:
+    """The best of `FOOT_SITES` among these channels: the centre of the Laplacian."""
+    return next((site for site in FOOT_SITES if site in channels), None)
 
 
 @dataclass(frozen=True)
 class Design:
-    """What a decoder's features are.
+    """How one kind of feature is computed.
 
     Attributes:
-        window: seconds over which power is averaged.
-        lags: how many seconds back each copy of the powers is taken.
-        drift: how fast the usual level of a log power may move, a second.
+        bands, order: the Butterworth band-pass filters, in Hz.
+        window: seconds over which the power or the potential is averaged.
+        lags: the classifier sees each value as it was this many seconds ago.
+        drift: how fast the usual level may move, in the feature's units a second.
     """
 
     bands: Sequence[Band]
@@ -48,16 +57,20 @@ class Design:
         return [butterworth(low, high, self.order, rate) for low, high in self.bands]
 
     def settling(self, rate: float) -> float:
-        """Seconds until 99.9% of an impulse's energy has left every filter, and then the window."""
+        """Seconds until 99.9% of an impulse's energy has left every filter, plus the window."""
         impulse = signal.unit_impulse(round(5 * rate))[:, None]
         energy = np.cumsum(FilterBank(self.filters(rate), 1)(impulse) ** 2, axis=0)
         return float((energy < 0.999 * energy[-1]).sum(axis=0).max() / rate + self.window)
 
+    def delayed(self, seconds: float) -> "Design":
+        """The same features, as they were `seconds` earlier."""
+        return replace(self, lags=[lag + seconds for lag in self.lags])
+
 
 class BandPower:
-    """EEG (samples, channels) to log power (samples, bands × sources).
+    """EEG in µV (samples, channels) to the natural log of its power (samples, bands × sources).
 
-    `spatial` is (channels, sources), or (bands, channels, sources) where each band has its own.
+    The spatial filters are (channels, sources), or (bands, channels, sources) if each band has its own.
     """
 
     def __init__(self, design: Design, spatial: np.ndarray, rate: float) -> None:
@@ -74,8 +87,33 @@ class BandPower:
         return self._power(sources.reshape(len(eeg), self._lanes))
 
 
+class SlowPotential:
+    """EEG (samples, channels) to the same, filtered by the design's one band and averaged over its window.
+
+    The first sample is taken from all, since an offset would ring in so slow a filter for many seconds.
+    """
+
+    def __init__(self, design: Design, channels: int, rate: float) -> None:
+        self._filter = Filter(design.filters(rate)[0], channels)
+        self._mean = MovingMean(round(design.window * rate), channels)
+        self._offset: np.ndarray | None = None
+
+    def __call__(self, eeg: np.ndarray) -> np.ndarray:
+        if self._offset is None:
+            self._offset = eeg[0].astype(float)
+        return self._mean(self._filter(eeg - self._offset))
+
+
+def slow_sources(potentials: np.ndarray, spatial: np.ndarray) -> np.ndarray:
+    """(rows, channels) to clipped (rows, sources), by spatial filters that give idling unit variance."""
+    return np.minimum(np.maximum(potentials @ spatial, -_LARGEST_POTENTIAL), _LARGEST_POTENTIAL)
+
+
 class NoisePower:
-    """Log power above the beta band, less mains hum, of each channel and of the Laplacian."""
+    """EEG (samples, channels) to log power above the beta band, without mains hum: (samples, channels + 1).
+
+    The last column is the Laplacian's.
+    """
 
     def __init__(self, laplacian: np.ndarray, rate: float) -> None:
         self._leads = np.column_stack([np.eye(len(laplacian)), laplacian])
@@ -87,8 +125,12 @@ class NoisePower:
         return self._power(self._filter(eeg @ self._leads))
 
 
-class Screen:
-    """Says when the features cannot be trusted: bad samples, muscle noise, a dead lead, and settling."""
+class ArtefactGate:
+    """Flags the rows at which the switch is blocked, from their `NoisePower` and their bad samples.
+
+    It blocks at a bad sample, while the noise is over `limit` times its `usual` level (muscle) or far
+    under it (a dead lead), and for `settling` seconds after each of these.
+    """
 
     def __init__(self, usual: np.ndarray, drift: float, limit: float, settling: float, rate: float) -> None:
         self._baseline = Baseline(usual, drift, rate)
@@ -102,7 +144,7 @@ class Screen:
 
 
 class History:
-    """Log powers (rows, lanes) to their departures from the usual, now and earlier: (rows, lags × lanes).
+    """Values (rows, lanes) to their departures from the usual level at each lag: (rows, lags × lanes).
 
     What was blocked counts as usual, so that a fault is never remembered as a drop in power.
     """
@@ -115,9 +157,9 @@ class History:
         self._ring = Ring(self._reach + BLOCK, usual.shape)
         self._ring.write(np.zeros((self._reach, len(usual))))
 
-    def __call__(self, power: np.ndarray, bad: np.ndarray, blocked: np.ndarray) -> np.ndarray:
-        departure = self._baseline(power, bad)
+    def __call__(self, values: np.ndarray, bad: np.ndarray, blocked: np.ndarray) -> np.ndarray:
+        departure = self._baseline(values, bad)
         departure[blocked] = 0
         self._ring.write(departure)
-        known = self._ring.last(self._reach + len(power))
-        return known[np.arange(len(power))[:, None] + self._offsets].reshape(len(power), -1)
+        known = self._ring.last(self._reach + len(values))
+        return known[np.arange(len(values))[:, None] + self._offsets].reshape(len(values), -1)

@@ -10,6 +10,8 @@ from bci_rt.core.markers import Cue, Event
 
 MOVE = Cue("move")
 """The participant is asked to lift the toes. In a self-paced recording it marks the movement's onset."""
+STILL = Cue("still")
+"""A cue like `MOVE` in look and sound, at which the participant keeps still."""
 ACTIVATION = "activation"
 """The kind of the decoder's decisions."""
 

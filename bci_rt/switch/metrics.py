@@ -9,7 +9,7 @@ from bci_rt.core.markers import Cue, Pause, read
 from bci_rt.dsp.dwell import Dwell
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.run import Run
-from bci_rt.switch.decoder import Detector, operating_point
+from bci_rt.switch.decoder import Detector, threshold_and_dwell
 from bci_rt.switch.features import BLOCK
 from bci_rt.switch.markers import MOVE, Free, times_of
 from bci_rt.switch.results import Rates, RocPoint, SwitchFigures, SwitchScores
@@ -169,7 +169,7 @@ def test(model: Model, settings: SwitchSettings, run: Run) -> Outcome:
     outputs = [detector(block) for block in run.eeg.blocks(BLOCK)] or [(np.zeros(0), np.zeros(0, bool))]
     probabilities, blocked = (np.concatenate(parts) for parts in zip(*outputs, strict=True))
     timeline = Timeline(run, run.eeg.times, run.eeg.bad, run.rate, settings)
-    threshold, dwell = operating_point(model, settings)
+    threshold, dwell = threshold_and_dwell(model, settings)
     curve = [timeline.tally(probabilities, level, dwell) for level in ROC_THRESHOLDS]
     blocked_seconds = float((blocked & timeline.scored).sum() / run.rate)
     return Outcome(

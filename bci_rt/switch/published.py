@@ -12,26 +12,27 @@ from bci_rt.learning.pcvm import PCVM, KernelSum, starting_width
 from bci_rt.switch.examples import FOLDS, Examples, Fitted
 from bci_rt.switch.features import Design
 
-DESIGNS = {
-    "cq": Design(constant_q(), order=5, window=1.0),
-    "cb": Design(constant_bandwidth(), order=5, window=1.0),
-}
 WIDTHS = (2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6)
 
 _HOP = 0.5
 _MOST_WINDOWS = 1000
-"""Of each class. A kernel fit grows with the cube of their number."""
+"""The most training windows of each class. The cost of a kernel fit grows with the cube of their number."""
 
 Trainer = Callable[[np.ndarray, np.ndarray], KernelSum]
+"""Fits a classifier to features (windows, bands) and labels (windows,)."""
+Search = Callable[[np.ndarray, np.ndarray], Trainer]
+"""Chooses a classifier's parameters on such features and labels."""
 
 
-def fit(examples: Examples, classifier: str, job: Job) -> Fitted:
-    usual, features = examples.features(examples.power)
+def fit(examples: Examples, search: Search, job: Job) -> Fitted:
+    """Fit once without each fold and once on all."""
+    usual = np.median(examples.power[examples.negative], axis=0)
+    features = examples.history(examples.design, examples.power, usual)
     negatives = np.flatnonzero(examples.negative)[:: round(_HOP * examples.rate)]
     rows = np.sort(np.concatenate([_at_most(examples.peaks), _at_most(negatives)]))
     x, y = features[rows], np.isin(rows, examples.peaks)
-    job.progress(f"Searching the {classifier.upper()}'s parameters", 0.2)
-    train = _search_pcvm(x, y) if classifier == "pcvm" else _search_svm(x, y)
+    job.progress("Searching the classifier's parameters", 0.2)
+    train = search(x, y)
 
     scores = np.zeros(len(features))
     for fold in range(FOLDS):
@@ -41,9 +42,8 @@ def fit(examples: Examples, classifier: str, job: Job) -> Fitted:
         if not y[seen].all():
             scores[held] = train(x[seen], y[seen])(features[held])
     arrays = {name: np.asarray(value) for name, value in vars(train(x, y)).items()}
-    return Fitted(
-        arrays | {"spatial": examples.laplacian[:, None], "usual": usual}, scores, classifier == "pcvm"
-    )
+    arrays |= {"spatial": examples.laplacian[:, None], "usual": usual}
+    return Fitted(examples.design, arrays, scores, examples.latency, is_probit=search is _search_pcvm)
 
 
 def _at_most(rows: np.ndarray) -> np.ndarray:
@@ -56,7 +56,7 @@ def _search_pcvm(x: np.ndarray, y: np.ndarray) -> Trainer:
 
 
 def _search_svm(x: np.ndarray, y: np.ndarray) -> Trainer:
-    """Balanced accuracy ranks as TPR − FPR does."""
+    """Grid search by balanced accuracy, which ranks candidates as the paper's TPR − FPR does."""
     grid = {"C": [1, 4, 16, 64], "gamma": [width**-2.0 for width in (16, 11, 8, 6, 4, 3)]}
     folds = StratifiedKFold(min(10, int(y.sum())))
     best = (
@@ -68,3 +68,13 @@ def _search_svm(x: np.ndarray, y: np.ndarray) -> Trainer:
         return KernelSum(svm.support_vectors_, svm.dual_coef_[0], svm.intercept_[0], best["gamma"] ** -0.5)
 
     return train
+
+
+_CONSTANT_Q = Design(constant_q(), order=5, window=1.0)
+_CONSTANT_BANDWIDTH = Design(constant_bandwidth(), order=5, window=1.0)
+PIPELINES: dict[str, tuple[Design, Search]] = {
+    "cq-pcvm": (_CONSTANT_Q, _search_pcvm),
+    "cq-svm": (_CONSTANT_Q, _search_svm),
+    "cb-pcvm": (_CONSTANT_BANDWIDTH, _search_pcvm),
+    "cb-svm": (_CONSTANT_BANDWIDTH, _search_svm),
+}

@@ -26,7 +26,7 @@ from bci_rt.framework.decoder import Model
 from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
 from bci_rt.switch.decoder import SwitchDecoder
-from bci_rt.switch.features import SITE
+from bci_rt.switch.features import foot_site
 from bci_rt.switch.markers import MOVE, Free, times_of
 from bci_rt.switch.metrics import match
 
@@ -41,8 +41,9 @@ def rebound(subject: ReportData) -> Iterator[page.Html]:
     channels, rate = runs[0].channels, runs[0].rate
     if not any(len(times_of(MOVE, run.markers)) for run in runs):
         raise BciError("Free use has no cues to average on. See the calibration's report.")
+    site = foot_site(channels) or channels[0]
     epochs, hertz = epochs_after(runs, MOVE.text, _BEFORE, window[1] + 0.75), motor_hertz(rate)
-    seconds, (decibels,) = power_change(laplacian(SITE, channels)[None] @ epochs, rate, _BEFORE, hertz)
+    seconds, (decibels,) = power_change(laplacian(site, channels)[None] @ epochs, rate, _BEFORE, hertz)
     figure, ((panel,),) = panels(1)
     image = time_frequency(panel, seconds, hertz, decibels, float(np.abs(decibels).max()))
     for edge in window:
@@ -51,7 +52,7 @@ def rebound(subject: ReportData) -> Iterator[page.Html]:
     figure.colorbar(image, label="dB")
     yield page.picture(
         figure,
-        f"Power at {SITE}, less its neighbours, against the second before the cue ({len(epochs)} movements). "
+        f"Power at {site}, less its neighbours, against the second before the cue ({len(epochs)} movements). "
         "Red within the dashed hit window is the rebound.",
     )
     inside = (seconds >= window[0]) & (seconds <= window[1])

@@ -56,7 +56,7 @@ class Response(TypedDict):
 
 
 class VerdictFigures(SwitchFigures):
-    """Of a calibration, by cross-validation."""
+    """Of a calibration, by cross-validation. `signs` names the signs of a movement that the decoder uses."""
 
     auc: float
     above_chance: bool
@@ -66,6 +66,7 @@ class VerdictFigures(SwitchFigures):
     dwell: float
     rebound_seconds: float
     left_out: int
+    signs: list[str]
     roc: list[RocPoint]
     response: Response
 
@@ -97,6 +98,7 @@ MEASURES = {
     "threshold": Measure("Threshold"),
     "dwell": Measure("Dwell time", "s"),
     "rebound_seconds": Measure("Rebound's peak after the cue", "s"),
+    "signs": Measure("Signs of movement in use"),
     "left_out": Measure("Movements left out"),
     "activations": Measure("Activations"),
 }

@@ -31,6 +31,8 @@ class SwitchSettings(Settings):
     """Seconds after a cue in which an activation is a hit."""
     false_budget: float | None = Field(default=None, ge=0, le=60)
     """False activations a minute of idling that training may allow. Empty: 0.5, or a paper's own rule."""
+    slow_potential: Literal["auto", "always", "never"] = "auto"
+    """Whether training may use it. `auto`: only if it can be told from the response to a cue."""
     threshold: Share | None = None
     """Empty: as trained."""
     dwell: float | None = Field(default=None, ge=0, le=10)

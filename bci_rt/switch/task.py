@@ -9,7 +9,7 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Cue, Event
 from bci_rt.framework.results import TaskResult
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
-from bci_rt.switch.decoder import operating_point
+from bci_rt.switch.decoder import threshold_and_dwell
 from bci_rt.switch.markers import ACTIVATION, MOVE, Free
 from bci_rt.switch.metrics import Tally, match
 from bci_rt.switch.results import FreeResult, PromptedResult
@@ -78,7 +78,7 @@ class PromptedTask(CalibrationTask):
     def __init__(self, settings: SwitchSettings, context: Context) -> None:
         super().__init__(settings, context, settings.prompts)
         self.instructions.insert(2, _DELAY)
-        dwell = operating_point(context.model, settings)[1] if context.model else 0.0
+        dwell = threshold_and_dwell(context.model, settings)[1] if context.model else 0.0
         self._slot = max(dwell + settings.refractory, POLL_SECONDS)
         self._tally = Tally()
         self._cues: list[float] = []

@@ -5,7 +5,7 @@ from scipy import stats
 
 from bci_rt.framework.decoder import Verdict
 from bci_rt.switch import tuning
-from bci_rt.switch.examples import Examples
+from bci_rt.switch.examples import Examples, Fitted
 from bci_rt.switch.metrics import ROC_THRESHOLDS, roc
 from bci_rt.switch.results import Response, VerdictFigures
 from bci_rt.switch.settings import SwitchSettings
@@ -16,30 +16,39 @@ _SIGNIFICANCE = 0.001
 
 
 def judge(
-    examples: Examples, probabilities: np.ndarray, threshold: float, dwell: float, settings: SwitchSettings
+    examples: Examples,
+    fitted: Fitted,
+    probabilities: np.ndarray,
+    threshold: float,
+    dwell: float,
+    settings: SwitchSettings,
 ) -> Verdict:
     """Judge a calibration by its cross-validated probabilities (rows,)."""
     result = tuning.tally(examples, probabilities, threshold, dwell)
-    peaks, idle = probabilities[examples.peaks], probabilities[examples.negative][:: round(examples.rate)]
+    peaks = probabilities[examples.rows_after(examples.moves, fitted.latency)]
+    idle = probabilities[examples.negative][:: round(examples.rate)]
     ranks = stats.mannwhitneyu(peaks, idle, alternative="greater", method="asymptotic")
     above_chance = bool(ranks.pvalue < _SIGNIFICANCE)
     minutes = result.idle_seconds / 60
     ceiling = float(stats.chi2.ppf(0.95, 2 * result.false + 2) / 2 / minutes)
     allowed = tuning.budget(settings)
-    too_eager = allowed is not None and result.false_per_idle_minute > allowed
+    too_eager = allowed is not None and result.false > stats.poisson.ppf(0.95, allowed * minutes)
     good = above_chance and result.tpr >= _GOOD_TPR and not too_eager
     left_out = examples.intents - len(examples.peaks)
+    signs = ["band power"] * bool(fitted.arrays["weights"].any()) + ["slow potential"] * bool(fitted.slow)
 
     found = (
         f"In cross-validation {result.hits} of {examples.intents} movements were detected, with "
-        f"{result.false_per_idle_minute:.2f} false activations a minute of idling (threshold {threshold:g}, "
-        f"dwell {dwell:g} s, rebound {examples.latency:.1f} s after the cue). That rests on only "
-        f"{minutes:.1f} minutes of idling: the true rate may be as high as {ceiling:.1f} a minute."
+        f"{result.false_per_idle_minute:.2f} false activations a minute of idling "
+        f"(threshold {threshold:.2f}, dwell {dwell:g} s, from the {' and the '.join(signs)}). "
+        f"That rests on only {minutes:.1f} minutes of idling: "
+        f"the true rate may be as high as {ceiling:.1f} a minute."
     )
     if not above_chance:
         text = (
             "The switch is not above chance: do not use it. Check that Cz and its neighbours make good "
-            "contact, that the participant moves both feet briskly at the cue and then keeps still, and that "
+            "contact, that the participant lifts the toes briskly at the cue, or tries to, and then keeps "
+            "still, and that "
             f"hit_window ({settings.hit_window[0]:g} to {settings.hit_window[1]:g} s) covers the two seconds "
             "after the movement ends."
         )
@@ -48,7 +57,7 @@ def judge(
             f"Over the budget of {allowed:g} a minute. {found} Leave the threshold to training, or raise it."
         )
     elif not good:
-        text = f"Too many misses. {found} Record more trials, try real movements, or raise false_budget."
+        text = f"Too many misses. {found} Record more trials, or allow more false activations."
     else:
         text = f"Good enough to use. {found}"
     if left_out:
@@ -66,6 +75,7 @@ def judge(
         "dwell": dwell,
         "rebound_seconds": examples.latency,
         "left_out": left_out,
+        "signs": signs,
         "roc": roc([tuning.tally(examples, probabilities, level, dwell) for level in ROC_THRESHOLDS]),
         "response": _response(examples),
     }

@@ -18,7 +18,7 @@ import bci_rt
 from bci_rt.dsp.filters import FilterBank
 from bci_rt.learning.pcvm import PCVM
 from bci_rt.session.virtual import VirtualLab
-from bci_rt.switch.published import DESIGNS
+from bci_rt.switch.published import PIPELINES
 
 _GRID = {"C": [0.25, 1, 4, 16, 64], "gamma": [0.001, 0.004, 0.016, 0.06, 0.25, 1, 4]}
 
@@ -37,7 +37,7 @@ def _against_an_svm(name: str, x: np.ndarray, y: np.ndarray) -> dict[str, Any]:
 
 def _bank_microseconds() -> tuple[float, float]:
     """28 bands on ten samples of one channel: ours, and one `sosfilt` call a band."""
-    filters, chunk = DESIGNS["cq"].filters(250), np.random.default_rng(0).standard_normal((10, 1))
+    filters, chunk = PIPELINES["cq-pcvm"][0].filters(250), np.random.default_rng(0).standard_normal((10, 1))
     bank, states = FilterBank(filters, 1), [np.zeros((len(sections), 2)) for sections in filters]
 
     def by_scipy() -> None:

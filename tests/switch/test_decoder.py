@@ -10,7 +10,7 @@ from bci_rt.core.events import Marker
 from bci_rt.dsp.guard import Guard
 from bci_rt.framework.decoder import decode
 from bci_rt.switch import metrics
-from bci_rt.switch.decoder import SwitchDecoder
+from bci_rt.switch.decoder import VERSION, SwitchDecoder
 from bci_rt.switch.settings import SwitchSettings
 
 
@@ -117,4 +117,4 @@ def test_mains_hum_that_comes_later_does_not_block_it(model, make_run):
 
 def test_refuses_a_newer_model(model):
     with pytest.raises(BciError, match="newer"):
-        SwitchDecoder(replace(model, parameters=model.parameters | {"version": 2}), SwitchSettings())
+        SwitchDecoder(replace(model, parameters=model.parameters | {"version": VERSION + 1}), SwitchSettings())
