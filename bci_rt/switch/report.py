@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from scipy.signal import sosfiltfilt
 
 from bci_rt.core.errors import BciError
+from bci_rt.dsp.filters import butterworth
 from bci_rt.dsp.laplacian import laplacian
 from bci_rt.figures import page
 from bci_rt.figures.plots import (
@@ -25,35 +27,42 @@ from bci_rt.figures.plots import (
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
+from bci_rt.switch.board.report import selections
 from bci_rt.switch.decoder import SwitchDecoder
 from bci_rt.switch.features import foot_site
-from bci_rt.switch.markers import MOVE, Free, times_of
+from bci_rt.switch.markers import MOVE, STILL, Free, times_of
 from bci_rt.switch.metrics import match
+from bci_rt.switch.settings import SwitchSettings
 
 _BEFORE = -1.25
+_SLOW_ENDS = 3.0
+"""Seconds from the cue to the start of both pictures, and to the end of the slow potential's."""
 _BETA = np.arange(16.0, 31, 3)
 _STEP = 0.2
-"""Seconds between two points of the timeline."""
+_MOST_POINTS = 20_000
+"""The timeline has a point every `_STEP` seconds, or fewer if there would be more than this."""
 
 
-def rebound(subject: ReportData) -> Iterator[page.Html]:
+def response(subject: ReportData) -> Iterator[page.Html]:
     runs, window = subject.runs, subject.settings.hit_window
     channels, rate = runs[0].channels, runs[0].rate
     if not any(len(times_of(MOVE, run.markers)) for run in runs):
-        raise BciError("Free use has no cues to average on. See the calibration's report.")
+        return
     site = foot_site(channels) or channels[0]
-    epochs, hertz = epochs_after(runs, MOVE.text, _BEFORE, window[1] + 0.75), motor_hertz(rate)
+    epochs, hertz = epochs_after(runs, MOVE, _BEFORE, window[1] + 0.75), motor_hertz(rate)
     seconds, (decibels,) = power_change(laplacian(site, channels)[None] @ epochs, rate, _BEFORE, hertz)
-    figure, ((panel,),) = panels(1)
+    figure, ((panel, beside),) = panels(2)
+    _draw_slow_waves(beside, runs, site)
     image = time_frequency(panel, seconds, hertz, decibels, float(np.abs(decibels).max()))
     for edge in window:
         panel.axvline(edge, color="black", linestyle="--", linewidth=0.8)
     panel.set(xlabel="seconds after the cue", ylabel="Hz")
-    figure.colorbar(image, label="dB")
+    figure.colorbar(image, ax=panel, label="dB")
     yield page.picture(
         figure,
-        f"Power at {site}, less its neighbours, against the second before the cue ({len(epochs)} movements). "
-        "Red within the dashed hit window is the rebound.",
+        f"{site} after a Laplacian filter, over {len(epochs)} movements. Left: power against the second "
+        "before the cue; red within the dashed hit window is the rebound. Right: the slow potential; "
+        "a wave that also follows the cue to stay is a response to the cue, and of no use to the switch.",
     )
     inside = (seconds >= window[0]) & (seconds <= window[1])
     peak = seconds[inside][decibels[hertz >= _BETA[0]].mean(axis=0)[inside].argmax()]
@@ -67,9 +76,26 @@ def rebound(subject: ReportData) -> Iterator[page.Html]:
     )
 
 
+def _draw_slow_waves(panel: Axes, runs: list[Run], site: str) -> None:
+    channels, rate = runs[0].channels, runs[0].rate
+    for cue, name, colour in ((MOVE, "lift", BLUE), (STILL, "stay", GREY)):
+        try:
+            epochs = epochs_after(runs, cue, _BEFORE, _SLOW_ENDS)
+        except BciError:  # this protocol has no cues to keep still
+            continue
+        wave = sosfiltfilt(butterworth(0, 4, 2, rate), laplacian(site, channels) @ epochs.mean(axis=0))
+        seconds = _BEFORE + np.arange(len(wave)) / rate
+        panel.plot(seconds, wave - wave[seconds < -0.5].mean(), color=colour, label=f"{name} ({len(epochs)})")
+        panel.legend()
+    panel.axvline(0, color="black", linewidth=0.8)
+    panel.set(xlabel="seconds after the cue", ylabel="µV")
+
+
 def roc(subject: ReportData) -> Iterator[page.Html]:
     figures = subject.figures
     if not figures["intents"]:
+        if subject.settings.board:
+            return
         raise BciError("No movement was cued, so nobody knows which activations were meant.")
     curve = figures["roc"][1:]  # at a threshold of 0 it is always on
     figure, (axes,) = panels(2, sharey=True)
@@ -87,13 +113,13 @@ def roc(subject: ReportData) -> Iterator[page.Html]:
     yield page.picture(figure, "Hits against false activations, for thresholds from 0.05 to 1.")
 
 
-def _trace(model: Model, settings: Any, run: Run) -> tuple[np.ndarray, np.ndarray]:
+def _trace(model: Model, settings: SwitchSettings, run: Run) -> tuple[np.ndarray, np.ndarray]:
     """Rows of time, probability and threshold, and the activations, within the run's own span."""
     decoder = SwitchDecoder(model, settings)
     for marker in run.markers:
         decoder.mark(marker)
     rows, fired = [], []
-    for block in run.eeg.blocks(round(_STEP * run.rate)):
+    for block in run.eeg.blocks(max(round(_STEP * run.rate), len(run.eeg) // _MOST_POINTS)):
         decisions = decoder.push(block)
         if run.span[0] <= block.times[-1] < run.span[1]:
             fired += [decision.time for decision in decisions]
@@ -133,4 +159,9 @@ def timeline(subject: ReportData) -> Iterator[page.Html]:
     yield page.picture(figure, caption)
 
 
-SECTIONS = {"The rebound": rebound, "ROC": roc, "Timeline": timeline}
+SECTIONS = {
+    "Switch board": selections,
+    "The response to a movement": response,
+    "ROC": roc,
+    "Timeline": timeline,
+}

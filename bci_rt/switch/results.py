@@ -79,13 +79,22 @@ class FreeResult(TaskResult):
     activations: int
 
 
+class BoardResult(TaskResult):
+    """`text` has a line for each thing said. In a practice, `accuracy` is the share of right selections."""
+
+    text: str
+    selections: int
+    calls: int
+    minutes_scanning: float
+
+
 MEASURES = {
     "hits": Measure("Hits"),
     "intents": Measure("Cued movements"),
     "tpr": Measure("Hit rate (TPR)", "%", outcome=True),
-    "fpr": Measure("False positive rate (FPR)", "%", outcome=True),
     "false_activations": Measure("False activations"),
     "false_per_minute": Measure("False activations a minute", outcome=True),
+    "fpr": Measure("False positive rate (FPR)", "%", outcome=True),
     "false_per_idle_minute": Measure("False activations a minute of idling"),
     "false_per_idle_minute_at_most": Measure("False activations a minute of idling, 95% upper bound"),
     "false_budget": Measure("False activations a minute that training may allow"),
@@ -100,5 +109,9 @@ MEASURES = {
     "rebound_seconds": Measure("Rebound's peak after the cue", "s"),
     "signs": Measure("Signs of movement in use"),
     "left_out": Measure("Movements left out"),
+    "accuracy": Measure("Accuracy", "%"),
+    "selections": Measure("Selections"),
+    "calls": Measure("Calls for help"),
+    "minutes_scanning": Measure("Time awake and scanning", "min"),
     "activations": Measure("Activations"),
 }

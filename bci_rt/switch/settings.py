@@ -1,25 +1,37 @@
-"""The settings of the foot switch."""
+"""The settings of the foot switch and of its board."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from pydantic import Field
 
-from bci_rt.framework.settings import Seconds, Settings, Share, Span
+from bci_rt.framework.settings import Seconds, Share, Span
+from bci_rt.saying.keys import KeySet
+from bci_rt.saying.keystrokes import KeyName
+from bci_rt.saying.settings import TextSettings
+from bci_rt.switch.board.keys import PHRASES, board_keys
 
 Decoder = Literal["default", "cq-pcvm", "cq-svm", "cb-pcvm", "cb-svm"]
 
 
-class SwitchSettings(Settings):
+class SwitchSettings(TextSettings):
     paradigm: Literal["switch"] = "switch"
     decoder: Decoder = "default"
+    language: Literal["en", "fa"] = "en"
+    by_voice: bool = False
+    """Whether the cues and the board's offers are also spoken, for closed eyes."""
 
     trials: int = Field(default=60, ge=5, le=1000)
     """Cued movements in a calibration."""
     trials_per_run: int = Field(default=30, ge=1, le=1000)
     """Movements between two breaks."""
+    still_every: int = Field(default=0, ge=0, le=1000)
+    """One cue to keep still is mixed in among this many movements. 0 gives none."""
     idle_every: int = Field(default=10, ge=1, le=1000)
     """Movements between two stretches of idling."""
     idle_seconds: Seconds = 30
+    cue_style: Literal["plain", "published"] = "plain"
+    """`published` has the paper's green cross and down arrow."""
     ready_seconds: float = Field(default=2, ge=0.1, le=60)
     cue_seconds: float = Field(default=1.25, ge=0.1, le=60)
     trial_seconds: Seconds = 5.5
@@ -43,3 +55,24 @@ class SwitchSettings(Settings):
 
     prompts: int = Field(default=0, ge=0, le=1000)
     """Cued movements in an online test. 0 is free use, without cues."""
+    press_key: KeyName | None = None
+    """The key that each activation presses in another program, in free use."""
+
+    board: bool = False
+    """Whether free use is the switch board."""
+    scan_seconds: float = Field(default=1.3, ge=0.5, le=10)
+    """How long the board offers an item, or longer if it takes longer to say."""
+    sleep_after: Seconds = 120
+    """The board goes to sleep when nothing has been chosen for this long."""
+    text: str = ""
+    """For practice: an answer, a phrase or a sentence to say on the board. The session then ends."""
+
+    def conditions(self) -> dict[str, object]:
+        """The hit window follows from how long a movement lasts, which a decoder learns."""
+        return {"hit window": "{:g} to {:g} s after the cue".format(*self.hit_window)}
+
+    def key_set(self) -> KeySet:
+        return board_keys(self.language) if self.board else super().key_set()
+
+    def default_phrases(self) -> Sequence[str]:
+        return PHRASES[self.language] if self.board else ()

@@ -21,6 +21,7 @@ _SPREAD = 0.1
 """Rows this many seconds either side of the epoch's end are positive."""
 _SPATIAL_RIDGE = 0.01
 _SHRINKAGE = 0.1
+_FEWEST_STILLS = 4
 
 
 def can_be_learnt(examples: Examples, settings: SwitchSettings) -> bool:
@@ -31,7 +32,9 @@ def can_be_learnt(examples: Examples, settings: SwitchSettings) -> bool:
     """
     if settings.slow_potential != "auto":
         return settings.slow_potential == "always"
-    return settings.hit_window[0] == 0 or len(examples.rows_after(examples.stills, _EPOCH[1])) >= FOLDS
+    return (
+        settings.hit_window[0] == 0 or len(examples.rows_after(examples.stills, _EPOCH[1])) >= _FEWEST_STILLS
+    )
 
 
 def fit(examples: Examples) -> Classifier:

@@ -9,54 +9,92 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Cue, Event
 from bci_rt.framework.results import TaskResult
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
+from bci_rt.framework.wording import duration
+from bci_rt.saying.keystrokes import KeyPresser
+from bci_rt.saying.speech import Voice
+from bci_rt.switch import wording
 from bci_rt.switch.decoder import threshold_and_dwell
-from bci_rt.switch.markers import ACTIVATION, MOVE, Free
+from bci_rt.switch.markers import ACTIVATION, MOVE, STILL, Free
 from bci_rt.switch.metrics import Tally, match
 from bci_rt.switch.results import FreeResult, PromptedResult
 from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.views import Picture, SwitchView
 
-_HOW = "Lift the toes of both feet briskly for one second, or imagine it. Then let go and keep still."
-_DELAY = "The switch answers a second or two after you stop. It then waits a moment."
+_FEWEST_STILLS = 5
+"""Fewer cues to keep still would tell nothing, so a short task has none."""
+_CUES = {
+    MOVE: (Picture.MOVE, wording.LIFT),
+    STILL: (Picture.STILL, wording.STAY),
+    IDLE: (Picture.REST, wording.REST),
+}
+
+
+def plan_trials(moves: int, settings: SwitchSettings, rng: np.random.Generator) -> list[Cue]:
+    """The cue of each trial. A cue to keep still stands at a random place among each few movements."""
+    every = settings.still_every
+    groups = moves // every if every and moves // every >= _FEWEST_STILLS else 0
+    before_still = {group * every + int(rng.integers(every)) + 1 for group in range(groups)}
+    plan = []
+    for number in range(1, moves + 1):
+        plan += [MOVE, STILL] if number in before_still else [MOVE]
+        if settings.idle_seconds and (number % settings.idle_every == 0 or number == moves):
+            plan.append(IDLE)
+    return plan
 
 
 class CalibrationTask(Task):
-    """Cued movements, with a stretch of idling after every few and at the end."""
+    """Cues to lift the toes or to keep still, with a stretch of idling after every few and at the end."""
 
-    title = "Foot switch calibration"
+    title = wording.CALIBRATION_TITLE
 
     def __init__(self, settings: SwitchSettings, context: Context, moves: int | None = None) -> None:
         self.settings = settings
-        self.plan: list[Cue] = []
-        moves = moves or settings.trials
-        for number in range(1, moves + 1):
-            self.plan.append(MOVE)
-            if settings.idle_seconds and (number % settings.idle_every == 0 or number == moves):
-                self.plan.append(IDLE)
+        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
+        self.plan = plan_trials(moves or settings.trials, settings, context.rng)
         super().__init__(context, len(self.plan))
-        self.instructions = ["Keep still while the green cross shows, and wait for the arrow.", _HOW]
-        if settings.idle_seconds:
-            self.instructions.append(
-                "At “Rest”, look around and think of anything, but leave your feet alone."
-            )
+        self._after_cue = max(settings.trial_seconds, settings.hit_window[1])
+        self._voice = Voice(self.language, settings, context) if settings.by_voice else None
+        if self._voice:
+            self._voice.prepare(self.translate(word) for _, word in _CUES.values())
+        when = [wording.AT_LIFT if settings.cue_style == "plain" else wording.AT_ARROW]
+        when += [wording.AT_STAY] * (STILL in self.plan) + [wording.AT_REST] * (IDLE in self.plan)
+        self.instructions = [
+            wording.HOW,
+            " ".join(map(self.translate, when)),
+            duration(self._seconds(), self.language),
+        ]
+
+    def _seconds(self) -> float:
+        settings, rests = self.settings, self.plan.count(IDLE)
+        trial = settings.ready_seconds + self._after_cue + sum(settings.gap_seconds) / 2 + 0.2
+        return (len(self.plan) - rests) * trial + rests * settings.idle_seconds
 
     def trial(self) -> Iterator[Step]:
         yield from self.steps(SwitchView())
         self.complete()
 
     def steps(self, view: SwitchView) -> Iterator[Step]:
-        settings = self.settings
-        if self.plan[self.done] == IDLE:
-            view = replace(view, picture=Picture.REST)
-            yield Step(view, settings.idle_seconds, (IDLE,))
+        """The steps of the next trial, each with the meter and status of `view`."""
+        settings, cue = self.settings, self.plan[self.done]
+        picture, word = _CUES[cue]
+        if cue == IDLE:
+            view = replace(view, picture=picture)
+            yield Step(view, settings.idle_seconds, (cue,))
+            self._say(word)
         else:
             cross = replace(view, picture=Picture.CROSS)
             yield Step(cross, settings.ready_seconds)
-            yield Step(replace(view, picture=Picture.MOVE), settings.cue_seconds, (MOVE,), settings.beep)
-            end = max(settings.trial_seconds, settings.hit_window[1])
-            yield Step(cross, max(end - settings.cue_seconds, POLL_SECONDS))
+            beep = settings.beep and not self._voice
+            yield Step(replace(view, picture=picture), settings.cue_seconds, (cue,), beep)
+            self._say(word)
+            yield Step(cross, max(self._after_cue - settings.cue_seconds, POLL_SECONDS))
             yield Step(view, max(self.context.rng.uniform(*settings.gap_seconds), POLL_SECONDS))
         yield from self.until_recorded(view)
+
+    def _say(self, word: str) -> None:
+        """Called after its step was yielded, which is when that step appears."""
+        if self._voice:
+            self._voice.prompt(self.translate(word))
 
     def break_due(self) -> bool:
         moves = self.plan[: self.done].count(MOVE)
@@ -69,15 +107,19 @@ class CalibrationTask(Task):
             f"and {done.count(IDLE) * self.settings.idle_seconds:g} s of rest."
         }
 
+    def close(self) -> None:
+        if self._voice:
+            self._voice.close()
+
 
 class PromptedTask(CalibrationTask):
     """The calibration's trials with the switch on, and scored."""
 
-    title = "Foot switch test"
+    title = wording.TEST_TITLE
 
     def __init__(self, settings: SwitchSettings, context: Context) -> None:
         super().__init__(settings, context, settings.prompts)
-        self.instructions.insert(2, _DELAY)
+        self.instructions.insert(2, wording.BARS)
         dwell = threshold_and_dwell(context.model, settings)[1] if context.model else 0.0
         self._slot = max(dwell + settings.refractory, POLL_SECONDS)
         self._tally = Tally()
@@ -89,7 +131,7 @@ class PromptedTask(CalibrationTask):
 
     def trial(self) -> Iterator[Step]:
         tally, window = self._tally, self.settings.hit_window
-        status = f"Hits: {tally.hits} of {len(tally.latencies)}     False: {tally.false}"
+        status = self.translate(wording.HITS).format(tally.hits, len(tally.latencies), tally.false)
         self._cues = []
         view = SwitchView(meter=True, status=status)
         yield Step(view, POLL_SECONDS)
@@ -109,30 +151,40 @@ class PromptedTask(CalibrationTask):
 
 
 class FreeTask(Task):
-    """No cues, no scores and no end: one trial, which a pause starts again."""
+    """Free use has no cues, no score and no end: it is one trial, which begins again after a pause."""
 
-    title = "Foot switch"
+    title = wording.FREE_TITLE
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, settings: SwitchSettings, context: Context) -> None:
         super().__init__(context, None)
-        self.instructions = ["Press the switch whenever you like.", _HOW, _DELAY]
+        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
+        self.instructions = [wording.HOW, wording.BARS, duration(None, self.language)]
+        self._presser = None
+        if settings.press_key:
+            self._presser = KeyPresser(settings.press_key, context)
+            self.instructions.insert(2, self.translate(wording.PRESSES).format(settings.press_key))
         self._count = 0
 
     def trial(self) -> Iterator[Step]:
+        self._count_new()  # what was decided before a pause must not press a key after it
         markers: tuple[Event, ...] = (Free(),)
         while True:
-            self._count_new()
-            yield Step(SwitchView(Picture.FREE, True, f"Activations: {self._count}"), 0.1, markers)
+            status = self.translate(wording.COUNT).format(self._count)
+            yield Step(SwitchView(Picture.FREE, True, status), POLL_SECONDS, markers)
             markers = ()
+            if self._count_new() and self._presser:
+                self._presser.press()
 
-    def _count_new(self) -> None:
+    def _count_new(self) -> int:
+        before = self._count
         while self.take(ACTIVATION, -np.inf):
             self._count += 1
+        return self._count - before
 
     def summary(self) -> FreeResult:
         self._count_new()
         return {"summary": f"Activations in free use: {self._count}.", "activations": self._count}
 
-
-def online_task(settings: SwitchSettings, context: Context) -> Task:
-    return PromptedTask(settings, context) if settings.prompts else FreeTask(context)
+    def close(self) -> None:
+        if self._presser:
+            self._presser.close()

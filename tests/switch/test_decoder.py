@@ -117,4 +117,6 @@ def test_mains_hum_that_comes_later_does_not_block_it(model, make_run):
 
 def test_refuses_a_newer_model(model):
     with pytest.raises(BciError, match="newer"):
-        SwitchDecoder(replace(model, parameters=model.parameters | {"version": VERSION + 1}), SwitchSettings())
+        SwitchDecoder(
+            replace(model, parameters=model.parameters | {"version": VERSION + 1}), SwitchSettings()
+        )

@@ -112,3 +112,14 @@ def test_channels():
     assert channels(SwitchSettings(channels=["c3", "Oz"]), cap) == ["Cz", "C3", "Oz"]
     with pytest.raises(BciError, match="lacks Cz, FCz, C1, C2, CPz; its working channels are TP9, AF7"):
         channels(SwitchSettings(), ["TP9", "AF7"])
+
+
+def test_the_default_decoder_goes_on_without_cz(make_run):
+    cap = ["Fz", "FCz", "C1", "C2", "CPz", "C3"]
+    assert channels(SwitchSettings(), cap)[0] == "FCz"
+    with pytest.raises(BciError, match="lacks Cz;"):
+        channels(SwitchSettings(decoder="cq-svm"), cap)
+    notes, left = [], ("FCz", "C1", "C2")
+    model = train([make_run(0, channels=left)], SwitchSettings(), Job(note=notes.append))
+    assert tally(model, make_run(1, channels=left)).tpr >= 0.8
+    assert "FCz stands in for Cz" in notes[0]

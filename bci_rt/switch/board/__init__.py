@@ -1,0 +1,1 @@
+"""The switch board: talking with the switch alone, by scanning."""

@@ -1,0 +1,6 @@
+# The switch board in Persian.
+extends: switch-board
+language: fa
+
+demo:
+  text: ممنونم.

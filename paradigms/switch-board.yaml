@@ -1,0 +1,11 @@
+# Talking with the switch alone. It uses the participant's calibration of `switch`.
+# docs/switch-board.md describes it, and docs/switch.md lists every setting.
+extends: switch
+board: true
+by_voice: true          # offers are spoken as well as shown
+scan_seconds: 1.3       # for each item
+sleep_after: 120        # seconds without a selection
+
+demo:
+  prompts: 0
+  text: Thank you.

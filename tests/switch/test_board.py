@@ -1,0 +1,192 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bci_rt.core.commands import Wake
+from bci_rt.core.errors import BciError
+from bci_rt.framework.decoder import Model, Verdict
+from bci_rt.options import Options
+from bci_rt.reports.report import write_report
+from bci_rt.saying.phrases import PhraseBook, write_phrase_book
+from bci_rt.switch.board import menus
+from bci_rt.switch.board.keys import Menu
+from bci_rt.switch.board.reliability import Reliability
+from bci_rt.switch.board.scan import Item, Scan
+from bci_rt.switch.board.scene import _lay_out
+from bci_rt.switch.settings import SwitchSettings
+from scripts.benchmarks import switch_board
+from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
+
+PERFECT = Reliability(1.0, 0.0, 2.5, 0.01, 3.0)
+TRUSTED = Reliability(0.85, 0.3, 2.5, 0.35, 3.0)
+NO_WORD_LIST = {"language_prior": False, "completions": False}
+
+
+@pytest.fixture
+def board(tmp_path):
+    sessions = []
+
+    def start(wish="", assumed=TRUSTED, **settings):
+        sessions.append(BoardSession(tmp_path, 0, wish, PERFECT, assumed, **settings))
+        return sessions[-1]
+
+    yield start
+    for session in sessions:
+        session.task.close()
+
+
+def three_offers(switch=WEAK_SWITCH):
+    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, 0)
+    for n, key in enumerate("ABC"):
+        scan.offered(key, 1.3 * n)
+    return scan
+
+
+@pytest.mark.parametrize(("delay", "meant"), [(2.8, "A"), (1.5, "B"), (0.3, "C")])
+def test_an_activation_counts_for_what_was_offered_one_delay_earlier(delay, meant):
+    scan = three_offers(replace(WEAK_SWITCH, delay=delay))
+    scan.update([2.8], 2.8)
+    assert scan.choice().key == meant
+
+
+def test_silence_counts_against_an_item_by_the_hit_rate_but_not_while_the_switch_is_refractory():
+    scan = three_offers()
+    scan.update([], 20)
+    assert scan.posterior()["A"] == pytest.approx(0.3 * 0.4 / (0.9 * 0.4 + 0.1), abs=0.001)
+    deaf = three_offers(replace(WEAK_SWITCH, refractory=30))
+    deaf.update([-5], 20)
+    assert deaf.posterior()["A"] == pytest.approx(0.3)
+
+
+def test_an_activation_of_a_switch_that_often_fires_falsely_counts_for_less():
+    scan = three_offers(replace(WEAK_SWITCH, false_per_minute=20))
+    scan.update([2.5], 3)
+    assert scan.choice() is None
+
+
+def test_the_switch_is_as_its_calibration_measured():
+    figures = {"hits": 5, "intents": 8, "false_activations": 2, "idle_minutes": 5}
+    verdict = Verdict(True, "", figures | {"latencies": [1, 2, 3, None, None, 1, 3, None]})
+    measured = Reliability.measured(Model([], 1, {}, {}, verdict), SwitchSettings(refractory=2))
+    assert measured == Reliability(0.6, 0.5, 2, pytest.approx(0.894, abs=0.001), 2)
+
+
+def test_the_main_menu_is_offered_in_order_by_voice(board):
+    session, heard = board(phrases=["Tea, please."], **NO_WORD_LIST), {}
+    session.run(12, lambda: heard.update({session.task.output.voice.prompted: None}))
+    assert list(heard) == ["", "Yes", "No", "Call for help", "Tea, please.", "Spell", "Sleep"]
+
+
+@pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.ASLEEP])
+def test_one_activation_never_speaks_or_calls_however_the_switch_is_trusted(board, menu):
+    for time in np.arange(2, 45 if menu is Menu.LETTERS else 16, 1.3):
+        session = board(assumed=replace(TRUSTED, false_per_minute=1e-6), **NO_WORD_LIST)
+        session.task.menu, session.task.output.composer.text = menu, "NO "
+        session.switch.fire(time)
+        session.run(time + 12)
+        assert not (session.spoken or session.calls)
+
+
+def test_it_sleeps_when_unused_and_the_switch_wakes_it(board):
+    session = board(sleep_after=30, **NO_WORD_LIST)
+    session.run(90)
+    assert session.task.status().asleep
+    session.user = type(session.user)("No")
+    session.run(90)
+    assert session.spoken == ["My answer is no."]
+
+
+def test_the_switch_puts_it_to_sleep_and_the_operator_can_wake_it(board):
+    session = board(**NO_WORD_LIST)
+    session.user.see = lambda marker: marker.text.startswith("offer:Sleep")
+    session.run(40)
+    assert session.task.menu is Menu.ASLEEP
+    session.run(3, lambda: session.task.obey(Wake()))
+    assert session.task.menu is Menu.HOME
+
+
+@pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.WAKING])
+def test_help_can_be_called_from_everywhere(board, menu):
+    session = board(**NO_WORD_LIST)
+    session.task.menu, session.user.see = menu, lambda marker: marker.text.startswith("offer:Call")
+    session.run(70, lambda: session.calls)
+    assert (len(session.calls), session.spoken, session.task.menu) == (1, [], Menu.HOME)
+
+
+def test_there_are_two_ways_back_from_the_letters_and_the_line_is_kept(board):
+    for presses, seconds in (("offer:Back ", 70), ("nothing", 200)):
+        session = board(**NO_WORD_LIST)
+        session.task.menu, session.task.output.composer.text = Menu.LETTERS, "HI"
+        session.user.see = lambda marker, presses=presses: marker.text.startswith(presses)
+        session.run(seconds, lambda session=session: session.task.menu is Menu.HOME)
+        assert (session.task.menu, session.task.summary()["text"]) == (Menu.HOME, "Hi")
+
+
+def test_a_sentence_is_spelled_corrected_and_spoken(board):
+    session = board(text="I want tea")
+    session.task.output.composer.text = "IQ"
+    session.run(900)
+    assert [sentence.strip() for sentence in session.spoken] == ["I want tea"]
+    assert (session.task.summary()["text"], session.task.summary()["accuracy"]) == ("I want tea", 1)
+
+
+def test_persian_and_the_participants_own_phrases(board, tmp_path):
+    write_phrase_book(tmp_path, PhraseBook(phrases={"fa": ["چای می‌خواهم."]}))
+    for text, said in (("چای می‌خواهم", "چای می‌خواهم."), ("بله", "پاسخ من بله است."), ("آب", "آب")):
+        session = board(text=text, language="fa", **NO_WORD_LIST)
+        session.run(900)
+        assert session.spoken == [said]
+
+
+def test_private_text_is_in_no_result_or_status(board):
+    session = board(private=True, **NO_WORD_LIST)
+    session.task.menu, session.task.output.composer.text = Menu.LETTERS, "PIN"
+    seen = []
+    session.user.see = lambda marker: seen.append(marker.text) or marker.text.startswith("offer:Speak")
+    session.run(300, lambda: session.spoken)
+    assert session.spoken == ["Pin"]
+    assert "PIN" not in str([session.task.summary(), session.task.status(), seen]).upper()
+
+
+def test_a_practice_that_cannot_be_spelled_is_refused(board):
+    with pytest.raises(BciError, match="no key for 4"):
+        board(text="Room 4", **NO_WORD_LIST)
+
+
+def test_the_priors_of_each_menu_leave_room_for_wanting_nothing():
+    for items in (menus.WAKING, menus.home(["Phrase1"]), menus.letters({"A": 0.2, "B": 0.1}, "HI ", 0.2)):
+        assert 0.05 < sum(item.prior for item in items.values()) < 0.995
+
+
+def test_the_longest_menus_fit_the_screen():
+    for labels in (
+        ["A rather long phrase, which somebody has stored"] * 10 + ["Call for help"] * 5,
+        ["W"] * 45,
+    ):
+        for left, top, across, _ in _lay_out(tuple(labels), True):
+            assert 0 < left < left + across < 1600
+            assert top < 828
+
+
+def test_with_a_weak_switch_answers_are_right_and_idle_hours_quiet(tmp_path):
+    answers = switch_board.answers(tmp_path, 40)
+    assert answers["right"] >= 0.95
+    assert answers["median_seconds"] <= 40
+    assert switch_board.quiet_hours(tmp_path, 3) == 3
+
+
+def test_the_baseline_takes_the_time_that_its_rules_give():
+    switch = SimulatedSwitch(PERFECT, np.random.default_rng(0))
+    rate = RowColumnScanner("EAT", 2.0, 2, 2, 3).characters_per_minute("E" * 10, switch, 600)
+    assert rate == pytest.approx(60 / (2 * (2.5 + 0.52)), rel=0.01)
+
+
+def test_the_simulated_participant_says_a_phrase_with_a_switch_calibration(calibrated, tmp_path):
+    result = calibrated("switch").run("switch-board", demo=True, seconds=120)
+    assert (result["text"], result["accuracy"], result["ended"]) == ("Thank you.", 1, "finished")
+    page = write_report(Path(result["recording"]), Options(tmp_path)).read_text(encoding="utf-8")
+    assert "Main menu Thank you." in " ".join(re.sub("<[^>]*>", " ", page).split())
+    assert "Not shown" not in page
