@@ -142,8 +142,8 @@ class Driver:
     def _prepare_playback(self, source: BoardSource) -> _Layout:
         if not source.file:
             raise BciError(f"The board '{PLAYBACK}' needs a file that BrainFlow wrote. Give it with --file.")
-        widths = {len(cells) for cells in islice(_lines(source.file), 100)}
-        fitting = [name for name, layout in self._layouts().items() if layout["num_rows"] in widths]
+        widths = {len(cells) for cells in islice(_lines(source.file), 10)}
+        fitting = [name for name, layout in self._layouts().items() if widths == {layout["num_rows"]}]
         if not fitting:
             raise BciError(
                 f"{source.file} is no file of BrainFlow's. `bci-rt replay` plays other recordings."
