@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bci_rt.acquisition.relay import LOOPBACK, start_relay
 from bci_rt.core.errors import BciError, choices
-from bci_rt.core.text import read_text
+from bci_rt.core.text import recorded_lines
 
 SESSION_VARIABLE = "BCI_RT_LSL_SESSION"
 """Streams see each other only within one session ID. For tests and the demo: it hides vendors' connectors."""
@@ -104,13 +104,15 @@ def _set(items: list[str]) -> str:
 def _overlay(settings: configparser.ConfigParser, path: Path) -> None:
     """liblsl answers a missing or malformed file by searching the whole LAN, so it is checked here."""
     try:
-        lines = [line.strip() for line in read_text(path, 64_000).splitlines()]
+        lines = [line.strip() for line in recorded_lines(path, 64_000, [])]  # comments come in any encoding
         settings.read_string("\n".join("" if line.endswith("=") else line for line in lines), str(path))
     except (configparser.Error, BciError) as error:
         remedy = "unset LSLAPICFG" if os.environ.get("LSLAPICFG") else "remove it"
         raise BciError(
             f"The LSL settings in {path} cannot be used: {error} Mend the file, or {remedy}."
         ) from error
+    for section, key in _WORDS | _NUMBERS:
+        settings[section][key] = re.split(r"\s+[#;]", settings[section][key])[0]
     for (section, key), words in _WORDS.items():
         if (given := settings[section][key]) not in words:
             raise BciError(f"{path}: '{key}' cannot be '{given}'. {choices(given, words)}")

@@ -48,8 +48,6 @@ class Guard:
         self._levels = [np.zeros(channels)] * 2
         """The output at the end of the detector's last two blocks."""
         self._onset = 0
-        self.mains: float | None = None
-        """The frequency in Hz of the hum that is being removed."""
         compile_kernels()
 
     def __call__(self, x: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,11 +72,8 @@ class Guard:
             self._onset -= len(x)
 
     def _end_block(self) -> None:
-        self.mains = self._detector.judge()
-        if self.mains:
-            self._remover = HumRemover(
-                self._state.shape[1], self._rate, self.mains, self._max_step, self._flat
-            )
+        if mains := self._detector.judge():
+            self._remover = HumRemover(self._state.shape[1], self._rate, mains, self._max_step, self._flat)
             self._state[1] = self._levels[0]  # skipping the hum's largest steps has made the level run off
             self._onset = round(_ONSET_SECONDS * self._rate)
         self._levels = [self._levels[1], self._state[1].copy()]

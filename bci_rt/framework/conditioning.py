@@ -58,12 +58,12 @@ class Conditioner:
             ratio = round(ratio)
         self._resampler = Resampler(len(needed), ratio * montage.rate, montage.rate) if ratio != 1 else None
         self._canceller = EogCanceller(self._count, len(self._eog), montage.rate) if self._eog else None
-        self._switches: deque[Marker] = deque()
+        self._pauses: deque[Marker] = deque()
         self._paused = False
 
     def mark(self, marker: Marker) -> None:
         if read(marker, (Pause, Resume)):
-            self._switches.append(marker)
+            self._pauses.append(marker)
 
     def __call__(self, chunk: Chunk) -> Chunk:
         data, bad = self._guard(chunk.data[:, self._columns], chunk.bad)
@@ -79,8 +79,8 @@ class Conditioner:
 
     def _in_pause(self, times: np.ndarray) -> np.ndarray:
         paused = np.full(len(times), self._paused)
-        while self._switches and len(times) and self._switches[0].time <= times[-1]:
-            marker = self._switches.popleft()
+        while self._pauses and len(times) and self._switches[0].time <= times[-1]:
+            marker = self._pauses.popleft()
             self._paused = Pause.of(marker) is not None
             paused[times >= marker.time] = self._paused
         return paused

@@ -27,11 +27,11 @@ def no_settings(tmp_path, monkeypatch):
 def test_a_labs_own_file_is_obeyed(no_settings, tmp_path, place):
     (tmp_path / "lsl_api").mkdir()
     (tmp_path / place).write_bytes(
-        b"; ours\r\n[lab]\r\n  SessionID = room2\r\n  KnownPeers = {amp-pc}\r\nEmpty ="
+        b"; B\xfcro\r\n[lab]\r\n  SessionID = room2\r\n  KnownPeers = {amp-pc}\r\nEmpty ="
     )
     lines = set(Network(peers=("b",)).config().splitlines())
     assert {"SessionID = room2", "KnownPeers = {127.0.0.1, amp-pc, b}", "ResolveScope = machine"} <= lines
-    (tmp_path / place).write_text("[multicast]\nResolveScope = link")
+    (tmp_path / place).write_text("[multicast]\nResolveScope = link  ; the hall")
     assert "ResolveScope = link" in Network().config() and "ListenAddress" not in Network().config()
 
 

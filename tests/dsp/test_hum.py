@@ -70,4 +70,4 @@ def test_chunking_changes_nothing(cuts):
     pieces = [guard(piece, np.zeros(len(piece), bool)) for piece in np.split(x, sorted(cuts))]
     for joined, whole in zip(zip(*pieces, strict=True), guarded(x, 250), strict=True):
         np.testing.assert_array_equal(np.concatenate(joined), whole)
-    assert guard.mains == 60
+    assert not guarded(x, 250)[1][-100:].any()
