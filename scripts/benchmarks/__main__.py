@@ -28,10 +28,13 @@ BENCHMARKS = {
     "speller": "speller",
     "switch": "switch",
     "imagery": "imagery",
+    "imagery-answers": "imagery_answers",
+    "switch-board": "switch_board",
+    "imagery-all": "imagery_all",
     "memory": "memory",
 }
-BY_NAME_ONLY = ("memory",)
-"""It takes a quarter of an hour, and 16 GB of disk."""
+BY_NAME_ONLY = ("imagery-all", "memory")
+"""These are slow, and `memory` needs 16 GB of disk."""
 
 
 def _show(name: str, figures: dict[str, Any]) -> None:
@@ -74,7 +77,7 @@ def main() -> None:
             raise BciError(f"There is no benchmark '{name}'. {choices(name, BENCHMARKS)}")
         measure = import_module(f"scripts.benchmarks.{BENCHMARKS[name]}").measure
         parameters = inspect.signature(measure).parameters
-        needs_data = "data" in parameters
+        needs_data = "data" in parameters and parameters["data"].default is inspect.Parameter.empty
         if needs_data and args.data is None:
             if args.names:
                 raise BciError(f"'{name}' needs the public recordings. Add --data DIR.")
