@@ -79,7 +79,7 @@ class Conditioner:
 
     def _in_pause(self, times: np.ndarray) -> np.ndarray:
         paused = np.full(len(times), self._paused)
-        while self._pauses and len(times) and self._switches[0].time <= times[-1]:
+        while self._pauses and len(times) and self._pauses[0].time <= times[-1]:
             marker = self._pauses.popleft()
             self._paused = Pause.of(marker) is not None
             paused[times >= marker.time] = self._paused
