@@ -25,7 +25,7 @@ class Screenshots:
         self._saver = ThreadPoolExecutor(1)
 
     def wants(self, step: Show, now: float) -> bool:
-        kind = (step.name, *(sorted(step.view) if isinstance(step.view, dict) else step.view.appearance()))
+        kind = (step.name, *step.view.appearance())
         new = kind not in self._seen or now - self._last > _REPEAT_SECONDS
         self._seen.add(kind)
         return self._every or (new and self._taken < _MOST)
