@@ -10,6 +10,7 @@ cross_seconds: 1
 gap_seconds: [1, 1.5]
 
 demo:
+  trials: 16
   questions:
     Is snow cold?: yes
     Do fish climb trees?: no

@@ -1,69 +1,139 @@
-"""Every imagery decoder on the public recordings, and what borrowing gains with one run to train."""
+"""The main imagery decoders and their peers on the public recordings, as rows of a study."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
-from statistics import mean
-from typing import Any
+from typing import Any, cast
 
-from joblib import Parallel, delayed
+from bci_rt.core.errors import BciError
+from bci_rt.options import Options
+from bci_rt.study.study import evaluate_rows
+from bci_rt.study.table import Row
 
-import bci_rt
-from bci_rt.imagery.methods import DECODERS
+Conditions = Mapping[str, Mapping[str, Any]]
+"""The settings of each condition, by its name."""
 
-PEOPLE = ("S001", "S002", "S003", "S004")
-FISTS = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
-_ON_GRAZ = ("default", "bp+tdp", "bp+tdp+aar", "csp+lda", "ica+mlp", "raw+mlp")
-_FROM_ONE_RUN = ("default", "csp+lda", "glrcsp+lda", "csp+src-sl0", "glrcsp+src-sl0")
+_FISTS = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
+_CENTRAL = [f"{row}{column}" for row in ("FC", "C", "CP") for column in "531z246"]
+_PEERS = "scripts.benchmarks.imagery_peers"
+
+_OURS: Conditions = {
+    "default": {},
+    "default, no borrowing": {"borrow_from_lab": False},
+    "tangent+ridge": {"decoder": "tangent+ridge"},
+}
+_OTHERS: Conditions = {
+    "bp+tdp": {"decoder": "bp+tdp"},
+    "csp+lda": {"decoder": "csp+lda"},
+    "glrcsp+lda, 21 channels": {"decoder": "glrcsp+lda", "channels": _CENTRAL},
+    "ica+mlp": {"decoder": "ica+mlp"},
+    **{
+        f"{name}, 21 channels, {low}-30 Hz": {
+            "decoder": f"{_PEERS}:{peer}",
+            "channels": _CENTRAL,
+            "band": [low, 30],
+        }
+        for name, peer in (("pyRiemann", "tangent_space"), ("MNE CSP", "csp"))
+        for low in (8, 10)
+    },
+}
+_CONTROLS: Conditions = {
+    "FC and C rows only": {"channels": _CENTRAL[:14]},
+    "frontal and occipital channels regressed out": {
+        "eog": "cancel",
+        "eog_channels": ["Fp1", "Fp2", "F7", "F8", "O1", "O2"],
+    },
+}
 
 
-def _runs(data: Path, person: str) -> list[Path]:
-    return [data / "eegmmidb" / f"{person}R{run:02}.edf" for run in (4, 8, 12)]
+def _people(data: Path) -> dict[str, list[Path]]:
+    """The three runs of imagined left and right fists of everyone who has them."""
+    names = sorted(path.name[:4] for path in data.glob("eegmmidb/S*R04.edf"))
+    return {name: [data / f"eegmmidb/{name}R{run:02}.edf" for run in (4, 8, 12)] for name in names}
 
 
-def _accuracy(
-    data: Path, person: str, train: list[Path], test: list[Path], settings: dict[str, Any]
-) -> float:
-    """GLRCSP borrows all runs of the other people."""
-    others = [str(path) for other in PEOPLE if other != person for path in _runs(data, other)]
-    result = bci_rt.evaluate("imagery", train, test=test, settings=FISTS | {"borrow": others} | settings)
-    return float(result["accuracy"])
+def _results(rows: list[Row]) -> dict[str, Any]:
+    result = cast(dict[str, Any], evaluate_rows(rows, Options()))
+    if failed := next((row for row in result["rows"] if "error" in row), None):
+        raise BciError(f"{failed['participant']}, {failed['condition']}: {failed['error']}")
+    return result
 
 
-def _one_left_out(data: Path, person: str, settings: dict[str, Any]) -> float:
-    return _accuracy(data, person, _runs(data, person), [], settings)
+def _summary(rows: list[Row]) -> list[dict[str, Any]]:
+    """Each condition's accuracy over the people: the mean, its 95% interval and the range."""
+    return [
+        {
+            "condition": each["condition"],
+            **{
+                name: each["measures"]["accuracy"][name]
+                for name in ("n", "mean", "low", "high", "min", "max")
+            },
+            "auc": each["measures"]["auc"]["mean"],
+        }
+        for each in _results(rows)["conditions"]
+    ]
 
 
-def _from_one_run(data: Path, person: str, settings: dict[str, Any]) -> float:
-    """Each run in turn trains, and the other two test."""
-    runs = _runs(data, person)
-    return mean(
-        _accuracy(data, person, [run], [test for test in runs if test != run], settings) for run in runs
+def one_run_left_out(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
+    return _summary(
+        [
+            Row(person, name, "imagery", files=runs, settings={**_FISTS, **settings})
+            for name, settings in conditions.items()
+            for person, runs in _people(data).items()
+        ]
     )
 
 
-def _row(name: str, score: Callable[..., float], data: Path, **settings: Any) -> dict[str, Any]:
-    people = {person: score(data, person, settings) for person in PEOPLE}
-    return {"decoder": name, **people, "mean": mean(people.values())}
+def from_one_run(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
+    """Each run in turn trains, and the other two test."""
+    return _summary(
+        [
+            Row(
+                person, name, "imagery", [run], [test for test in runs if test != run], {**_FISTS, **settings}
+            )
+            for name, settings in conditions.items()
+            for person, runs in _people(data).items()
+            for run in runs
+        ]
+    )
+
+
+def other_sets(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
+    """One person later in the day, and BioSig's Graz run. Neither has anyone to borrow from."""
+
+    def files(part: str) -> list[Path]:
+        return sorted(data.glob(f"imagery-later/m-{part}*"))
+
+    sets: dict[str, tuple[list[Path], list[Path], dict[str, Any]]] = {
+        "same_morning": (files("train"), files("test"), {"window": [0, 2.5]}),
+        "later": (files("train"), files("later"), {"window": [0, 2.5]}),
+        "graz": ([data / "formats/graz-imagery.gdf"], [], {"events": {"769": "left", "770": "right"}}),
+    }
+    rows = [
+        Row(
+            title,
+            name,
+            "imagery",
+            train,
+            test,
+            {**more, **settings, "channels": [], "borrow_from_lab": False},
+        )
+        for name, settings in conditions.items()
+        for title, (train, test, more) in sets.items()
+    ]
+    table: dict[str, dict[str, Any]] = {name: {"condition": name} for name in conditions}
+    for row in _results(rows)["rows"]:
+        table[row["condition"]][row["participant"]] = row["accuracy"]
+    return list(table.values())
 
 
 def measure(data: Path) -> dict[str, Any]:
-    parallel, row = Parallel(n_jobs=-1), delayed(_row)
-    unadapted = row("default, adaptation=0", _one_left_out, data, adaptation=0)
-    graz, events = [data / "formats/graz-imagery.gdf"], {"769": "left", "770": "right"}
+    alone = {name: settings for name, settings in _OURS.items() if settings}
+    controls = {
+        f"{name}; {control}": {**alone[name], **_CONTROLS[control]} for control in _CONTROLS for name in alone
+    }
     return {
-        "one_run_left_out": parallel(
-            [unadapted, *(row(d, _one_left_out, data, decoder=d) for d in DECODERS)]
-        ),
-        "from_one_run": parallel(row(d, _from_one_run, data, decoder=d) for d in _FROM_ONE_RUN),
-        "graz": [
-            {
-                "decoder": d,
-                "accuracy": bci_rt.evaluate("imagery", graz, settings={"events": events, "decoder": d})[
-                    "accuracy"
-                ],
-            }
-            for d in _ON_GRAZ
-        ],
+        "one_run_left_out": one_run_left_out(data, {**_OURS, **_OTHERS}),
+        "controls": one_run_left_out(data, controls),
+        "from_one_run": from_one_run(data, _OURS),
+        "other_sets": other_sets(data, {**alone, **_OTHERS}),
     }
