@@ -64,7 +64,7 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
             return chosen
         raise BciError(
             f"None of the 'channels' {', '.join(settings.channels)} is in this EEG, which has "
-            f"{', '.join(available)}. Name some of those, or use --set 'channels=[]'."
+            f"{', '.join(available)}. Name some of those, or leave that setting empty."
         )
     if not named_by_site(available):
         return available
@@ -73,8 +73,8 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
         raise BciError(
             f"Motor imagery needs channels over the sensorimotor cortex, and this EEG lacks "
             f"{', '.join(dict.fromkeys([*settings.sites, 'C3', 'Cz', 'C4']))} and their neighbours: "
-            f"it has {', '.join(available)}. Move electrodes there, or try these anyway with "
-            f"--set 'channels=[{','.join(available)}]'."
+            f"it has {', '.join(available)}. Move electrodes there, or name these in the setting "
+            "'channels' to try them anyway."
         )
     if family is Family.TANGENT:
         return sensorimotor(available)
@@ -95,7 +95,7 @@ def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[st
     if not settings.channels and not named_by_site(channels):
         note(
             f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "
-            "the sensorimotor cortex. Choose among them with --set 'channels=[...]'."
+            "the sensorimotor cortex. The setting 'channels' can choose among them."
         )
     elif family is Family.RUNNING and not settings.channels:
         derivations = [

@@ -19,9 +19,10 @@ from bci_rt.framework.run import Run
 from bci_rt.imagery.channels import named_by_site
 from bci_rt.imagery.results import Classification
 from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.imagery.stages import SENSORIMOTOR_BANDS
 from bci_rt.learning.discriminant import LinearDiscriminant
+from bci_rt.learning.informed import InformedTangentSpace
 from bci_rt.learning.probabilistic import ProbabilisticClassifier, folds
-from bci_rt.learning.tangent import RecentredTangentSpace
 from bci_rt.recordings.recording import Recording
 
 T = TypeVar("T")
@@ -31,7 +32,6 @@ _MOST_TRIALS, _MOST_CHANNELS = 400, 64
 _FEWEST_TRIALS = 4
 _NEAR_THE_EYES = re.compile(r"Fp.+|AF(7|8)|F(7|8|9|10)")
 _OVER_VISUAL_CORTEX = re.compile(r"(O|PO|I).+|P(7|8|9|10)")
-_VISUAL_BANDS = ((8, 13), (13, 30))
 _MUSCLE_BANDS = ((40, 47), (63, 95))
 """Hz: above the sensorimotor rhythms, and clear of the mains."""
 
@@ -52,22 +52,22 @@ def _gaze(epoch: _Epoch) -> np.ndarray:
     return np.hstack([part.mean(axis=1) for part in np.array_split(change, 4, axis=1)])
 
 
-def _spectra(epoch: _Epoch, bands: Sequence[tuple[int, int]]) -> list[np.ndarray]:
-    """The window's Fourier coefficients in each band, (channels, frequencies)."""
+def _spectra(epoch: _Epoch, bands: Sequence[tuple[int, int]], taper: float) -> list[np.ndarray]:
+    """The Fourier coefficients in each band, (channels, frequencies), with this share of the window tapered."""
     samples = epoch.window.shape[1]
     centred = epoch.window - epoch.window.mean(axis=1, keepdims=True)
-    spectrum = fft.rfft(centred * signal.windows.hann(samples)) / samples
+    spectrum = fft.rfft(centred * signal.windows.tukey(samples, taper)) / samples
     hertz = fft.rfftfreq(samples, 1 / epoch.rate)
     return [spectrum[:, (hertz >= low) & (hertz < high)] for low, high in bands]
 
 
 def _visual_covariances(epoch: _Epoch) -> np.ndarray:
-    return np.array([(band @ band.conj().T).real for band in _spectra(epoch, _VISUAL_BANDS)])
+    return np.array([(band @ band.conj().T).real for band in _spectra(epoch, SENSORIMOTOR_BANDS, 0.25)])
 
 
 def _muscle_power(epoch: _Epoch) -> np.ndarray:
     return np.log(
-        np.hstack([np.square(np.abs(b)).sum(axis=1) for b in _spectra(epoch, _MUSCLE_BANDS)]) + 1e-12
+        np.hstack([np.square(np.abs(b)).sum(axis=1) for b in _spectra(epoch, _MUSCLE_BANDS, 1)]) + 1e-12
     )
 
 
@@ -103,7 +103,7 @@ _SOURCES = {
     "visual_cortex": _Source(
         lambda of: _sites(_OVER_VISUAL_CORTEX, of),
         _visual_covariances,
-        RecentredTangentSpace,
+        InformedTangentSpace,
         "the visual cortex alone gives",
         "attend to the middle of the screen, and feel the movement without picturing it",
     ),
@@ -111,9 +111,12 @@ _SOURCES = {
 
 
 def confound_accuracies(
-    recordings: Sequence[Recording], runs: Sequence[Run], settings: ImagerySettings
+    recordings: Sequence[Recording], runs: Sequence[Run], settings: ImagerySettings, own: float
 ) -> dict[str, float]:
-    """The cross-validated accuracy from each source for which the recordings have channels."""
+    """The cross-validated accuracy from each source for which the recordings have channels.
+
+    `own` is the decoder's. If it has only channels at the eyes or over the visual cortex, that is theirs.
+    """
     if [recording.path.name for recording in recordings] != [run.name for run in runs]:
         return {}
     channels = {name: _shared(source, recordings) for name, source in _SOURCES.items()}
@@ -130,7 +133,11 @@ def confound_accuracies(
             found.append(_SOURCES[name].features(_Epoch(baseline, trial, window, recording.signal.rate)))
     if np.bincount(np.array(labels, int), minlength=len(settings.outputs)).min() < _FEWEST_TRIALS:
         return {}
-    return {name: _accuracy(_SOURCES[name], np.array(x), np.array(labels)) for name, x in features.items()}
+    found = {name: _accuracy(_SOURCES[name], np.array(x), np.array(labels)) for name, x in features.items()}
+    for name, sites in (("eyes", _NEAR_THE_EYES), ("visual_cortex", _OVER_VISUAL_CORTEX)):
+        if name in found and all(map(sites.fullmatch, runs[0].channels)):
+            found[name] = max(found[name], own)
+    return found
 
 
 def confound_warnings(accuracies: dict[str, float], figures: Classification) -> list[str]:

@@ -27,6 +27,8 @@ _AREAS: dict[str, tuple[str, ...]] = {
 """The sites under which each class lowers the power."""
 _REACH = 0.7
 """The standard deviation of an area's weights, in steps of the 10-10 grid."""
+_NEGLIGIBLE = 0.01
+"""With no larger weight, all channels are too far from the areas for anything to be expected of them."""
 
 
 def prior_for(classes: Sequence[str], channels: Sequence[str], loans: Sequence[Loan]) -> Prior:
@@ -34,9 +36,10 @@ def prior_for(classes: Sequence[str], channels: Sequence[str], loans: Sequence[L
     if not channels:
         return Prior(_BAND_WEIGHTS)
     known = all(name in _AREAS for name in classes)
+    topographies = np.array([_topography(name, channels) for name in classes]) if known else np.zeros(1)
     return Prior(
         _BAND_WEIGHTS,
-        np.array([_topography(name, channels) for name in classes]) if known else None,
+        topographies if topographies.min() < -_NEGLIGIBLE else None,
         _mirror(channels) if set(classes) == {"left", "right"} else None,
         np.array([_recentred(loan, channels) for loan in loans]) if loans else None,
     )

@@ -96,7 +96,7 @@ class ImageryScene:
             canvas.picture((name, colour), partial(paint, name, colour), _X, _Y, _PICTURE_SIZE, _PICTURE_SIZE)
             canvas.text(caption, _X, _CAPTION_Y, 44, colour)
         else:
-            canvas.text(caption, _X, _Y, min(80, 1.6 * _BAR_SIZE / len(caption) + 10), colour)
+            canvas.text(caption, _X, _Y, max(44, min(80, 1.5 * _BAR_SIZE / len(caption))), colour)
 
 
 def _question(canvas: Canvas, words: str) -> None:

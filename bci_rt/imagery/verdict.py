@@ -39,7 +39,7 @@ def assess(runs: Sequence[Run], fit: Fit, settings: ImagerySettings, job: Job) -
     if bad := scores["undecided"]:
         sentences.append(f"{bad} of the trials had bad EEG, and count as wrong.")
     job.progress("Checking eyes, muscle and visual cortex", 0.9)
-    confounds = confound_accuracies(job.recordings, runs, settings)
+    confounds = confound_accuracies(job.recordings, runs, settings, scores["accuracy"])
     sentences += confound_warnings(confounds, scores)
     figures = {name: value for name, value in scores.items() if name != "summary"}
     figures |= {"bad_trials": bad} | {f"accuracy_from_{name}": value for name, value in confounds.items()}

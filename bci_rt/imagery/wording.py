@@ -15,7 +15,7 @@ BAR_IS_TIME = "The bar behind the picture rises by itself, and shows the time."
 BAR_IS_FEEDBACK = "The bar behind the picture rises when the computer recognises what you imagine."
 EYES = "Let your eyes rest on the middle of the screen. The best time to blink is while it is empty."
 CORRECT = "Correct"
-MISSED = "Missed: the cue was {}"
+MISSED = "Missed: the cue was “{}”"
 DISTURBED = "No decision: the signal was disturbed"
 RIGHT_OF = "{} of {} trials right."
 
@@ -60,7 +60,7 @@ TRANSLATIONS = {
         BAR_IS_FEEDBACK: "وقتی رایانه تصور شما را تشخیص دهد، نوار پشت تصویر بالا می‌رود.",
         EYES: "نگاهتان روی وسط صفحه بماند. بهترین زمان پلک زدن وقتی است که صفحه خالی است.",
         CORRECT: "درست",
-        MISSED: "نادرست: نشانه {} بود",
+        MISSED: "نادرست: نشانه «{}» بود",
         DISTURBED: "بدون نتیجه: سیگنال مختل بود",
         RIGHT_OF: "{} نوبت از {} نوبت درست بود.",
         ANSWERS: "بله یا نه",

@@ -66,3 +66,4 @@ def test_the_expected_drop_lies_over_the_opposite_hemisphere_also_without_c3():
     assert prior.topographies.sum(axis=1) == pytest.approx([-1, -1])
     assert prior.mirror.tolist() == [5, 3, 2, 1, 4, 0]
     assert prior_for(["tongue", "left"], channels, []).topographies is None
+    assert prior_for(["left", "right"], ["O1", "O2"], []).topographies is None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+import bci_rt
 from bci_rt.core.commands import Pause, Resume
 from bci_rt.evaluation.scoring import evaluate
 from bci_rt.imagery.settings import ImagerySettings
@@ -42,6 +43,19 @@ def test_the_default_on_four_people(real_data, tmp_path):
     )
     people = [[real_data / f"eegmmidb/S00{n}R{run:02}.edf" for run in (4, 8, 12)] for n in (1, 2, 3, 4)]
     assert sum(evaluate("imagery", files, [], [], options)["accuracy"] for files in people) / 4 >= 0.75
+
+
+def test_the_default_holds_hours_later(real_data, tmp_path):
+    train, later = (sorted(real_data.glob(f"imagery-later/m-{part}*")) for part in ("train", "later"))
+    options = Options(workspace=tmp_path, settings={"window": [0, 2.5]})
+    assert evaluate("imagery", train, later, [], options)["accuracy"] >= 0.82
+
+
+def test_a_cue_at_the_side_of_the_screen_is_warned_of(real_data, tmp_path):
+    files = [real_data / f"eegmmidb/S022R{run:02}.edf" for run in (4, 8, 12)]
+    settings = {"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}
+    verdict = bci_rt.train("imagery", files, "S022", workspace=tmp_path, settings=settings)["verdict"]
+    assert "Warning: eye movements alone" in verdict
 
 
 def test_two_channel_features_on_unnamed_channels(real_data, tmp_path):
