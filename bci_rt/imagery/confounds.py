@@ -53,7 +53,7 @@ def _gaze(epoch: _Epoch) -> np.ndarray:
 
 
 def _spectra(epoch: _Epoch, bands: Sequence[tuple[int, int]], taper: float) -> list[np.ndarray]:
-    """The Fourier coefficients in each band, (channels, frequencies), with this share of the window tapered."""
+    """Each band's Fourier coefficients, (channels, frequencies). `taper` is that of a Tukey window."""
     samples = epoch.window.shape[1]
     centred = epoch.window - epoch.window.mean(axis=1, keepdims=True)
     spectrum = fft.rfft(centred * signal.windows.tukey(samples, taper)) / samples
@@ -105,7 +105,7 @@ _SOURCES = {
         _visual_covariances,
         InformedTangentSpace,
         "the visual cortex alone gives",
-        "attend to the middle of the screen, and feel the movement without picturing it",
+        "feel the movement without picturing it",
     ),
 }
 
