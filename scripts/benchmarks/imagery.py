@@ -24,7 +24,7 @@ _OURS: Conditions = {
 _OTHERS: Conditions = {
     "bp+tdp": {"decoder": "bp+tdp"},
     "csp+lda": {"decoder": "csp+lda"},
-    "glrcsp+lda, 21 channels": {"decoder": "glrcsp+lda", "channels": _CENTRAL},
+    "dlrcsp-auto+src-sl0": {"decoder": "dlrcsp-auto+src-sl0"},
     "ica+mlp": {"decoder": "ica+mlp"},
     **{
         f"{name}, 21 channels, {low}-30 Hz": {
