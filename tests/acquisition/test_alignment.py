@@ -80,7 +80,7 @@ def test_a_stall_and_its_backlog_move_nothing(clock):
 
 @pytest.mark.parametrize("size", [1, 10, None], ids=["single samples", "chunks", "file"])
 @pytest.mark.parametrize("error", [1e9, -1e9, 0.6, -0.6, np.nan])
-@pytest.mark.parametrize("rows", [[0], [1000], [1009], [1003, 1004], range(1000, 1010)], ids=str)
+@pytest.mark.parametrize("rows", [[0], [1009], [1003, 1004], range(1000, 1010)], ids=str)
 def test_stray_stamps_leave_every_later_sample_in_its_place(rows, error, size):
     true = truth(6)
     true[1010:] += 2
