@@ -2,10 +2,6 @@
 
 from dataclasses import dataclass, field
 
-PAUSE = "pause"
-"""The trial under way is void, and EEG counts as bad, until RESUME."""
-RESUME = "resume"
-
 TEXT = "text"
 """The kind of decision that carries the sentence being written."""
 ACTIVATION = "activation"
@@ -22,14 +18,6 @@ class Marker:
     text: str
     aliases: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Other labels by which `events` may name a foreign file's marker, such as `Stim/1`."""
-
-    @property
-    def kind(self) -> str:
-        return self.text.partition(":")[0]
-
-    @property
-    def details(self) -> str:
-        return self.text.partition(":")[2]
 
 
 @dataclass(frozen=True, slots=True)

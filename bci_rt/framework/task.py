@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 
@@ -14,14 +13,12 @@ from bci_rt.core.commands import Command
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Event
 from bci_rt.display.messages import Show
-from bci_rt.display.views import View as TypedView
+from bci_rt.display.views import View
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import TaskResult
 from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.wording import translate
-
-View = Any | TypedView
 
 POLL_SECONDS = 0.05
 """How often a task that waits for something looks for it."""
@@ -33,12 +30,12 @@ class Step:
 
     view: View
     seconds: float
-    markers: tuple[Event | str, ...] = ()
+    markers: tuple[Event, ...] = ()
     beep: bool = False
 
     def order(self, number: int, cut: bool = False) -> Show:
         """This step as the display takes it."""
-        name = str(self.markers[0]).partition(":")[0] if self.markers else "screen"
+        name = self.markers[0].kind if self.markers else "screen"
         return Show(number, self.view, self.seconds, name, self.beep, cut)
 
 

@@ -80,7 +80,7 @@ class TaskRunner:
     def shown(self, step: Step, time: float) -> None:
         self.context.now = time
         for event in step.markers:
-            self.engine.processor.mark(str(event), time)
+            self.engine.processor.mark(event.text, time)
 
     def obey(self, command: Command) -> bool:
         context, director = self.context, self.director

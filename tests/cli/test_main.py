@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from bci_rt.cli.main import main
+from bci_rt.core.markers import Cue
 from bci_rt.recordings.read import read_recording
 from tests.sessions import QUICK, command, sets
 
@@ -48,7 +49,7 @@ def test_a_session_exported_reads_back_in_mne_bids(calibrated, tmp_path, capsys)
     output = command(capsys, "export", recording.path)["output"]
     raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(output), verbose="error")
     np.testing.assert_allclose(1e6 * raw.get_data().T, recording.samples.data, atol=1e-3)
-    cues = [marker.text for marker in recording.markers if marker.kind == "cue"]
+    cues = [marker.text for marker in recording.markers if Cue.of(marker)]
     assert [text for text in raw.annotations.description if text.startswith("cue:")] == cues
 
 

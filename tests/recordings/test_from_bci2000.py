@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Cue
 from bci_rt.recordings.read import read_recording
 from tests.mutation import outcomes
 
@@ -63,7 +64,7 @@ def test_limits(tmp_path, old, new):
 def test_real_runs(real_data):
     for name, word in (("eeg3_1.dat", "T3OF"), ("eeg3_2.dat", "6MK?")):
         markers = read_recording(real_data / "p300-bci2000" / name).markers
-        assert "".join(m.details for m in markers[::181]) == word and len(markers) == 4 * 181
+        assert "".join(Cue.of(m).name for m in markers[::181]) == word and len(markers) == 4 * 181
 
 
 def test_mutated_files(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 from bci_rt.core.commands import Continue
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import Cue, Done
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
 from tests.sessions import QUICK
@@ -33,7 +34,7 @@ def test_the_task_pauses_within_two_seconds_and_repeats_the_trial(calibrated, fa
     (paused,) = [at for at, state in states if state == "paused"]
     assert 11 < paused < 13
     assert (result["trials"], result["undecided"], result["accuracy"]) == (4, 0, 1)
-    cues = [marker.text for marker in read_recording(result["recording"]).markers if marker.kind == "cue"]
+    cues = [marker.text for marker in read_recording(result["recording"]).markers if Cue.of(marker)]
     assert len(cues) == 5
     assert cues[1] == cues[2]
 
@@ -74,7 +75,7 @@ def test_an_interrupted_calibration_is_continued(tmp_path, paradigm):
         lab.calibrate(paradigm, seconds=25, **QUICK[paradigm])
     result = lab.calibrate(paradigm, resume=True)
     done = [
-        m.text for path in tmp_path.rglob("*.xdf") for m in read_recording(path).markers if m.kind == "done"
+        m.text for path in tmp_path.rglob("*.xdf") for m in read_recording(path).markers if Done.of(m)
     ]
     assert len(done) == len(set(done)) == {"speller": 3, "imagery": 12, "switch": 9}[paradigm]
     assert result["calibration"]

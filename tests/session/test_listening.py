@@ -98,7 +98,8 @@ def test_chunks_that_change_their_size_arrive_whole_and_in_order():
         values = []
         while len(values) < 2 * size:
             values += inlet.pull(30)[0].ravel().tolist()
-        assert values == list(range(sent, sent := sent + 2 * size))
+        assert values == list(range(sent, sent + 2 * size))
+        sent += 2 * size
 
 
 def test_a_session_that_decides_nothing_says_why(calibrated, tmp_path):
