@@ -3,7 +3,7 @@
 extends: switch
 board: true
 by_voice: true          # offers are spoken as well as shown
-scan_seconds: 1.3       # for each item
+scan_seconds: 0.7       # the least time for each item
 sleep_after: 120        # seconds without a selection
 
 demo:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from bci_rt.core.events import Marker
-from bci_rt.core.markers import Break, Cue, Done, Event, Pause, Resume, Threshold, read
+from bci_rt.core.markers import IDLE, Break, Cue, Done, Event, Pause, Resume, Threshold, read
 from bci_rt.switch.board.keys import Menu
 from bci_rt.switch.settings import SwitchSettings
 
@@ -17,6 +17,8 @@ STILL = Cue("still")
 """A cue like `MOVE` in look and sound, at which the participant keeps still."""
 ACTIVATION = "activation"
 """The kind of the decoder's decisions."""
+_ACTIVATED = f"decision:{ACTIVATION}:{MOVE.name}"
+"""An activation, as an export names it."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,12 @@ def export_events(markers: Sequence[Marker], settings: SwitchSettings, keep_text
     Where the switch drives the board or another program, even the times of its activations could be
     turned back into what was said.
     """
-    speaks = Free.among(markers) and (settings.board or settings.press_key)
-    if keep_text or not speaks:
+    if keep_text:
         return list(markers)
-    return [marker for marker in markers if read(marker, (Pause, Resume, Break, Done, Threshold, Free))]
+    private = Free.among(markers) and (settings.board or settings.press_key)
+    return [
+        marker
+        for marker in markers
+        if read(marker, (Pause, Resume, Break, Done, Threshold, Free))
+        or (not private and (Cue.of(marker) in (MOVE, STILL, IDLE) or marker.text == _ACTIVATED))
+    ]

@@ -60,8 +60,8 @@ class SwitchSettings(TextSettings):
 
     board: bool = False
     """Whether free use is the switch board."""
-    scan_seconds: float = Field(default=1.3, ge=0.5, le=10)
-    """How long the board offers an item, or longer if it takes longer to say."""
+    scan_seconds: float = Field(default=0.7, ge=0.4, le=10)
+    """The least time for which the board offers an item."""
     sleep_after: Seconds = 120
     """The board goes to sleep when nothing has been chosen for this long."""
     text: str = ""

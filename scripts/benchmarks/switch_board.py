@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.core.errors import BciError
 from bci_rt.switch import wording
 from bci_rt.switch.board.goal import bare
 from bci_rt.switch.board.keys import Menu
 from bci_rt.switch.board.reliability import Reliability
+from scripts.benchmarks.cached_model import CachedModel, model_folder
 from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
 
 _PLAIN = {"language_prior": False, "completions": False}
@@ -80,6 +82,14 @@ def board_rate(folder: Path, sentences: list[str], **settings: Any) -> float:
     return 60 * characters / seconds
 
 
+def neural_rate(folder: Path, sentences: list[str]) -> float | None:
+    """The same with the neural language model; None if that cannot be had."""
+    try:
+        return board_rate(folder, sentences, predictor=CachedModel(model_folder()))
+    except BciError:
+        return None
+
+
 def best_row_column(sentences: list[str], hours: float) -> tuple[RowColumnScanner, float]:
     """The best of a grid of scanners, tuned on these very sentences, and its rate in a fresh, longer run."""
     text = " ".join(sentences) * 100
@@ -118,6 +128,7 @@ def measure(data: Path | None = None) -> dict[str, Any]:
             "sentences": len(sentences),
             "characters_per_minute": rate,
             "characters_per_minute_without_completions": board_rate(folder, sentences, completions=False),
+            "characters_per_minute_neural": neural_rate(folder, sentences[::3]),
             "row_column_characters_per_minute": baseline,
             "row_column_scanner": asdict(scanner),
             "over_row_column": rate / baseline,

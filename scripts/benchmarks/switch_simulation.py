@@ -14,6 +14,7 @@ import numpy as np
 from bci_rt.core.events import Decision
 from bci_rt.core.markers import Event
 from bci_rt.framework.task import Context
+from bci_rt.saying.prediction import Predictor
 from bci_rt.switch.board.reliability import Reliability
 from bci_rt.switch.board.task import BoardTask
 from bci_rt.switch.board.user import BoardUser
@@ -69,6 +70,7 @@ class BoardSession:
         wish: str = "",
         switch: Reliability = WEAK_SWITCH,
         assumed: Reliability | None = None,
+        predictor: Predictor | None = None,
         **settings: Any,
     ) -> None:
         rng = np.random.default_rng(seed)
@@ -76,7 +78,7 @@ class BoardSession:
         self.context = Context(rng, folder, call_for_help=self.calls.append)
         self.switch, self.user = SimulatedSwitch(switch, rng), BoardUser(wish)
         board = SwitchSettings(**{"board": True, "by_voice": True, **settings})
-        self.task = BoardTask(board, self.context, assumed or switch)
+        self.task = BoardTask(board, self.context, assumed or switch, predictor)
         self.spoken = self.task.output.voice.spoken
         self.now = 0.0
 

@@ -6,16 +6,17 @@ A letter needs less, since it is quicker to delete a wrong one now and then than
 
 from collections.abc import Iterable, Mapping
 
+from bci_rt.saying.composer import open_word
 from bci_rt.switch.board.keys import BACK, BACKSPACE, CALL, NO, SLEEP, SPEAK, SPELL, WAKE, YES
 from bci_rt.switch.board.scan import Item
 
-_ALOUD, _MENU_CHANGE, _LETTER = 0.99, 0.95, 0.8
+_ALOUD, _MENU_CHANGE, _LETTER = 0.99, 0.95, 0.85
 """The posterior probability that each kind of item needs."""
 _NOTHING_AT_HOME, _NOTHING_IN_LETTERS = 0.3, 0.01
 """The prior probability that nothing is wanted."""
 _NEXT_PRIOR = 0.93
 """Each item of the main menu is this much as likely as the one before, so they are offered in order."""
-_WAY_OUT_SECONDS = 40
+_WAY_OUT_SECONDS = 45
 """Among the letters, the call for help and the main menu are offered at least this often."""
 
 WAKING = {WAKE: Item(0.08, _MENU_CHANGE, 2), CALL: Item(0.02, _ALOUD, 2)}
@@ -32,11 +33,14 @@ def home(phrases: Iterable[str]) -> dict[str, Item]:
     }
 
 
-def letters(writing: Mapping[str, float], line: str, doubt: float) -> dict[str, Item]:
+def letters(
+    writing: Mapping[str, float], words: Mapping[str, str], line: str, doubt: float
+) -> dict[str, Item]:
     """The menu for spelling.
 
     Args:
         writing: the language model's probability of each key that writes.
+        words: the completion that each Word key offers.
         line: what has been spelled so far.
         doubt: the probability that the last selection was wrong.
     """
@@ -45,6 +49,8 @@ def letters(writing: Mapping[str, float], line: str, doubt: float) -> dict[str, 
         commands[BACKSPACE] = Item(max(0.6 * doubt, 0.02), _LETTER)
         commands[SPEAK] = Item(0.12 if line.endswith(" ") else 0.02, _ALOUD, 2)
     commands[BACK] = Item(0.01 if line else 0.05, _MENU_CHANGE, 2, _WAY_OUT_SECONDS)
-    commands[CALL] = Item(0.005, _ALOUD, 2, _WAY_OUT_SECONDS)
+    commands[CALL] = Item(0.002, _ALOUD, 2, _WAY_OUT_SECONDS)
     share = (1 - _NOTHING_IN_LETTERS - sum(item.prior for item in commands.values())) / sum(writing.values())
-    return {key: Item(share * prior, _LETTER) for key, prior in writing.items()} | commands
+    worth = {key: 1 + len(word) - len(open_word(line)) for key, word in words.items()}
+    items = {key: Item(share * prior, _LETTER, worth=worth.get(key, 1)) for key, prior in writing.items()}
+    return items | commands

@@ -14,7 +14,7 @@ _HIT_RATES = (0.3, 0.85)
 _LEAST_FALSE_PER_MINUTE = 0.3
 _LEAST_SPREAD = 0.35
 """Seconds. The time to recognise an item varies more than the time to answer a calibration's cue."""
-_LEARNING_RATE = 0.1
+_LEARNING_RATE = 0.03
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from bci_rt.switch.board.reliability import Arrival, Reliability
 
 _RULED_OUT = 0.05
 """The scan is given up when every item's likelihood ratio is under this."""
+_CROWDED = 0.05
+"""Items likelier than this are offered far enough apart to be told apart. Others may follow quickly."""
 _SHORTEST_REPEAT = 4.0
 """Seconds between two offers of one item: time to move, let go and be ready again."""
 
@@ -33,12 +35,14 @@ class Item:
         certainty: the posterior probability at which it is chosen.
         activations: the fewest activations that must fit its offers.
         longest_wait: seconds after which it is offered again, however unlikely it is.
+        worth: how many selections it does the work of. It is offered as if it were that much likelier.
     """
 
     prior: float
     certainty: float
     activations: int = 1
     longest_wait: float = math.inf
+    worth: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -130,4 +134,13 @@ class Scan:
         for key in ready:
             if now - self._offered_at.get(key, self._start) > self._items[key].longest_wait:
                 return key
-        return max(ready, key=lambda key: self._items[key].prior * self._ratios[key], default=None)
+        posterior = self.posterior()
+        best = max(ready, key=lambda key: self._items[key].worth * posterior[key], default=None)
+        return None if best is None or min(posterior[best], self._rivals(now, posterior)) > _CROWDED else best
+
+    def _rivals(self, now: float, posterior: dict[str, float]) -> float:
+        """The probability of the items whose activation could be taken for that of an offer made now."""
+        expected, width = now + self._switch.delay, 2 * self._switch.spread
+        return sum(
+            posterior[key] * math.exp(-(((expected - each.mean) / width) ** 2)) for key, each in self._open
+        )

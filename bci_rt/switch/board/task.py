@@ -36,7 +36,7 @@ from bci_rt.switch.views import BoardView
 _TICK = 0.25
 _BLANK = 0.15
 """Seconds at the end of an offer in which nothing is lit, and the next one is chosen."""
-_BEFORE_SCAN, _AFTER_SPEECH, _CHOSEN_SECONDS = 1.0, 0.4, 1.5
+_BEFORE_SCAN, _AFTER_SPEECH, _CHOSEN_SECONDS = 0.25, 0.3, 1.25
 _SECONDS_AN_ITEM = 25
 """Roughly, for telling how long a practice takes."""
 _SLEEPING = (Menu.ASLEEP, Menu.WAKING)
@@ -154,7 +154,7 @@ class BoardTask(Task):
             return menus.home(self.output.phrases)
         others = {keys.BACKSPACE, keys.SPEAK, *self.output.phrases}
         writing = {key: prior for key, prior in self.output.prior.items() if key not in others}
-        return menus.letters(writing, self._line(), self._doubt)
+        return menus.letters(writing, self.output.words, self._line(), self._doubt)
 
     def _labels(self, items: Iterable[str]) -> dict[str, str]:
         return {key: labels.shown(key, self.output, self.language) for key in items}
