@@ -39,6 +39,7 @@ TO_SAY = "To practise, say: {}"
 YES, NO, CALL, SPELL, SLEEP, WAKE = "Yes", "No", "Call for help", "Spell", "Sleep", "Wake up"
 SPEAK, BACK, DELETE, SPACE, HALF_SPACE = "Speak", "Main menu", "Delete", "Space", "Half space"
 FULL_STOP, QUESTION_MARK, APOSTROPHE = "full stop", "question mark", "apostrophe"
+CALL_IN_SHORT = "Call"
 WORD = "word: {}"
 CHOSEN = "Chosen: {}"
 ANSWER_YES, ANSWER_NO = "My answer is yes.", "My answer is no."
@@ -84,6 +85,7 @@ TRANSLATIONS = {
         YES: "بله",
         NO: "نه",
         CALL: "درخواست کمک",
+        CALL_IN_SHORT: "زنگ",
         SPELL: "نوشتن",
         SLEEP: "خواب",
         WAKE: "بیدار شو",

@@ -15,8 +15,9 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.switch import wording
 from bci_rt.switch.board.goal import bare
-from bci_rt.switch.board.keys import Menu
+from bci_rt.switch.board.keys import CALL, Menu
 from bci_rt.switch.board.reliability import Reliability
+from bci_rt.switch.markers import Offer
 from scripts.benchmarks.cached_model import CachedModel, model_folder
 from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
 
@@ -67,6 +68,19 @@ def seconds_to_wake(folder: Path, count: int) -> float:
         session.run(_GIVE_UP_SECONDS, lambda session=session: session.task.menu is Menu.HOME)
         session.task.close()
         seconds.append(session.now - session.user.SECONDS_BETWEEN_WAKINGS)
+    return float(np.median(seconds))
+
+
+def seconds_to_call(folder: Path, count: int, menu: Menu) -> float:
+    """The median, from the start of a scan of `menu` to the alarm."""
+    seconds = []
+    for seed in range(count):
+        session = BoardSession(folder / "calls", seed, **({} if menu is Menu.LETTERS else _PLAIN))
+        session.task.menu = menu
+        session.user.see = lambda marker: bool((offer := Offer.of(marker)) and offer.key == CALL)
+        session.run(_GIVE_UP_SECONDS, lambda session=session: session.calls)
+        session.task.close()
+        seconds.append(session.now)
     return float(np.median(seconds))
 
 
@@ -125,6 +139,10 @@ def measure(data: Path | None = None) -> dict[str, Any]:
             "quiet_hours_of_100_misjudged": quiet_hours(folder, 100, assumed=_MISJUDGED),
             "quiet_hours_of_20_from_letters": quiet_hours(folder, 20, Menu.LETTERS),
             "median_seconds_to_wake": seconds_to_wake(folder, 100),
+            "median_seconds_to_call": {
+                str(menu): seconds_to_call(folder, 40, menu)
+                for menu in (Menu.HOME, Menu.LETTERS, Menu.WAKING)
+            },
             "sentences": len(sentences),
             "characters_per_minute": rate,
             "characters_per_minute_without_completions": board_rate(folder, sentences, completions=False),

@@ -77,7 +77,7 @@ def test_the_switch_is_as_its_calibration_measured():
 def test_the_main_menu_is_offered_in_order_by_voice(board):
     session, heard = board(phrases=["Tea, please."], **NO_WORD_LIST), {}
     session.run(12, lambda: heard.update({session.task.output.voice.prompted: None}))
-    assert list(heard) == ["", "Yes", "No", "Call for help", "Tea, please.", "Spell", "Sleep"]
+    assert list(heard) == ["", "Yes", "No", "Call", "Tea, please.", "Spell", "Sleep"]
 
 
 @pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.ASLEEP])
@@ -117,7 +117,7 @@ def test_help_can_be_called_from_everywhere(board, menu):
 
 
 def test_there_are_two_ways_back_from_the_letters_and_the_line_is_kept(board):
-    for presses, seconds in (("offer:Back ", 70), ("nothing", 200)):
+    for presses, seconds in (("offer:Back ", 90), ("nothing", 200)):
         session = board(**NO_WORD_LIST)
         session.task.menu, session.task.output.composer.text = Menu.LETTERS, "HI"
         session.user.see = lambda marker, presses=presses: marker.text.startswith(presses)
@@ -157,7 +157,7 @@ def test_a_practice_that_cannot_be_spelled_is_refused(board):
 
 
 def test_the_priors_of_each_menu_leave_room_for_wanting_nothing():
-    for items in (menus.WAKING, menus.home(["Phrase1"]), menus.letters({"A": 0.2, "B": 0.1}, "HI ", 0.2)):
+    for items in (menus.WAKING, menus.home(["Phrase1"]), menus.letters({"A": 0.2, "B": 0.1}, {}, "HI ", 0.2)):
         assert 0.05 < sum(item.prior for item in items.values()) < 0.995
 
 

@@ -17,7 +17,8 @@ _COMMANDS = {
     keys.SPACE: wording.SPACE,
     keys.HALF_SPACE: wording.HALF_SPACE,
 }
-_MARKS = {
+_SAID_AS = {
+    keys.CALL: wording.CALL_IN_SHORT,
     ".": wording.FULL_STOP,
     "?": wording.QUESTION_MARK,
     "؟": wording.QUESTION_MARK,
@@ -34,8 +35,8 @@ def shown(key: str, output: TextOutput, language: str) -> str:
 
 def spoken(key: str, label: str, language: str) -> str:
     """What the voice says for it. A word is announced as one, or “you” could be taken for the letter U."""
-    if key in _MARKS:
-        return wording.in_language(_MARKS[key], language)
+    if key in _SAID_AS:
+        return wording.in_language(_SAID_AS[key], language)
     return wording.in_language(wording.WORD, language).format(label) if key.startswith("Word") else label
 
 

@@ -14,9 +14,9 @@ _ALOUD, _MENU_CHANGE, _LETTER = 0.99, 0.95, 0.85
 """The posterior probability that each kind of item needs."""
 _NOTHING_AT_HOME, _NOTHING_IN_LETTERS = 0.3, 0.01
 """The prior probability that nothing is wanted."""
-_NEXT_PRIOR = 0.93
-"""Each item of the main menu is this much as likely as the one before, so they are offered in order."""
-_WAY_OUT_SECONDS = 45
+_ANSWER_WEIGHT, _NEXT_WEIGHT = 2.0, 0.93
+"""On the main menu, yes and no are likeliest. The priors of the others fall, so they are offered in order."""
+_CALL_SECONDS, _BACK_SECONDS = 20, 60
 """Among the letters, the call for help and the main menu are offered at least this often."""
 
 WAKING = {WAKE: Item(0.08, _MENU_CHANGE, 2), CALL: Item(0.02, _ALOUD, 2)}
@@ -25,11 +25,14 @@ WAKING = {WAKE: Item(0.08, _MENU_CHANGE, 2), CALL: Item(0.02, _ALOUD, 2)}
 
 def home(phrases: Iterable[str]) -> dict[str, Item]:
     """The main menu, with these Phrase keys."""
-    keys = [YES, NO, CALL, *phrases, SPELL, SLEEP]
-    total = sum(_NEXT_PRIOR**rank for rank in range(len(keys))) / (1 - _NOTHING_AT_HOME)
+    others = [CALL, *phrases, SPELL, SLEEP]
+    weights = {YES: _ANSWER_WEIGHT, NO: _ANSWER_WEIGHT} | {
+        key: _NEXT_WEIGHT**n for n, key in enumerate(others)
+    }
+    share = (1 - _NOTHING_AT_HOME) / sum(weights.values())
     return {
-        key: Item(_NEXT_PRIOR**rank / total, _MENU_CHANGE if key in (SPELL, SLEEP) else _ALOUD, 2)
-        for rank, key in enumerate(keys)
+        key: Item(share * weight, _MENU_CHANGE if key in (SPELL, SLEEP) else _ALOUD, 2)
+        for key, weight in weights.items()
     }
 
 
@@ -48,8 +51,8 @@ def letters(
     if line:
         commands[BACKSPACE] = Item(max(0.6 * doubt, 0.02), _LETTER)
         commands[SPEAK] = Item(0.12 if line.endswith(" ") else 0.02, _ALOUD, 2)
-    commands[BACK] = Item(0.01 if line else 0.05, _MENU_CHANGE, 2, _WAY_OUT_SECONDS)
-    commands[CALL] = Item(0.002, _ALOUD, 2, _WAY_OUT_SECONDS)
+    commands[BACK] = Item(0.01 if line else 0.05, _MENU_CHANGE, 2, _BACK_SECONDS)
+    commands[CALL] = Item(0.005, _ALOUD, 2, _CALL_SECONDS)
     share = (1 - _NOTHING_IN_LETTERS - sum(item.prior for item in commands.values())) / sum(writing.values())
     worth = {key: 1 + len(word) - len(open_word(line)) for key, word in words.items()}
     items = {key: Item(share * prior, _LETTER, worth=worth.get(key, 1)) for key, prior in writing.items()}

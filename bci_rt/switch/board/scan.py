@@ -136,11 +136,12 @@ class Scan:
                 return key
         posterior = self.posterior()
         best = max(ready, key=lambda key: self._items[key].worth * posterior[key], default=None)
-        return None if best is None or min(posterior[best], self._rivals(now, posterior)) > _CROWDED else best
-
-    def _rivals(self, now: float, posterior: dict[str, float]) -> float:
-        """The probability of the items whose activation could be taken for that of an offer made now."""
-        expected, width = now + self._switch.delay, 2 * self._switch.spread
-        return sum(
-            posterior[key] * math.exp(-(((expected - each.mean) / width) ** 2)) for key, each in self._open
+        return (
+            None if best is None or min(posterior[best], self._confusion(now, posterior)) > _CROWDED else best
         )
+
+    def _confusion(self, now: float, posterior: dict[str, float]) -> float:
+        """How likely it is that an earlier offer's activation would be taken for that of one made now."""
+        expected, width = now + self._switch.delay, 2 * self._switch.spread
+        overlaps = (posterior[key] * math.exp(-abs(expected - each.mean) / width) for key, each in self._open)
+        return max(overlaps, default=0.0)
