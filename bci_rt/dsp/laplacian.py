@@ -35,7 +35,7 @@ def neighbours(centre: str, channels: Sequence[str]) -> list[str]:
 
 
 def laplacian(centre: str, channels: Sequence[str]) -> np.ndarray:
-    """Weights (channels,) of `centre` less the mean of its neighbours; of `centre` alone if it has none."""
+    """The weights (channels,) that subtract from `centre` the mean of its neighbours, if it has any."""
     around = neighbours(centre, channels)
     weights = np.zeros(len(channels))
     weights[channels.index(centre)] = 1

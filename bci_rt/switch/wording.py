@@ -5,7 +5,7 @@ from bci_rt.framework.wording import translate
 CALIBRATION_TITLE, TEST_TITLE, FREE_TITLE = "Foot switch calibration", "Foot switch test", "Foot switch"
 HOW = (
     "To use the switch, try to lift the toes of both feet briskly for one second, then let go. "
-    "Trying or imagining is enough: the switch reads your brain, not your feet."
+    "Trying or imagining can be enough, since the switch reads your brain."
 )
 AT_LIFT = "Wait while the cross shows. At “Lift”, use the switch once."
 AT_ARROW = "Wait while the green cross shows. At the arrow, use the switch once."
@@ -52,7 +52,7 @@ TRANSLATIONS = {
         TEST_TITLE: "آزمون کلید پا",
         FREE_TITLE: "کلید پا",
         HOW: "برای زدن کلید، سعی کنید پنجهٔ هر دو پا را یک ثانیه تند بالا بیاورید و سپس رها کنید. "
-        "تلاش یا تصور آن کافی است: کلید مغز شما را می‌خواند، نه پاهایتان را.",
+        "تلاش یا تصور آن هم می‌تواند کافی باشد، چون کلید مغز شما را می‌خواند.",
         AT_LIFT: "تا وقتی علامت بعلاوه پیداست صبر کنید. با «بالا» یک بار کلید را بزنید.",
         AT_ARROW: "تا وقتی بعلاوهٔ سبز پیداست صبر کنید. با دیدن پیکان یک بار کلید را بزنید.",
         AT_STAY: "با «بمان» کاری نکنید.",

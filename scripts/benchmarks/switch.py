@@ -49,7 +49,7 @@ def measure(data: Path, decoders: tuple[str, ...] = DECODERS, jobs: int = -1) ->
     for name, (files, settings) in sets.items():
         if name.endswith("moved") and (rest := sorted(data.glob(f"eegmmidb/{name[:4]}R0[12].edf"))):
             table.append(Row(name, "default, at rest", "switch", files, test=rest, settings=settings))
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"set": row["participant"], "decoder": row["condition"]} | {k: row[k] for k in _FIGURES if k in row}
         for row in evaluate_rows(table, Options(), jobs=jobs)["rows"]
     ]

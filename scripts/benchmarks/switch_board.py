@@ -21,7 +21,7 @@ from bci_rt.switch.markers import Offer
 from scripts.benchmarks.cached_model import CachedModel, model_folder
 from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
 
-_PLAIN = {"language_prior": False, "completions": False}
+_PLAIN: dict[str, Any] = {"language_prior": False, "completions": False}
 """For runs that spell nothing, and so need no word list."""
 _GIVE_UP_SECONDS = 600
 _SECONDS_A_CHARACTER = 120
@@ -35,7 +35,7 @@ def answers(folder: Path, count: int, assumed: Reliability | None = None) -> dic
     for seed in range(count):
         wish, answer = (("Yes", wording.ANSWER_YES), ("No", wording.ANSWER_NO))[seed % 2]
         session = BoardSession(folder, seed, wish, assumed=assumed, **_PLAIN)
-        session.run(_GIVE_UP_SECONDS, lambda session=session: session.spoken or session.calls)
+        session.run(_GIVE_UP_SECONDS, lambda session: session.spoken or session.calls)
         session.task.close()
         right += session.spoken == [answer]
         seconds.append(session.now)
@@ -65,7 +65,7 @@ def seconds_to_wake(folder: Path, count: int) -> float:
     for seed in range(count):
         session = BoardSession(folder, seed, "Yes", **_PLAIN)
         session.task.menu = Menu.ASLEEP
-        session.run(_GIVE_UP_SECONDS, lambda session=session: session.task.menu is Menu.HOME)
+        session.run(_GIVE_UP_SECONDS, lambda session: session.task.menu is Menu.HOME)
         session.task.close()
         seconds.append(session.now - session.user.SECONDS_BETWEEN_WAKINGS)
     return float(np.median(seconds))
@@ -77,8 +77,8 @@ def seconds_to_call(folder: Path, count: int, menu: Menu) -> float:
     for seed in range(count):
         session = BoardSession(folder / "calls", seed, **({} if menu is Menu.LETTERS else _PLAIN))
         session.task.menu = menu
-        session.user.see = lambda marker: bool((offer := Offer.of(marker)) and offer.key == CALL)
-        session.run(_GIVE_UP_SECONDS, lambda session=session: session.calls)
+        session.answers = lambda marker: bool((offer := Offer.of(marker)) and offer.key == CALL)
+        session.run(_GIVE_UP_SECONDS, lambda session: session.calls)
         session.task.close()
         seconds.append(session.now)
     return float(np.median(seconds))

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_rt.core.events import Decision
-from bci_rt.core.markers import Event
+from bci_rt.core.events import Decision, Marker
 from bci_rt.framework.task import Context
 from bci_rt.saying.prediction import Predictor
 from bci_rt.switch.board.reliability import Reliability
@@ -81,8 +80,10 @@ class BoardSession:
         self.task = BoardTask(board, self.context, assumed or switch, predictor)
         self.spoken = self.task.output.voice.spoken
         self.now = 0.0
+        self.answers: Callable[[Marker], bool] = self.user.see
+        """Whether the user tries the switch at a marker."""
 
-    def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
+    def run(self, seconds: float, until: Callable[[BoardSession], object] = lambda session: False) -> None:
         """As the display does, this asks for each step when the one before it has just appeared."""
         context, end = self.context, self.now + seconds
         while not self.task.finished():
@@ -90,10 +91,10 @@ class BoardSession:
                 for time in self.switch.activations(self.now):
                     context.decisions.append(Decision(time, "activation", "move", 1.0))
                 context.now = context.decoded_until = self.now
-                tries = [self.user.see(each.at(self.now)) for each in step.markers if isinstance(each, Event)]
+                tries = [self.answers(each.at(self.now)) for each in step.markers]
                 if any(tries) or self.user.tries_to_wake(self.now):
                     self.switch.attempt(self.now)
-                if self.now > end or until():
+                if self.now > end or until(self):
                     return
                 self.now += step.seconds
 

@@ -12,6 +12,7 @@ from bci_rt.options import Options
 from bci_rt.reports.report import write_report
 from bci_rt.saying.phrases import PhraseBook, write_phrase_book
 from bci_rt.switch.board import menus
+from bci_rt.switch.board.goal import Goal
 from bci_rt.switch.board.keys import Menu
 from bci_rt.switch.board.reliability import Reliability
 from bci_rt.switch.board.scan import Item, Scan
@@ -76,7 +77,7 @@ def test_the_switch_is_as_its_calibration_measured():
 
 def test_the_main_menu_is_offered_in_order_by_voice(board):
     session, heard = board(phrases=["Tea, please."], **NO_WORD_LIST), {}
-    session.run(12, lambda: heard.update({session.task.output.voice.prompted: None}))
+    session.run(16, lambda _: heard.update({session.task.output.voice.prompted: None}))
     assert list(heard) == ["", "Yes", "No", "Call", "Tea, please.", "Spell", "Sleep"]
 
 
@@ -94,25 +95,25 @@ def test_it_sleeps_when_unused_and_the_switch_wakes_it(board):
     session = board(sleep_after=30, **NO_WORD_LIST)
     session.run(90)
     assert session.task.status().asleep
-    session.user = type(session.user)("No")
+    session.user.goal = Goal("No")
     session.run(90)
     assert session.spoken == ["My answer is no."]
 
 
 def test_the_switch_puts_it_to_sleep_and_the_operator_can_wake_it(board):
     session = board(**NO_WORD_LIST)
-    session.user.see = lambda marker: marker.text.startswith("offer:Sleep")
+    session.answers = lambda marker: marker.text.startswith("offer:Sleep")
     session.run(40)
     assert session.task.menu is Menu.ASLEEP
-    session.run(3, lambda: session.task.obey(Wake()))
+    session.run(3, lambda _: session.task.obey(Wake()))
     assert session.task.menu is Menu.HOME
 
 
 @pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.WAKING])
 def test_help_can_be_called_from_everywhere(board, menu):
     session = board(**NO_WORD_LIST)
-    session.task.menu, session.user.see = menu, lambda marker: marker.text.startswith("offer:Call")
-    session.run(70, lambda: session.calls)
+    session.task.menu, session.answers = menu, lambda marker: marker.text.startswith("offer:Call")
+    session.run(70, lambda _: session.calls)
     assert (len(session.calls), session.spoken, session.task.menu) == (1, [], Menu.HOME)
 
 
@@ -120,8 +121,8 @@ def test_there_are_two_ways_back_from_the_letters_and_the_line_is_kept(board):
     for presses, seconds in (("offer:Back ", 90), ("nothing", 200)):
         session = board(**NO_WORD_LIST)
         session.task.menu, session.task.output.composer.text = Menu.LETTERS, "HI"
-        session.user.see = lambda marker, presses=presses: marker.text.startswith(presses)
-        session.run(seconds, lambda session=session: session.task.menu is Menu.HOME)
+        session.answers = lambda marker, presses=presses: marker.text.startswith(presses)
+        session.run(seconds, lambda session: session.task.menu is Menu.HOME)
         assert (session.task.menu, session.task.summary()["text"]) == (Menu.HOME, "Hi")
 
 
@@ -145,8 +146,8 @@ def test_private_text_is_in_no_result_or_status(board):
     session = board(private=True, **NO_WORD_LIST)
     session.task.menu, session.task.output.composer.text = Menu.LETTERS, "PIN"
     seen = []
-    session.user.see = lambda marker: seen.append(marker.text) or marker.text.startswith("offer:Speak")
-    session.run(300, lambda: session.spoken)
+    session.answers = lambda marker: seen.append(marker.text) or marker.text.startswith("offer:Speak")
+    session.run(300, lambda _: session.spoken)
     assert session.spoken == ["Pin"]
     assert "PIN" not in str([session.task.summary(), session.task.status(), seen]).upper()
 

@@ -13,6 +13,7 @@ _ROOM = WIDTH - 120
 _TOP, _HEIGHT, _GAP, _SIZE = 530, 72, 10, 32
 """Of the tiles: where their rows begin, how high each is, the gap between two, and their text's size."""
 _WIDEST_TILE = 360
+_LEAST_SHOWN = 0.05
 
 
 def draw_board(canvas: Canvas, view: BoardView, evidence: dict[str, float], language: str) -> None:
@@ -36,7 +37,7 @@ def _draw_tiles(canvas: Canvas, view: BoardView, mirrored: bool) -> None:
         colour = GOOD if label == view.chosen else ACCENT if label == view.offered else PANEL
         canvas.box(left, top, across, _HEIGHT, colour)
         canvas.text(label, left + across / 2, top + 33, size, TEXT if colour == PANEL else BACKGROUND)
-        if share:
+        if share >= _LEAST_SHOWN:
             canvas.box(left, top + _HEIGHT - 6, share * across, 6, TEXT)
 
 
