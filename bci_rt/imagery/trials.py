@@ -70,6 +70,7 @@ class Epocher:
         self._times, self._bad = Ring(capacity), Ring(capacity, dtype=bool)
         self._settling = Hold(round(_SETTLING_SECONDS * rate))
         self._waiting: deque[tuple[float, str]] = deque()
+        self._next_end: int | None = None
 
     @property
     def end(self) -> int:
@@ -82,6 +83,7 @@ class Epocher:
             self._waiting.append((marker.time, cue.name))
         elif Pause.of(marker):
             self._waiting = deque(c for c in self._waiting if not 0 <= marker.time - c[0] < self._window[1])
+            self._next_end = None
 
     def push(self, chunk: Chunk) -> Iterator[Trial]:
         """Take conditioned EEG, and give the trials that it completes."""
@@ -100,15 +102,16 @@ class Epocher:
     def completed(self) -> Iterator[Trial]:
         """The trials whose windows have passed, each once."""
         while (end := self.next_end()) is not None and end <= self.end:
-            cued, cue = self._waiting.popleft()
+            (cued, cue), self._next_end = self._waiting.popleft(), None
             times = self._times.read(end - self.length, end)
             in_time = times[0] - cued - self._window[0] < _SETTLING_SECONDS
             yield Trial(cue, end, float(times[-1]), self.read(end - self.length, end) if in_time else None)
 
     def next_end(self) -> int | None:
         """The number of the first sample after the next trial's window, once that window has opened."""
-        first = self._sample_after_cue(self._window[0])
-        return None if first is None else first + self.length
+        if self._next_end is None and (first := self._sample_after_cue(self._window[0])) is not None:
+            self._next_end = first + self.length
+        return self._next_end
 
     def open_cue(self) -> int | None:
         """The number of the sample at which the trial under way was cued."""
