@@ -127,10 +127,10 @@ def confound_accuracies(
         if parts is None:
             continue
         labels.append(label)
-        for name, found in features.items():
+        for name, so_far in features.items():
             rows = _columns(recording.signal, channels[name])
             baseline, trial, window = (part[rows] for part in parts)
-            found.append(_SOURCES[name].features(_Epoch(baseline, trial, window, recording.signal.rate)))
+            so_far.append(_SOURCES[name].features(_Epoch(baseline, trial, window, recording.signal.rate)))
     if np.bincount(np.array(labels, int), minlength=len(settings.outputs)).min() < _FEWEST_TRIALS:
         return {}
     found = {name: _accuracy(_SOURCES[name], np.array(x), np.array(labels)) for name, x in features.items()}

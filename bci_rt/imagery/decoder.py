@@ -45,8 +45,8 @@ class ImageryDecoder:
         first = self._method.estimators[0]
         self._adaptive = first if isinstance(first, RecentredTangentSpace) else None
         self._tail = round(recipe.tail * model.rate)
-        self._ahead: tuple[int, Linearisation] | None = None
-        """The end of the coming trial's window, and the work that has been done on all but its tail."""
+        self._ahead: dict[int, Linearisation] = {}
+        """The work that has been done on all but the tail of the coming window, by that window's end."""
         self._onset = round(min(recipe.window[0], _ONSET_SECONDS) * model.rate)
         self._fewest = round(_FEWEST_SECONDS * model.rate)
         self._level = np.full(len(recipe.classes), 1 / len(recipe.classes))
@@ -98,26 +98,19 @@ class ImageryDecoder:
             return self._method.estimators.predict_proba(features(window)[None])[0]
         if not self._tail:
             return self._adaptive.predict_and_adapt(features(window))
-        ahead, self._ahead = self._ahead, None
-        near = (
-            ahead[1]
-            if ahead and ahead[0] == end
-            else self._adaptive.linearise(features(window[: -self._tail]))
-        )
-        share = self._tail / len(window)
-        return self._adaptive.predict_and_adapt(
-            (1 - share) * near.trial + share * features(window[-self._tail :]), near
-        )
+        head, tail = window[: -self._tail], window[-self._tail :]
+        near = self._ahead.pop(end, None) or self._adaptive.linearise(features(head))
+        whole = (len(head) * near.trial + len(tail) * features(tail)) / len(window)
+        return self._adaptive.predict_and_adapt(whole, near)
 
     def _work_ahead(self) -> None:
         """Once only the tail of a window is still to come, do the slow part of its decision."""
         if not (self._adaptive and self._tail) or (end := self._epocher.next_end()) is None:
             return
-        if self._epocher.end >= end - self._tail and not (self._ahead and self._ahead[0] == end):
+        if self._epocher.end >= end - self._tail and end not in self._ahead:
             head = self._epocher.read(end - self._epocher.length, end - self._tail)
-            self._ahead = (
-                None if head is None else (end, self._adaptive.linearise(self._method.features(head)))
-            )
+            if head is not None:
+                self._ahead = {end: self._adaptive.linearise(self._method.features(head))}
 
     def _continuous(self, ends: Sequence[int], cue: int | None) -> np.ndarray:
         """The evidence just before each of these samples, (ends, classes); NaN where the EEG is bad.

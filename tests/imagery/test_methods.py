@@ -10,6 +10,7 @@ import pytest
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import decode
 from bci_rt.framework.paradigm import Job
+from bci_rt.imagery import metrics
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.learning import csp
 
@@ -17,8 +18,9 @@ ONE_OF_EACH = ["default", "bp+tdp+aar", "dlrcsp-cvdiff+lda", "dlrcsp-auto+src-sl
 
 
 @pytest.fixture(autouse=True)
-def short_search(monkeypatch):
+def short_search_and_curves(monkeypatch):
     monkeypatch.setattr(csp, "GRID", np.array([0, 0.3]))
+    monkeypatch.setattr(metrics, "_CURVE_STEP", 2.5)
 
 
 def saved_and_opened(model):

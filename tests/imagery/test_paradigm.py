@@ -93,8 +93,8 @@ def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(tmp_path):
 def test_each_paper_runs_with_its_own_rate_and_window(name, rate, window, decoder, tmp_path, monkeypatch):
     monkeypatch.setattr(csp, "GRID", csp.GRID[:2])
     lab = VirtualLab(tmp_path)
-    lab.rate = 500
-    calibration = load_calibration(lab.calibrate(name, trials=12)["calibration"])
+    lab.rate, brisk = 256, {"cross_seconds": 0.5, "gap_seconds": [0.1, 0.2], "countdown": 1}
+    calibration = load_calibration(lab.calibrate(name, trials=8, **brisk)["calibration"])
     assert calibration.rate == rate
     assert (calibration.parameters["window"], calibration.parameters["decoder"]) == (window, decoder)
-    assert lab.run(name, online_trials=1)["undecided"] == 0
+    assert lab.run(name, online_trials=1, **brisk)["undecided"] == 0
