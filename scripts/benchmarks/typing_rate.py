@@ -18,6 +18,8 @@ from scripts.benchmarks.typist import held_out_scores, robustness, speller_setti
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text(encoding="utf-8").splitlines()
 """The project's own, model-written, on which the prediction was developed."""
 NEURAL_LEVER = "+ neural language model"
+LEVER_SENTENCES = 12
+"""The levers are compared on the first few sentences, since the slow ones take long to simulate."""
 
 Figures = dict[str, float]
 
@@ -70,17 +72,21 @@ def find_sentences(data: Path) -> list[str]:
     return typeable
 
 
-def _person(train: Path, test: Path, text: str, model: Path | None) -> tuple[dict[str, Figures], Figures]:
-    """The figures of each lever, and those of the default protocol."""
+def _person(
+    train: Path, test: Path, sentences: list[str], model: Path | None
+) -> tuple[dict[str, Figures], Figures]:
+    """The figures of each lever, and those of the default protocol on all the sentences."""
     scores = {decoder: held_out_scores(train, test, decoder) for decoder in EPOCH_FORMATS}
+    text, sample = " ".join(sentences), " ".join(sentences[:LEVER_SENTENCES])
     rows = {
-        name: type_text(protocol, changes, text, scores[changes.get("decoder", "default")])
+        name: type_text(protocol, changes, sample, scores[changes.get("decoder", "default")])
         for name, (protocol, changes) in levers().items()
     }
     predictor = CachedModel(model) if model else None
     if predictor:
-        rows[NEURAL_LEVER] = type_text("speller", {}, text, scores["default"], predictor=predictor)
-    return rows, [*rows.values()][-1] | robustness(scores["default"], text, predictor)
+        rows[NEURAL_LEVER] = type_text("speller", {}, sample, scores["default"], predictor=predictor)
+    default = type_text("speller", {}, text, scores["default"], predictor=predictor)
+    return rows, default | robustness(scores["default"], text, predictor)
 
 
 def _mean(rows: Sequence[Figures]) -> Figures:
@@ -93,7 +99,7 @@ def measure(data: Path) -> dict[str, Any]:
         model, model_name = model_folder(), DEFAULT_MODELS["en"]
     except BciError as error:
         model, model_name = None, f"none: {error}"
-    jobs = (delayed(_person)(*pair, " ".join(sentences), model) for pair in people.values())
+    jobs = (delayed(_person)(*pair, sentences, model) for pair in people.values())
     by_lever, defaults = zip(*Parallel(n_jobs=-1)(jobs), strict=True)
     table = [
         {"lever": lever}
@@ -106,5 +112,6 @@ def measure(data: Path) -> dict[str, Any]:
         "language_model": model_name,
         "sentences": len(sentences),
         "people": [{"person": name} | figures for name, figures in zip(people, defaults, strict=True)],
+        "lever_sentences": min(len(sentences), LEVER_SENTENCES),
         "levers": table,
     }
