@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import signal
 import sys
+from collections.abc import Callable
 
 from bci_rt.acquisition import lsl
 from bci_rt.core.errors import BciError
 from bci_rt.display.screen import require_screen
 from bci_rt.options import Options
 from bci_rt.saying.focus import APPLICATION
+
+
+def handle_signals(leave: Callable[[], None]) -> None:
+    """Ctrl-C and SIGTERM close the console, but it outlives the terminal that started it."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, frame: leave())
+    if hang_up := getattr(signal, "SIGHUP", None):
+        signal.signal(hang_up, lambda number, frame: None)  # children would inherit SIG_IGN
 
 
 def run_console(options: Options) -> None:
@@ -27,10 +36,7 @@ def run_console(options: Options) -> None:
     application.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
     application.setStyle("Fusion")
     console = Console(options)
-    if hang_up := getattr(signal, "SIGHUP", None):  # the console outlives the terminal that started it
-        signal.signal(hang_up, lambda number, frame: None)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, frame: application.exit())
+    handle_signals(application.exit)
     sys.excepthook = lambda kind, error, trace: console.complain(  # PyQt would abort
         f"The console failed; any session goes on. {in_words(error)}"
     )

@@ -11,11 +11,20 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from bci_rt.console.history import Entry, History
-from bci_rt.console.widgets import BLUE, GREEN, RED, button, choice, heading_label, plot, refill, row
+from bci_rt.console.widgets import (
+    BLUE,
+    DAY_SECONDS,
+    GREEN,
+    RED,
+    button,
+    choice,
+    heading_label,
+    plot,
+    refill,
+    row,
+)
 from bci_rt.console.wording import TRAIN, for_console
-from bci_rt.reports.measures import factor, heading
-
-_DAY_SECONDS = 86400
+from bci_rt.reports.measures import factor
 
 
 @dataclass(frozen=True)
@@ -106,7 +115,7 @@ class FilesTab(QWidget):
         seconds = [entry.made.timestamp() for entry in entries]
         values = [factor(measure) * entry.figures[measure] for entry in entries]
         self.trend.setData(seconds, values)
-        self._plot.setLabel("left", heading(measure))
-        self._plot.setXRange(seconds[0] - _DAY_SECONDS, seconds[-1] + _DAY_SECONDS, padding=0)
+        self._plot.setLabel("left", measure.unit)
+        self._plot.setXRange(seconds[0] - DAY_SECONDS, seconds[-1] + DAY_SECONDS, padding=0)
         margin = 0.1 * max(map(abs, values)) or 1.0  # so that a change too small to matter looks small
         self._plot.setYRange(min(values) - margin, max(values) + margin, padding=0)

@@ -44,7 +44,8 @@ class Entry:
     def result(self) -> str:
         main = list(self.figures.items())[:_SHOWN_FIGURES]
         return (
-            "; ".join(f"{measure.name} {quantity(value, measure)}" for measure, value in main) or self.details
+            "; ".join(f"{measure.name}: {quantity(value, measure)}" for measure, value in main)
+            or self.details
         )
 
 

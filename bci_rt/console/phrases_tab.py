@@ -42,9 +42,7 @@ class PhrasesTab(QWidget):
         grid.addWidget(heading_label("Phrases"), 0, 0)
         grid.addWidget(heading_label("Names"), 0, 1)
         grid.addWidget(self._room, 1, 0)
-        grid.addWidget(
-            label("People, places and other words to offer as completions; one on each line."), 1, 1
-        )
+        grid.addWidget(label("People and places to offer as completions."), 1, 1)
         for column, editor in enumerate((self.phrases, self.names)):
             editor.setTabChangesFocus(True)
             editor.textChanged.connect(self._edited)

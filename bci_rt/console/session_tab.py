@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QListWidget, QPlainTextEdit, QSlider, QWidget
 
-from bci_rt.console.widgets import BLUE, label, mouse_button, plot, row
+from bci_rt.console.widgets import BLUE, heading_label, label, mouse_button, plot, row
 from bci_rt.console.wording import for_console, left_to_right
 from bci_rt.core.commands import Command, Heard, Threshold
 from bci_rt.core.events import TEXT
@@ -22,7 +22,7 @@ _MOST_HEARD = 500
 class SessionTab(QWidget):
     def __init__(self, send: Callable[[Command], None]) -> None:
         super().__init__()
-        self.evidence = plot(left="evidence")
+        self.evidence = plot(left="probability")
         self.evidence.setYRange(0, 1)
         self._bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, brush=BLUE, pen=None)
         self.evidence.addItem(self._bars)
@@ -48,14 +48,16 @@ class SessionTab(QWidget):
             self._form.addRow(name, widget)
         self._form.addRow("Move it", self.threshold)
         grid = QGridLayout(self)
-        grid.addWidget(self.evidence, 0, 0)
-        grid.addWidget(self.decisions, 0, 1)
-        grid.addLayout(self._form, 1, 0, 1, 2)
-        grid.addWidget(self._notes, 2, 0, 1, 2)
+        grid.addWidget(heading_label("Evidence for each choice"), 0, 0)
+        grid.addWidget(heading_label("Decisions, newest first"), 0, 1)
+        grid.addWidget(self.evidence, 1, 0)
+        grid.addWidget(self.decisions, 1, 1)
+        grid.addLayout(self._form, 2, 0, 1, 2)
+        grid.addWidget(self._notes, 3, 0, 1, 2)
         grid.setColumnStretch(0, 2)
         grid.setColumnStretch(1, 1)
-        grid.setRowStretch(0, 3)
-        grid.setRowStretch(2, 1)
+        grid.setRowStretch(1, 3)
+        grid.setRowStretch(3, 1)
         self._last: Status | None = None
         self.refresh(Status())
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import datetime
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,6 +12,7 @@ from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QWidget
 
 BLUE, GREEN, ORANGE, RED, GREY = "#1f66b3", "#1a8a4c", "#d9820b", "#c2372f", "#7b8496"
 INK, ORANGE_TEXT = "#1c2330", "#9a5500"
+DAY_SECONDS = 86400
 STATES = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
 
 
@@ -69,9 +71,17 @@ def row(*widgets: QWidget) -> QHBoxLayout:
     return layout
 
 
+class _DayAxis(pg.DateAxisItem):
+    """Every tick is a date with its month, where the usual axis shows a bare day."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        moments = map(datetime.fromtimestamp, values)
+        return [f"{each.day} {each:%b}" if spacing >= DAY_SECONDS else f"{each:%H:%M}" for each in moments]
+
+
 def plot(bottom: str = "", left: str = "", dates: bool = False) -> pg.PlotWidget:
     """A plot with these titles on its axes. With `dates`, x is in seconds since 1970, and shown as days."""
-    widget = pg.PlotWidget(background="w", axisItems={"bottom": pg.DateAxisItem()} if dates else None)
+    widget = pg.PlotWidget(background="w", axisItems={"bottom": _DayAxis()} if dates else None)
     widget.setMouseEnabled(False, False)
     widget.setMenuEnabled(False)
     widget.hideButtons()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer, QUrl
-from PyQt6.QtGui import QCloseEvent, QDesktopServices
+from PyQt6.QtGui import QCloseEvent, QColor, QDesktopServices, QPalette
 from PyQt6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
 from bci_rt.console.alerts import Alert, Level, state_in_words, troubles
@@ -27,7 +27,7 @@ from bci_rt.console.session_tab import SessionTab
 from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.signal_tab import SignalTab
 from bci_rt.console.source import Source
-from bci_rt.console.widgets import button
+from bci_rt.console.widgets import GREY, button
 from bci_rt.console.wording import DOCTOR
 from bci_rt.core.commands import AnswerCall, Command, Stop, Wake
 from bci_rt.core.errors import BciError
@@ -86,6 +86,12 @@ class Console(QWidget):
 
     def _lay_out(self) -> None:
         steps = QWidget()
+        palette = steps.palette()
+        for role in (QPalette.ColorRole.Text, QPalette.ColorRole.WindowText, QPalette.ColorRole.ButtonText):
+            palette.setColor(
+                QPalette.ColorGroup.Disabled, role, QColor(GREY)
+            )  # a session's settings stay legible
+        steps.setPalette(palette)
         column = QVBoxLayout(steps)
         column.setContentsMargins(0, 0, 0, 0)
         for step in (self.participants, self.source, self.protocols):
