@@ -13,7 +13,7 @@ _STATES = {
     State.BREAK: "The participant has a break. Press “Go on” or Space when they are ready.",
 }
 _PAUSED = "Paused. Press “Resume” or Space to go on; the trial that was under way will be repeated."
-_ASKS = "Ask a question aloud, type it in the Session tab, and press “Ask”."
+_ASKS = "Type a question in the Session tab, or ask it aloud, and press “Ask”. The answer appears there."
 
 
 class Level(Enum):

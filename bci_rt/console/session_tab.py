@@ -74,9 +74,12 @@ class SessionTab(QWidget):
         self._show_health(status)
 
     def _send_heard(self) -> None:
-        if words := " ".join(self.heard.text().split()):
+        """A question may be empty, since it can be asked aloud."""
+        words, asks = " ".join(self.heard.text().split()), self._last and self._last.task.asks
+        if words or asks:
             self._send(Heard(words))
             self.heard.clear()
+        if words and not asks:  # a question comes back in the task's own text
             self.facts["Last said"].setText(words)
 
     def _show_task(self, status: Status) -> None:
@@ -89,7 +92,7 @@ class SessionTab(QWidget):
             self._heard_title.setText("Question" if task.asks else "Just said")
             self._tell.setText("Ask" if task.asks else "Send")
             self.heard.setPlaceholderText(
-                "A question that yes or no can answer"
+                "A question that yes or no can answer; leave this empty if you ask aloud"
                 if task.asks
                 else "What the other person has just said; it improves the completions"
             )

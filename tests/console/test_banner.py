@@ -58,7 +58,8 @@ def test_the_operator_wakes_answers_and_asks(session, operator):
     console.session.heard.setFocus()
     person.fill(console.session.heard, "Are you in pain?")
     QTest.keyClick(console.session.heard, Qt.Key.Key_Return)
-    assert session.received(person) == [Heard("Are you in pain?")]
+    QTest.keyClick(console.session.heard, Qt.Key.Key_Return)
+    assert session.received(person) == [Heard("Are you in pain?"), Heard("")]
 
     session.show(person, calling=True)
     session.show(person, state=State.ENDED, calling=True)
