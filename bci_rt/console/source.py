@@ -161,10 +161,11 @@ class Source(QGroupBox):
         self.monitor = Monitor(options) if name else None
 
     def _keep_simulator(self) -> None:
-        """Ours runs while the simulated participant is chosen, unless another one already streams."""
-        if self.stream.currentData() != SIMULATOR:
+        """Ours runs while the simulated participant is chosen, unless another one streams too."""
+        streaming = sum(each["name"] == SIMULATOR for each in self._found)
+        if self.stream.currentData() != SIMULATOR or streaming > 1:
             self._release_simulator()
-        elif not (self._simulator or self.in_use or any(each["name"] == SIMULATOR for each in self._found)):
+        elif not (self._simulator or self.in_use or streaming):
             self._simulator = start_simulator(Simulation())
 
     def _release_simulator(self) -> None:
