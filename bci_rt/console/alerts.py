@@ -67,7 +67,7 @@ def troubles(status: Status, now: float) -> list[Alert]:
 
 
 def _lead_off(status: Status) -> Alert | None:
-    names = status.faulty or status.left_out
+    names = list(dict.fromkeys((*status.faulty, *status.left_out)))
     leads = ", ".join(names[:_MOST_LEADS]) + f" and {len(names) - _MOST_LEADS} more" * (
         len(names) > _MOST_LEADS
     )
@@ -76,6 +76,4 @@ def _lead_off(status: Status) -> Alert | None:
         return Alert(f"Lead off: {leads}. The decoder is being trained without {them}.", Level.WARNING)
     if Hold.SIGNAL in status.holds:
         return Alert(f"Lead off: {leads}. The session is paused until you have mended {them}.", Level.BAD)
-    if status.faulty:
-        return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING)
-    return Alert(f"The decoder works without {leads}.", Level.PLAIN) if names else None
+    return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING) if names else None

@@ -93,7 +93,7 @@ class Launcher:
         if choice.saved is None:
             question = f"{participant} has no calibration for this paradigm and decoder."
             return ask(self.window, question, "Make one first.", {"Calibrate now": self.calibrate})
-        run = partial(self.start, [*command, f"--calibration={choice.saved.path.resolve()}"])
+        run = partial(self.start, [*command, f"--calibration={choice.saved.path}"])
         if not choice.problems:
             return run()
         made = choice.saved.calibration.created[:16].replace("T", " at ")

@@ -97,8 +97,9 @@ class SessionTab(QWidget):
                 else "What the other person has just said; it improves the completions"
             )
         self._form.setRowVisible(self._heard_row, live and (task.asks or task.listens))
-        for name in ("Last said", "Text"):
-            self._form.setRowVisible(self.facts[name], bool(self.facts[name].text()))
+        # These rows are there from the start, so that the box does not move from under the pointer.
+        self._form.setRowVisible(self.facts["Last said"], task.listens and not task.asks)
+        self._form.setRowVisible(self.facts["Text"], bool(task.text or task.listens or task.asks))
 
     def _show_evidence(self, evidence: dict[str, float], threshold_before: float | None) -> None:
         names = (

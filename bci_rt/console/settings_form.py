@@ -7,11 +7,13 @@ from typing import Literal, get_args, get_origin
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from bci_rt.console.memory import Typed
-from bci_rt.console.widgets import choice
+from bci_rt.console.widgets import choice, label
 from bci_rt.core.assignments import parse_assignments
 from bci_rt.protocols import Protocol
 
 WINDOW_SETTINGS = {"fullscreen": "Full screen", "monitor": "Monitor, from 0"}
+_TITLE_PIXELS = 170
+"""A longer title takes two lines."""
 
 Field = QCheckBox | QComboBox | QLineEdit
 
@@ -39,7 +41,9 @@ class SettingsForm(QWidget):
             kind = type(protocol.settings).model_fields[key].annotation
             allowed = list(paradigm.decoders) if key == "decoder" else _allowed(kind)
             self.fields[key] = _field(kind is bool, allowed, typed.fields.get(key, self._default(key)))
-            self._form.addRow(title, self.fields[key])
+            caption = label(title)
+            caption.setFixedWidth(_TITLE_PIXELS)
+            self._form.addRow(caption, self.fields[key])
         self.more.setPlaceholderText("key=value; key=value")
         self.more.setCursorPosition(0)
         self._form.addRow("Other settings", self.more)

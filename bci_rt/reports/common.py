@@ -155,13 +155,14 @@ def _timing_of(recording: Recording) -> dict[str, object]:
         if interval := frames.get("flash_interval"):
             about["flash interval"] = f"{1000 * interval:.1f} ms"
         about["vertical sync"] = "yes" if frames["synced"] else "no, so the timing is unverified"
+    warnings = [entry["message"] for entry in entries(recording.log, "warning")]
     return about | {
         "display delay": "not measured" if delay is None else f"{1000 * delay:.1f} ms, allowed for",
         "interruptions": sum(entry["silent"] for entry in entries(recording.log, "stream")),
         "leads that failed": list(
             dict.fromkeys(name for entry in entries(recording.log, "leads") for name in entry["faulty"])
         ),
-        "warnings": [entry["message"] for entry in entries(recording.log, "warning")],
+        "warnings": [message[:1].upper() + message[1:] for message in warnings],
         "ended": end.get("ended", "not closed"),
     }
 

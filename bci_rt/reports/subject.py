@@ -74,7 +74,7 @@ class Subject:
 
     @cached_property
     def runs(self) -> list[Run]:
-        """With the decoder's channels, and all other working ones that have a place on the scalp."""
+        """With the working channels: the decoder's, and all others that have a place on the scalp."""
         montage = self._montage()
         dead = {name for recording in self.recordings for name in dead_channels(recording)}
         sites = [
@@ -83,14 +83,16 @@ class Subject:
             if is_site(name) and name not in dead and [name] != montage.reference and name not in montage.eog
             if all(find(name, recording.signal.labels) is not None for recording in self.recordings)
         ]
-        channels = list(dict.fromkeys(montage.channels + sites))[: max(_MOST_SITES, len(montage.channels))]
+        decoded = [name for name in montage.channels if name not in dead] or montage.channels
+        channels = list(dict.fromkeys(decoded + sites))[: max(_MOST_SITES, len(decoded))]
+        reference = [name for name in montage.reference if name not in dead] or montage.reference
         excerpts = [busiest(recording, 60 * _PICTURED_MINUTES) for recording in self.recordings]
         if any(part is not whole for part, whole in zip(excerpts, self.recordings, strict=True)):
             self.notes.append(
                 f"The pictures of the brain's responses use the {_PICTURED_MINUTES} minutes with the most "
                 "events. The figures cover the whole recording."
             )
-        return self._prepared(excerpts, replace(montage, channels=channels))
+        return self._prepared(excerpts, replace(montage, channels=channels, reference=reference))
 
     @cached_property
     def unseen(self) -> list[tuple[Model, Run]]:

@@ -15,7 +15,6 @@ from bci_rt.study.sheet import Sheet, read_sheet
 _REQUIRED = ("participant", "condition", "protocol", "files")
 _COLUMNS = (*_REQUIRED, "test", "settings")
 _COMPANIONS = (".html", ".json", ".eeg", ".vmrk", ".fdt")
-"""Files that lie beside recordings, and that a wildcard therefore skips."""
 
 
 @dataclass(frozen=True)
@@ -137,4 +136,10 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
     if os.path.exists(folder / pattern):
         return [folder / pattern]
     found = (folder / name for name in sorted(glob.glob(pattern, root_dir=folder, recursive=True)))
-    return [path for path in found if path.suffix.lower() not in _COMPANIONS]
+    return [path for path in found if not _is_companion(path)]
+
+
+def _is_companion(path: Path) -> bool:
+    """Whether it only lies beside a recording, as a report or the typed text does. Wildcards skip those."""
+    suffix = path.suffix.lower()
+    return suffix in _COMPANIONS or (suffix == ".txt" and path.with_suffix(".xdf").exists())

@@ -20,7 +20,7 @@ from bci_rt.framework.status import Hold, State, Status, TaskStatus
             "Lead off: Cz, Pz. The session is paused",
             Level.BAD,
         ),
-        ({"faulty": ("Cz",), "left_out": ("Cz",)}, "Lead off: Cz. The session goes on", Level.WARNING),
+        ({"left_out": ("Cz",)}, "Lead off: Cz. The session goes on", Level.WARNING),
         ({"holds": (Hold.HIDDEN,)}, "window is hidden", Level.BAD),
         ({"task": TaskStatus(asleep=True)}, "Asleep", Level.WARNING),
         ({"task": TaskStatus(trouble="Nothing has been typed.")}, "Nothing has been typed", Level.WARNING),

@@ -59,6 +59,7 @@ def test_space_after_pause_goes_on_and_never_stops(person, session, xdotool):
     person.wait(console.session.heard.hasFocus)
     xdotool("key", "a", "space", "c", "u", "p", "Return")
     assert person.told() == {Heard("a cup")}
+    assert console.session.facts["Last said"].text() == "a cup"
     xdotool("type", "half")
     person.click(console.buttons["pause"])
     assert person.told() == {Pause()}

@@ -13,6 +13,7 @@ import pytest
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.events import Decision, Marker
+from bci_rt.framework.conditioning import Montage
 from bci_rt.framework.decoder import Verdict
 from bci_rt.framework.paradigm import Job
 from bci_rt.options import Options
@@ -147,3 +148,12 @@ def test_what_was_typed_in_private_stays_out_of_the_events(tmp_path):
     assert [row["text"] for row in rows] == [*said[:2], *said[3:5], "flash:B", "key:B"]
     table, _ = common.events(Subject(Kind.ONLINE, tmp_path, [recording], "", Job()))
     assert ">B<" in table and ">7<" not in table
+
+
+def test_a_dead_lead_of_the_decoder_does_not_spoil_the_pictures(tmp_path):
+    data = np.random.default_rng(0).normal(0, 10, (2000, 3)).astype(np.float32) * np.float32([1, 0, 1])
+    samples = Chunk(data, np.arange(2000) / 100, np.zeros(2000, bool))
+    recording = Recording(tmp_path, Signal(("C3", "Cz", "C4"), ("eeg",) * 3, 100.0, "none"), samples)
+    montage, protocol = Montage(["C3", "Cz"], 100.0, [], [], 1000), load_protocol("imagery", tmp_path)
+    (run,) = Subject(Kind.ONLINE, tmp_path, [recording], "", Job(), protocol, montage).runs
+    assert run.channels == ["C3", "C4"] and run.eeg.bad.mean() < 0.2

@@ -64,6 +64,13 @@ def test_a_table_reads_the_same_however_it_was_saved(folder, content):
     assert second == Row("Zoë", "emoji", "speller", files, [], {"text": "A;B"}, first.line + 1)
 
 
+def test_a_wildcard_skips_the_report_and_the_text_of_a_session(folder):
+    for name in ("online.xdf", "online.txt", "online.html", "openbci.txt"):
+        (folder / name).touch()
+    (row,) = read(folder, HEADER + "P1,a,speller,o*")
+    assert [path.name for path in row.files] == ["online.xdf", "openbci.txt"]
+
+
 def test_settings_typed_without_quotes_keep_their_commas(folder):
     (row,) = read(folder, HEADER + "P1,a,imagery,data/a1.edf,,window=[0.5,3.5]; seed=1")
     assert row.settings == {"window": ["0.5", "3.5"], "seed": "1"}
