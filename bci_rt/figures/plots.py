@@ -70,7 +70,7 @@ def scalp_maps(values: np.ndarray, channels: Sequence[str], titles: Sequence[str
     return figure
 
 
-def epochs_after(runs: Sequence[Run], event: Event | str, start: float, end: float) -> np.ndarray:
+def epochs_after(runs: Sequence[Run], event: Event, start: float, end: float) -> np.ndarray:
     """(epochs, channels, times) of µV from `start` to `end` seconds after each marker of this event.
 
     Epochs with bad EEG are left out. Of very many, an even spread is taken. Each has its mean removed.
@@ -78,11 +78,7 @@ def epochs_after(runs: Sequence[Run], event: Event | str, start: float, end: flo
     found = []
     for run in runs:
         length, eeg = round((end - start) * run.rate), run.eeg
-        opens = np.array(
-            [time + start for time, each in type(event).among(run.markers) if each == event]
-            if isinstance(event, Event)
-            else [m.time + start for m in run.markers if m.text == event]
-        )
+        opens = np.array([time + start for time, each in event.among(run.markers) if each == event])
         for first in nearest_sample(eeg.times, opens[opens >= eeg.times[0]], run.rate):
             if first + length <= len(eeg) and not eeg.bad[first : first + length].any():
                 found.append((eeg, slice(first, first + length)))
