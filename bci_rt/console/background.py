@@ -33,6 +33,10 @@ class Background:
             lambda error: self._ready.put(partial(failed or self._complain, in_words(error))),
         )
 
+    def later(self, act: Callable[[], None]) -> None:
+        """From any thread: have the window's thread do this."""
+        self._ready.put(act)
+
     def deliver(self) -> None:
         while not self._ready.empty():
             self._ready.get()()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QPushButton
 
 from bci_rt.console.background import Background
@@ -13,13 +12,10 @@ from bci_rt.saying.settings import TextSettings
 class DownloadButton(QPushButton):
     """It is shown only while something is missing. A session would download the same in the background."""
 
-    _progressed = pyqtSignal(str)
-
     def __init__(self, background: Background, complain: Callable[[str], None]) -> None:
         super().__init__()
         self._background, self._complain = background, complain
         self._settings: TextSettings | None = None
-        self._progressed.connect(self.setText)  # a signal, since the download has a thread of its own
         self.clicked.connect(self._download)
         self.hide()
 
@@ -40,7 +36,7 @@ class DownloadButton(QPushButton):
             return
 
         def progress(name: str, share: float) -> None:
-            self._progressed.emit(f"Downloading {name}: {share:.0%}")
+            self._background.later(lambda: self.setText(f"Downloading {name}: {share:.0%}"))
 
         def ended(problem: str | None) -> None:
             self.setEnabled(True)

@@ -20,7 +20,6 @@ class SessionKeys(QObject):
 
     def __init__(self, window: QWidget, send: Callable[[Command], None], paused: Callable[[], bool]) -> None:
         super().__init__()
-        self.setParent(window)
         self._window, self._send, self._paused = window, send, paused
         self._listening = False
 

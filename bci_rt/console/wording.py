@@ -23,6 +23,7 @@ _REPLACEMENTS = (
     (_command("check"), "the Signal tab"),
     (_command("doctor"), f"“{DOCTOR}”"),
     (_command("connect"), f"“{CONNECT}”"),
+    (_command("download"), "the download button under Phrases"),
     (_command("simulate"), "choose the simulated participant"),
     (_command("streams"), "the list under Stream"),
     (r"Leave out --continue", "Press “Calibrate”"),

@@ -44,6 +44,7 @@ def test_a_missing_model_is_offered_until_it_has_been_downloaded(person, monkeyp
     def fetch(settings, progress):
         if not network:
             raise BciError("a model could not be downloaded.")
+        progress("a model", 0.5)
         missing.clear()
 
     monkeypatch.setattr(download.downloads, "missing", lambda settings: list(missing))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from joblib import parallel_config
 from scipy import stats
 
 import bci_rt
@@ -104,7 +105,9 @@ def test_a_row_borrows_only_what_others_in_its_condition_train_on(calibrated, tm
 def test_rows_in_parallel_keep_their_order_and_report_progress(tmp_path):
     rows = [Row(f"P{n}", "a", "speller", [tmp_path / f"{n}.xdf"]) for n in range(3)]
     shares = []
-    result = evaluate_rows(rows, Options(tmp_path, progress=lambda what, share: shares.append(share)), jobs=2)
+    options = Options(tmp_path, progress=lambda what, share: shares.append(share))
+    with parallel_config("threading"):  # processes would each take seconds to start
+        result = evaluate_rows(rows, options, jobs=2)
     assert all(f"{n}.xdf" in row["error"] for n, row in enumerate(result["rows"]))
     assert shares == pytest.approx([0, 1 / 3, 2 / 3, 1])
 
