@@ -16,4 +16,5 @@ enough_auc: 1
 channels: [Fz, Cz, Pz, PO7, PO8, Oz, P3, P4, O1, O2]
 
 demo:
+  calibration_words: [CAT, DOG]
   text: HELLO

@@ -26,7 +26,7 @@ idle_seconds: 15        # of looking away after the first word
 
 demo:
   idle_seconds: 0
-  calibration_words: [CAT, DOG]
+  calibration_words: [CAT, GO]
   pause_seconds: 1
   sequences: 3
   text: HELLO WORLD

@@ -10,10 +10,10 @@ summed from several starts, each with its own weight.
 """
 
 from collections.abc import Mapping, Sequence
-from math import log, sqrt
+from math import exp, lgamma, log, log1p, sqrt
 
 import numpy as np
-from scipy.special import gammaln
+from numba import njit
 
 from bci_rt.speller.response import STRENGTHS, ResponseTracker
 from bci_rt.speller.stopping import Belief
@@ -31,13 +31,52 @@ _START_EVERY, _LATE_START = 32, 0.05
 _MOST_STARTS = 5
 
 
-def _log_marginal(totals: np.ndarray, mean: float, variance: float, worth: float) -> np.ndarray:
-    """log p(scores), up to a constant, for each row (count, sum, sum of squares) of `totals`."""
-    count, total, squares = totals.T
-    both = worth + count
-    scatter = worth * (variance + mean**2) + squares - (total + worth * mean) ** 2 / both
-    prior = (worth * log(worth * variance) + log(worth)) / 2 - gammaln(worth / 2)
-    return np.asarray(prior + gammaln(both / 2) - (np.log(both) + both * np.log(scatter)) / 2)
+@njit(cache=True, nogil=True)
+def _scatter(totals: np.ndarray, mean: float, variance: float, worth: float) -> tuple[float, float]:
+    """The mean, and the sum of squares about it, of some scores together with `worth` prior ones."""
+    count, total, squares = totals
+    level = (total + worth * mean) / (worth + count)
+    return level, worth * (variance + mean**2) + squares - (worth + count) * level**2
+
+
+@njit(cache=True, nogil=True)
+def _log_marginal(totals: np.ndarray, mean: float, variance: float, worth: float) -> float:
+    """log p(scores), up to a constant, from their count, sum and sum of squares."""
+    both, scatter = worth + totals[0], _scatter(totals, mean, variance, worth)[1]
+    prior = (worth * log(worth * variance) + log(worth)) / 2 - lgamma(worth / 2)
+    return prior + lgamma(both / 2) - (log(both) + both * log(scatter)) / 2
+
+
+@njit(cache=True, nogil=True)
+def _likelihood_ratios(
+    totals: np.ndarray,
+    counts: np.ndarray,
+    sums: np.ndarray,
+    strengths: np.ndarray,
+    baseline: tuple[float, float],
+    idling: tuple[float, float],
+) -> np.ndarray:
+    """p(scores | key, strength)/p(scores | looking away): (starts, keys, strengths).
+
+    `baseline` and `idling` are each a mean and a variance. It is compiled because a decision waits for it.
+    """
+    mean, variance = baseline
+    ratios = np.empty((counts.shape[0], counts.shape[1], len(strengths)))
+    for start in range(len(totals)):
+        idle = _log_marginal(totals[start], idling[0], idling[1], _IDLE_FLASHES)
+        idle -= _log_marginal(totals[start], mean, variance, _BASELINE_FLASHES)
+        penalty = max(0.0, np.logaddexp(log(1 - _IDLE_SHARE), log(_IDLE_SHARE) + idle))
+        both = _BASELINE_FLASHES + totals[start, 0]
+        level, scatter = _scatter(totals[start], mean, variance, _BASELINE_FLASHES)
+        for key in range(counts.shape[1]):
+            count = counts[start, key]
+            excess, room = sums[start, key] - count * level, count - count**2 / both
+            power = both / (2 + 2 * _KEY_OFFSET**2 * count)
+            for index, strength in enumerate(strengths):
+                response = strength * sqrt(variance)
+                explained = response * (2 * excess - response * room) / scatter
+                ratios[start, key, index] = exp(min(max(-power * log1p(-explained) - penalty, -500), 500))
+    return ratios
 
 
 class KeyEvidence:
@@ -96,32 +135,14 @@ class KeyEvidence:
         """For how many flashes `key` has most likely been attended, and how well each strength fits them."""
         column = self._columns[key]
         start = int(self._odds()[:, column].argmax())
-        return int(self._totals[start, 0]), self._likelihood_ratios()[start, column]
+        return int(self._totals[start, 0]), self._ratios()[start, column]
 
     def _odds(self) -> np.ndarray:
         """(starts, keys)."""
-        ratios = self._likelihood_ratios() @ self._response.weights
+        ratios = self._ratios() @ self._response.weights
         return np.asarray(self._weights[:, None] * self._probabilities * ratios)
 
-    def _likelihood_ratios(self) -> np.ndarray:
-        """p(scores | key, strength)/p(scores | looking away): (starts, keys, strengths)."""
+    def _ratios(self) -> np.ndarray:
         mean, variance, calibrated = self._response.mean, self._response.variance, self._response.calibrated
-        deviation = sqrt(variance)
-        idle = _log_marginal(
-            self._totals,
-            mean + calibrated.idle_shift * deviation,
-            calibrated.idle_variance * variance,
-            _IDLE_FLASHES,
-        ) - _log_marginal(self._totals, mean, variance, _BASELINE_FLASHES)
-        penalty = np.maximum(0.0, np.logaddexp(log(1 - _IDLE_SHARE), log(_IDLE_SHARE) + idle))
-
-        count, total, squares = self._totals.T[..., None]
-        both = _BASELINE_FLASHES + count
-        level = (total + _BASELINE_FLASHES * mean) / both
-        scatter = (_BASELINE_FLASHES * (variance + mean**2) + squares - both * level**2) / variance
-        excess = (self._sums - self._counts * level) / (deviation * scatter)
-        room = (self._counts - self._counts**2 / both) / scatter
-        explained = STRENGTHS * (2 * excess[..., None] - STRENGTHS * room[..., None])
-        power = both / (2 + 2 * _KEY_OFFSET**2 * self._counts)
-        log_ratios = -power[..., None] * np.log1p(-explained) - penalty[:, None, None]
-        return np.asarray(np.exp(np.clip(log_ratios, -500, 500)))
+        idling = (mean + calibrated.idle_shift * sqrt(variance), calibrated.idle_variance * variance)
+        return _likelihood_ratios(self._totals, self._counts, self._sums, STRENGTHS, (mean, variance), idling)

@@ -25,7 +25,6 @@ _FEWEST_WITHOUT_CUED = 200
 """The targets that are needed where the calibration kept no epochs, as those of version 1 did not."""
 _HELD_OUT = 100
 _FIT_SECONDS = 10.0
-_FEWEST_TARGETS_TO_SAVE = 30
 
 
 def cued_examples(epochs: np.ndarray, targets: np.ndarray) -> Arrays:
@@ -99,7 +98,7 @@ class ScorerLearner:
     def model(self, response: ResponseTracker, settings: SpellerSettings) -> Model | None:
         """All that has been learned, with a verdict; None after too few keys."""
         targets = np.array([target for _, target in self._labelled], dtype=bool)
-        if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS_TO_SAVE:
+        if min(targets.sum(), (~targets).sum()) < _FEWEST_NEW_TARGETS:
             return None
         arrays = self._final_arrays()
         strength = max(response.strength, STRENGTHS[0])

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any, cast
 
 import numpy as np
 
@@ -40,8 +41,8 @@ def _as_if_cued(run: Run, decisions: list[Decision]) -> Run:
 
 
 @lru_cache(maxsize=1)
-def _epochs(subject: ReportData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Seconds, the targets' epochs, and the others'."""
+def _epochs(subject: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The seconds since the flash, and the epochs of targets and of non-targets, for two sections."""
     runs = [
         _as_if_cued(run, each.decisions) for run, each in zip(subject.runs, subject.recordings, strict=True)
     ]
@@ -55,7 +56,7 @@ def _epochs(subject: ReportData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def responses(subject: ReportData) -> Iterator[page.Html]:
-    seconds, targets, others = _epochs(subject)
+    seconds, targets, others = _epochs(cast("Hashable", subject))
     channels = subject.runs[0].channels
     shown = list(dict.fromkeys(present(["Cz", "Pz", "PO7", "Oz"], channels) + channels))[:4]
     figure, (axes,) = panels(len(shown), sharey=True)
@@ -78,7 +79,7 @@ def responses(subject: ReportData) -> Iterator[page.Html]:
 
 
 def maps(subject: ReportData) -> Iterator[page.Html]:
-    seconds, targets, others = _epochs(subject)
+    seconds, targets, others = _epochs(cast("Hashable", subject))
     difference = targets.mean(axis=0) - others.mean(axis=0)
     values = np.array(
         [difference[:, (seconds >= a) & (seconds < b)].mean(axis=1) for a, b in pairwise(_SPANS)]

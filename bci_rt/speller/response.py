@@ -16,8 +16,8 @@ from bci_rt.framework.decoder import Model
 
 STRENGTHS = np.array([0.5, 0.7, 0.95, 1.25, 1.6, 2.0, 2.5, 3.1, 3.8, 4.6])
 """The strengths that are weighed against each other."""
-_WEAK_DAY = 0.05
-"""The probability that the response is much weaker than at calibration."""
+_OTHER_DAY = 0.05
+"""The probability that the response is much weaker than at calibration, and that it is much stronger."""
 _CHANGE = 0.03
 """The probability that the strength has changed since the last key."""
 _CALIBRATION_FLASHES, _MEMORY_FLASHES = 100, 500
@@ -84,12 +84,14 @@ class ResponseTracker:
 
     def __init__(self, calibrated: ScoreStatistics) -> None:
         self.calibrated = calibrated
-        self.mean, self.variance = calibrated.mean, calibrated.deviation**2
+        self.mean, self.variance = float(calibrated.mean), float(calibrated.deviation**2)
         self._flashes = float(_CALIBRATION_FLASHES)
-        expected = max(0.95 * calibrated.strength, STRENGTHS[0])
+        expected = np.clip(0.95 * calibrated.strength, STRENGTHS[0], STRENGTHS[-1])
         usual = np.exp(-0.5 * (np.log(STRENGTHS / expected) / 0.2) ** 2)
         weaker = STRENGTHS**2 * (expected >= STRENGTHS)
-        self._expected = (1 - _WEAK_DAY) * usual / usual.sum() + _WEAK_DAY * weaker / weaker.sum()
+        stronger = (expected <= STRENGTHS) / STRENGTHS**2
+        tails = weaker / weaker.sum() + stronger / stronger.sum()
+        self._expected = (1 - 2 * _OTHER_DAY) * usual / usual.sum() + _OTHER_DAY * tails
         self.weights = self._expected
 
     @property

@@ -16,6 +16,7 @@ UNDECIDED: Choice = ("", 0.0)
 _TOLERATED_BAD = 0.25
 _GUARDED_ODDS = 1000.0
 _STILL_CONFIDENT = 0.9
+_MOST_EARLIER = 1000
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,18 @@ class DynamicSelection:
     """Ends as soon as one key meets every rule. The flashes that still follow serve to check that key.
 
     If it ends undecided, its confidence is the probability that the participant was trying.
+
+    Args:
+        earlier: the flashes of undecided attempts that `evidence` already holds.
     """
 
-    def __init__(self, evidence: KeyEvidence, rules: Sequence[StoppingRule]) -> None:
+    def __init__(
+        self, evidence: KeyEvidence, rules: Sequence[StoppingRule], earlier: Sequence[ScoredFlash] = ()
+    ) -> None:
         self.evidence, self._rules = evidence, rules
+        self.flashes = list(earlier[-_MOST_EARLIER:])
+        self._earlier = len(self.flashes)
         self.belief = evidence.belief()
-        self.flashes: list[ScoredFlash] = []
         self.key = ""
 
     def add(self, flash: ScoredFlash | None) -> Choice | None:
@@ -126,8 +133,9 @@ class DynamicSelection:
         return "", self.evidence.trying()
 
     def baseline_scores(self) -> np.ndarray:
-        """Of the flashes that did not light the chosen key."""
-        return np.array([self.evidence.limited(f.score) for f in self.flashes if self.key not in f.keys])
+        """Of this attempt's flashes that did not light the chosen key."""
+        own = self.flashes[self._earlier :]
+        return np.array([self.evidence.limited(f.score) for f in own if self.key not in f.keys])
 
     def confirmed(self) -> bool:
         """Whether the flashes after the decision bear it out."""
@@ -135,4 +143,5 @@ class DynamicSelection:
         return belief.best == self.key and belief.confidence >= _STILL_CONFIDENT
 
     def examples(self, last: int) -> list[Example]:
+        """The `last` flashes, labelled by the chosen key."""
         return [Example(self.key in flash.keys, flash.score, flash.epoch) for flash in self.flashes[-last:]]

@@ -50,8 +50,9 @@ class Selector:
         self._selection: Selection | None = FixedSelection()
         self._flashed = self._decided = self._asleep = False
         self._attempt: Attempt | None = None
-        self._carried: KeyEvidence | None = None
+        self._carried: DynamicSelection | None = None
         self._time = -np.inf
+        KeyEvidence({CALL: 1.0}, self.response, 1.0).belief()  # compiles now, and not at the first flash
 
     def hear(
         self, event: Event, time: float, score: float | None = None, epoch: np.ndarray | None = None
@@ -97,12 +98,12 @@ class Selector:
         attempt, self._attempt = self._attempt, None
         if attempt is None or not prior:
             return CalibratedSelection(prior, self._rules)
-        evidence = self._carried
-        if attempt.occasion is Occasion.AGAIN and evidence and evidence.prior == prior:
-            evidence.start(_ODDS_OF_LOOKING[attempt.occasion])
-        else:
-            evidence = KeyEvidence(prior, self.response, _ODDS_OF_LOOKING[attempt.occasion])
-        return DynamicSelection(evidence, (*self._rules, CostlyKeys((CALL, SLEEP))))
+        carried, odds = self._carried, _ODDS_OF_LOOKING[attempt.occasion]
+        rules = (*self._rules, CostlyKeys((CALL, SLEEP)))
+        if attempt.occasion is Occasion.AGAIN and carried and carried.evidence.prior == prior:
+            carried.evidence.start(odds)
+            return DynamicSelection(carried.evidence, rules, carried.flashes)
+        return DynamicSelection(KeyEvidence(prior, self.response, odds), rules)
 
     def _open(self, selection: Selection | None) -> None:
         self._selection = selection
@@ -123,7 +124,7 @@ class Selector:
     def _end(self, interrupted: bool) -> None:
         ended, self._selection = self._selection, None
         if isinstance(ended, DynamicSelection):
-            self._carried = None if ended.key else ended.evidence
+            self._carried = None if ended.key else ended
             if self._adaptation and not self._asleep:  # two keys that flash alone evoke other responses
                 self._adaptation.consider(ended, self._time, interrupted)
         if interrupted:

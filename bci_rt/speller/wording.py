@@ -11,9 +11,9 @@ LOOK_AT_CHOICE = "Look at the key, word or phrase that you want, and keep lookin
 COUNT_FLASHES = "Count silently each time that your key lights up. Try to blink in the pauses."
 COUNT_FACES = "Faces flash over the keys. Count silently each face on your key. Try to blink in the pauses."
 COUNT_PICTURES = "A picture flashes over the keys. Count it silently on your key. Try to blink in the pauses."
-TWO_STEPS = "First look at the box that holds your key. When the box opens, look at the key itself."
+TWO_STEPS = "First look at the box with your key, and then at the key itself."
 LOOK_AWAY = "To type nothing, look away."
-HOW_TO_CALL = "To call for help, look at the key with the red border. It also works while the speller sleeps."
+HOW_TO_CALL = "To call for help at any time, look at the key with the red border."
 IDLE_AHEAD = "After the first word you will be asked to look away for a short while."
 IDLE_NOW = "Now look away from the keys, and think of anything, until the flashing stops."
 WAKE_BY_KEY = "Asleep. To wake the speller, count the flashes of the sleep key."
@@ -49,9 +49,9 @@ TRANSLATIONS = {
             "تصویری روی کلیدها چشمک می‌زند. هر بار که روی کلید شما می‌آید در ذهن بشمارید. "
             "سعی کنید در مکث‌ها پلک بزنید."
         ),
-        TWO_STEPS: "نخست به خانه‌ای نگاه کنید که کلید شما در آن است. وقتی باز شد، به خود کلید نگاه کنید.",
+        TWO_STEPS: "نخست به خانهٔ کلید خود نگاه کنید، و سپس به خود کلید.",
         LOOK_AWAY: "برای آنکه چیزی نوشته نشود، به جای دیگری نگاه کنید.",
-        HOW_TO_CALL: "برای درخواست کمک به کلیدی که لبهٔ قرمز دارد نگاه کنید. در حالت خواب هم کار می‌کند.",
+        HOW_TO_CALL: "هر وقت کمک خواستید، به کلیدی که لبهٔ قرمز دارد نگاه کنید.",
         IDLE_AHEAD: "پس از واژهٔ نخست از شما می‌خواهیم مدت کوتاهی به جای دیگری نگاه کنید.",
         IDLE_NOW: "اکنون تا پایان چشمک‌ها به کلیدها نگاه نکنید و به هر چه می‌خواهید فکر کنید.",
         WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید خواب را بشمارید.",

@@ -1,7 +1,7 @@
 """The speller on the public recordings, always trained and tested on separate files.
 
-It gives the AUC of both decoders and of pyRiemann, what dynamic stopping does on real idle blocks,
-and how much of a short calibration's loss is won back by learning without labels.
+It gives the AUC of both decoders and of pyRiemann, what dynamic stopping does on real idle blocks and
+over hours of their scores, and how much of a short calibration's loss learning wins back without labels.
 """
 
 from collections.abc import Sequence
@@ -31,13 +31,16 @@ from bci_rt.speller import metrics, training
 from bci_rt.speller.decoder import SpellerDecoder
 from bci_rt.speller.epochs import EpochFormat
 from bci_rt.speller.markers import Attempt, Occasion, Prior
+from bci_rt.speller.response import ScoreStatistics
 from bci_rt.speller.scorer import EPOCH_FORMATS
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.study.study import evaluate_rows
 from bci_rt.study.table import Row
+from scripts.benchmarks.typist import Scores, perform, speller_settings
 
 _PEER_FORMATS = (EPOCH_FORMATS["default"], EpochFormat(1.0, 20.0, 2, 0.8, 64.0))
 _PEER_FILTERS = (2, 4)
+_SLEEP_MINUTES = 120
 
 
 def people(data: Path) -> dict[str, tuple[Path, Path]]:
@@ -93,6 +96,25 @@ def learning(train: Run, test: Run) -> dict[str, float]:
 
     full = training.train([train], settings, job)
     return {"short": auc(short), "learned": auc(decoder.learned() or short), "full": auc(full)}
+
+
+def long_sleep(train: Run, test: Run) -> dict[str, float] | None:
+    """The real task, fed with the scores of the test file's idle blocks in their order, again and again."""
+    settings = speller_settings("speller")
+    model = training.train([train], settings, Job(assess=False))
+    blocks = [each for each in metrics.test(model, settings, test).selections if not each.cue]
+    idle = np.array([flash.ratio for block in blocks for flash in block.flashes if flash.trusted])
+    if not len(idle):
+        return None
+    done = perform(settings, Scores(idle, idle, ScoreStatistics.of(model)), 0, _SLEEP_MINUTES, in_order=True)
+    wakings = done.sleeps - done.task.asleep
+    return {
+        "hours": done.minutes / 60,
+        "ended_asleep": done.task.asleep,
+        "wakings": wakings,
+        "keys": len(done.task.selections),
+        "calls": done.calls,
+    }
 
 
 def _evaluate(rows: Sequence[Row]) -> list[Any]:
@@ -174,6 +196,7 @@ def measure(data: Path) -> dict[str, Any]:
             for row in results
         ],
         "dynamic": _idle(data),
+        "long_sleep": [{"person": name} | row for name, each in runs.items() if (row := long_sleep(*each))],
         "learning": [{"person": name} | row for name, row in learned.items()],
         "share_won_back": (after - short) / (full - short) if full > short else None,
     }

@@ -63,11 +63,12 @@ class Scores:
 
 @dataclass(frozen=True)
 class Performance:
-    """A task that has ended, the virtual minutes that it took, and how often it fell asleep."""
+    """A task that has ended, the virtual minutes that it took, and how often it slept and called."""
 
     task: SpellingTask
     minutes: float
     sleeps: int
+    calls: int
 
 
 def speller_settings(protocol: str, **changes: Any) -> SpellerSettings:
@@ -110,7 +111,8 @@ def perform(
     delay = EPOCH_FORMATS[settings.decoder].seconds + TRANSIT
     waiting: deque[tuple[Event, float, float | None]] = deque()
     with tempfile.TemporaryDirectory() as folder:
-        context = Context(np.random.default_rng(seed + 1), Path(folder))
+        calls: list[float] = []
+        context = Context(np.random.default_rng(seed + 1), Path(folder), call_for_help=calls.append)
         task, now, sleeps = SpellingTask(settings, context, predictor), 0.0, 0
         while not task.finished() and now < 60 * minutes:
             was_asleep = task.asleep
@@ -132,7 +134,7 @@ def perform(
                 now += whole_frames(step.seconds, REFRESH) / REFRESH
             sleeps += task.asleep and not was_asleep
         task.close()
-    return Performance(task, now / 60, sleeps)
+    return Performance(task, now / 60, sleeps, len(calls))
 
 
 def type_text(

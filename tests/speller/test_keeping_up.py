@@ -64,6 +64,8 @@ def test_evidence_is_carried_past_a_restart(occasion, typed):
     listener = Listener(strength=2.0)
     values = [listener.attempt("A", 2.0, rounds=2, noise=0.01, occasion=occasion).value for _ in range(6)]
     assert "".join(values)[:1] == typed
+    listener.selector.finish_learning()
+    assert not typed or len(listener.lessons[0]) > 16  # the earlier attempts' flashes are learned from too
 
 
 def test_whoever_begins_to_look_late_is_not_held_back_by_the_time_before():
