@@ -1,11 +1,9 @@
-"""The neural language model: is it right, is it in time, and does it cost frames?
+"""The neural language model: whether it is right, and whether it answers in time.
 
 The check against the reference implementation needs the extra `reference`, with PyTorch and transformers.
 """
 
-import tempfile
 import time
-from contextlib import nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,23 +11,15 @@ from typing import Any
 import numpy as np
 
 from bci_rt.core.errors import BciError
-from bci_rt.display.screen import has_screen, virtual_screen
-from bci_rt.options import Options
-from bci_rt.protocols import load_protocol
 from bci_rt.saying.conversation import Conversation
 from bci_rt.saying.gpt2 import Gpt2
 from bci_rt.saying.model_process import ModelProcess
 from bci_rt.saying.output import PREDICTION_SECONDS
-from bci_rt.saying.settings import AUTO, NONE
-from bci_rt.session import commands
-from bci_rt.session.virtual import VirtualLab
-from bci_rt.simulation.serve import Simulation, simulator_process
+from bci_rt.saying.settings import AUTO
 from scripts.benchmarks.cached_model import model_folder
 from scripts.benchmarks.typing_rate import SENTENCES
 
-SESSION_SECONDS = 45.0
 _TEXT = " ".join(SENTENCES[:6])
-_LIVE = {"fullscreen": False, "wait_for_key": False, "instruction_seconds": 0, "countdown": 1, "text": _TEXT}
 
 
 def against_reference(folder: Path) -> dict[str, Any]:
@@ -83,25 +73,6 @@ def answer_times() -> dict[str, float]:
     }
 
 
-def late_frames() -> list[dict[str, Any]]:
-    """Live speller sessions with the simulator, by turns without and with the model."""
-    rows = []
-    with (
-        nullcontext() if has_screen() else virtual_screen(),
-        simulator_process(Simulation()),
-        tempfile.TemporaryDirectory() as folder,
-    ):
-        lab = VirtualLab(Path(folder))
-        lab.calibrate("speller", demo=True)
-        for model in (NONE, AUTO, AUTO, NONE):
-            protocol = load_protocol("speller", Path(folder), _LIVE | {"language_model": model}, demo=True)
-            options = Options(Path(folder), seconds=SESSION_SECONDS, stream_wait=30)
-            result = commands.run(protocol, lab.participant, options)
-            timing = result["timing"]
-            rows.append({"language_model": model, "late": timing["late_frames"], "frames": timing["frames"]})
-    return rows
-
-
 def measure() -> dict[str, Any]:
     folder = model_folder()
-    return answer_times() | {"late_frames": late_frames()} | against_reference(folder)
+    return answer_times() | against_reference(folder)
