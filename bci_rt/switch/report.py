@@ -83,7 +83,8 @@ def _draw_slow_waves(panel: Axes, runs: list[Run], site: str) -> None:
             epochs = epochs_after(runs, cue, _BEFORE, _SLOW_ENDS)
         except BciError:  # this protocol has no cues to keep still
             continue
-        wave = sosfiltfilt(butterworth(0, 4, 2, rate), laplacian(site, channels) @ epochs.mean(axis=0))
+        mean = laplacian(site, channels) @ epochs.mean(axis=0)
+        wave = sosfiltfilt(butterworth(0, 4, 2, rate), mean, padtype="even", padlen=round(rate))
         seconds = _BEFORE + np.arange(len(wave)) / rate
         panel.plot(seconds, wave - wave[seconds < -0.5].mean(), color=colour, label=f"{name} ({len(epochs)})")
         panel.legend()

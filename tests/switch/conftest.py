@@ -34,7 +34,9 @@ def _make_run(
     gain = np.ones(len(times))
     names = ["still" if stills and n % 3 == 1 else "move" for n in range(moves)]
     for cue, name in zip(cues, names, strict=True):
-        data[:, :2] -= np.outer(np.exp(-0.5 * ((times - cue - 0.35) / 0.12) ** 2), [evoked, evoked / 2])
+        data -= np.outer(
+            np.exp(-0.5 * ((times - cue - 0.35) / 0.12) ** 2), evoked / 2 ** np.arange(len(channels))
+        )
         if name == "still":
             continue
         data[:, 0] -= slow * np.exp(-0.5 * ((times - cue - 0.7) / 0.2) ** 2)
