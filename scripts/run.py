@@ -11,7 +11,7 @@ usage: python3 scripts/run.py COMMAND [ARGUMENTS]
   bench [NAME ...]     the benchmarks; `bench --help` lists them
   soak                 eight virtual hours and twenty real minutes
   setup [COMMAND ...]  only set up: for the commands named, or else with the language model and voice
-  setup validator      add the BIDS validator for the tests (700 MB, from npm)
+  setup validator      add the BIDS validator for the tests (0.6 GB, from npm)
 
 Any other command goes to bci-rt: `python3 scripts/run.py console`.
 """

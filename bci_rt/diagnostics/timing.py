@@ -90,7 +90,7 @@ def judge_light(session: Mapping[str, Any], channel: str, options: Options) -> d
     )
     if jitter > MAX_JITTER:
         remedy = (
-            frames_problem(result["timing"])
+            frames_problem(session["timing"])
             or "Use a cable rather than a radio link, and switch off variable refresh."
         )
         return result | {"summary": f"FAIL: {measured}; the limit is {1000 * MAX_JITTER:g} ms. {remedy}"}
