@@ -91,7 +91,7 @@ def test_every_setting_and_public_name_is_documented(tmp_path):
 
 def test_links_lead_somewhere():
     for path, text in PAGES.items():
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        for target, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", text):
             linked = path.parent / target
             assert linked.exists(), (path, target)
             headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(linked.resolve(), text))
