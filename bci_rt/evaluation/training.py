@@ -22,7 +22,7 @@ from bci_rt.protocols import Protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, save_calibration
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
-from bci_rt.recordings.workspace import Workspace, check_participant
+from bci_rt.recordings.workspace import Workspace, check_participant, located
 
 
 def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
@@ -56,11 +56,6 @@ def recordings_of(calibration: Calibration, options: Options) -> list[Recording]
     if not paths:
         raise BciError("The calibration does not name its recordings.")
     return read_all(paths, replace(options, hardware=source.get("read_as"), stream=source.get("read_stream")))
-
-
-def located(name: str, folder: Path) -> Path:
-    """The file at a saved path if it is still there, and else the one of that name in `folder`."""
-    return Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
 
 
 def fit(

@@ -45,6 +45,11 @@ def _allowed(character: str) -> bool:
     return character in _JOINERS or not (hidden or character in _FORBIDDEN)
 
 
+def located(name: str, folder: Path) -> Path:
+    """The file at a saved path if it is still there, and else the one of that name in `folder`."""
+    return Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
+
+
 def timed_name(stem: str, when: datetime, suffix: str) -> str:
     """`STEM-YYYYmmdd-HHMMSS.suffix`, legal on every system."""
     legal = "".join(c if _allowed(c) and c != "." else "_" for c in stem[:50])
