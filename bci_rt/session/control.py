@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from bci_rt.core.commands import Command, read_command
@@ -21,6 +22,7 @@ _STATUS_FILE = "status.json"
 _COMMAND_POLL_SECONDS = 0.025
 """Short, because the console's Escape must stop the flashing within a quarter of a second."""
 _STATUS_SECONDS = 0.1
+_commands_sent = count()
 
 
 @contextmanager
@@ -75,7 +77,8 @@ def read_status(folder: Path) -> Status | None:
 
 
 def send_command(folder: Path, command: Command) -> None:
-    _put(folder / f"{time.time_ns()}.command", command.text.encode())
+    """The count keeps apart, and in order, commands that fall into one tick of Windows' coarse clock."""
+    _put(folder / f"{time.time_ns()}-{next(_commands_sent):09}.command", command.text.encode())
 
 
 def _put(path: Path, content: bytes) -> None:
