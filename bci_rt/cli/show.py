@@ -17,16 +17,16 @@ _COLOURS = {
     "noisy": "yellow",
     "warning": "yellow",
 } | dict.fromkeys(("flat", "railed", "failed"), "red")
-_FILES = (
-    "recording",
-    "calibration",
-    "learned_calibration",
-    "text_file",
-    "report",
-    "csv",
-    "output",
-    "profile_file",
-)
+_FILES = {
+    "recording": "Recording",
+    "calibration": "Calibration",
+    "learned_calibration": "Learned calibration",
+    "text_file": "Text file",
+    "report": "Report",
+    "csv": "CSV",
+    "output": "Output",
+    "profile_file": "Profile file",
+}
 
 
 def show(command: str, result: Mapping[str, Any], as_json: bool) -> None:
@@ -74,7 +74,7 @@ def _outcome(result: Mapping[str, Any]) -> Iterable[str]:
     if timing := result.get("timing"):
         sync = "" if timing["synced"] else " (no vertical sync: unverified)"
         yield "Display: {late_frames} late frames of {frames} at {refresh:g} Hz{}.".format(sync, **timing)
-    yield from (f"{key.replace('_', ' ').capitalize()}: {result[key]}" for key in _FILES if result.get(key))
+    yield from (f"{title}: {result[key]}" for key, title in _FILES.items() if result.get(key))
 
 
 def _inspection(result: Mapping[str, Any]) -> Iterable[str]:
