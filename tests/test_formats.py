@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from bci_rt.framework.task import Context
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.xdf import read_xdf
+from bci_rt.saying.phrases import OwnPhrases
 from bci_rt.session.plan import plan_online
 from tests.sessions import decoded_again
 
@@ -44,4 +47,6 @@ def test_a_protocol_and_layout_of_version_1():
     settings = load_protocol(str(FIXTURES / "protocol-v1.yaml"), FIXTURES, demo=True).settings
     assert (settings.stimulus, settings.sequences, settings.text) == ("flash", 3, "A")
     assert settings.layout.rows == [["A", "NO"], ["#", "Phrase1"]]
-    assert settings.stored_phrases() == {"Phrase1": "A#"}
+    keys, context = settings.key_set(), Context(np.random.default_rng(0), FIXTURES)
+    phrases = OwnPhrases(keys, settings, context, settings.default_phrases()).by_key
+    assert {key: keys.as_typed(phrase) for key, phrase in phrases.items()} == {"Phrase1": "A#"}

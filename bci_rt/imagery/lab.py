@@ -13,7 +13,7 @@ from bci_rt.imagery.loans import Loan, loan_of_calibration, loan_of_recordings
 from bci_rt.imagery.methods import Recipe
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.recordings.calibration import load_calibration
-from bci_rt.recordings.workspace import Workspace
+from bci_rt.recordings.workspace import Workspace, located
 
 _MOST_LENDERS = 12
 
@@ -79,10 +79,7 @@ def _entry(path: Path, modified: int, folder: Path) -> _Entry | None:
     if calibration.paradigm != "imagery":
         return None
     classes, source = check(Recipe, calibration.parameters, str(path)).classes, calibration.source
-    recordings = tuple(
-        Path(name) if Path(name).exists() else folder / name.replace("\\", "/").rpartition("/")[2]
-        for name in source.get("recordings", ())
-    )
+    recordings = tuple(located(name, folder) for name in source.get("recordings", ()))
     return _Entry(
         path, modified, calibration.created, tuple(classes), bool(source.get("simulated")), recordings
     )

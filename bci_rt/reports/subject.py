@@ -14,7 +14,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.markers import relabel
 from bci_rt.evaluation.montage import dead_channels
 from bci_rt.evaluation.scoring import held_out
-from bci_rt.evaluation.training import fit, located, read_all, recordings_of, unpack
+from bci_rt.evaluation.training import fit, read_all, recordings_of, unpack
 from bci_rt.framework.conditioning import Montage
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import Job
@@ -24,7 +24,7 @@ from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
 from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.recording import Recording
-from bci_rt.recordings.workspace import Workspace
+from bci_rt.recordings.workspace import Workspace, located
 from bci_rt.registry import PARADIGMS, recognise
 from bci_rt.reports.excerpt import busiest
 from bci_rt.session.decoding import REDUCED_FOLDER

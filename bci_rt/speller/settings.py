@@ -104,11 +104,6 @@ class SpellerSettings(TextSettings):
     def default_phrases(self) -> Sequence[str]:
         return self.layout.phrases
 
-    def stored_phrases(self) -> dict[str, str]:
-        """What the Phrase keys show, unless the participant has phrases of their own."""
-        keys, phrases = self.key_set(), self.default_phrases() if self.phrases is None else self.phrases
-        return dict(zip(keys.slots("Phrase"), map(keys.as_typed, phrases), strict=False))
-
     def added_keys(self) -> list[str]:
         """The keys above the grid. A speller that can fall asleep always has a key that wakes it."""
         can_sleep = self.switch or (self.stopping == "dynamic" and self.sleep_seconds > 0)
