@@ -11,7 +11,7 @@ from bci_rt.framework.task import Context
 from bci_rt.saying.composer import Edit
 from bci_rt.saying.keyboards import MODIFIERS, NAMED_KEYS, open_keyboard
 
-_SWITCH_SECONDS = 0.1
+_HOLD_SECONDS = 0.1
 """How long a switch's key stays down. A game that polls the keyboard would miss a shorter press."""
 _OWN_WINDOW = "Keystrokes are not sent while a bci-rt window has the focus. Click the other program's window."
 
@@ -100,4 +100,4 @@ class KeyPresser(_Keystrokes):
 
     def press(self) -> None:
         self.presses += 1
-        self._send(self._key, seconds=_SWITCH_SECONDS)
+        self._send(self._key, seconds=_HOLD_SECONDS)

@@ -74,9 +74,7 @@ def test_an_interrupted_calibration_is_continued(tmp_path, paradigm):
     with pytest.raises(BciError, match=r"--continue.*bci-rt train"):
         lab.calibrate(paradigm, seconds=25, **QUICK[paradigm])
     result = lab.calibrate(paradigm, resume=True)
-    done = [
-        m.text for path in tmp_path.rglob("*.xdf") for m in read_recording(path).markers if Done.of(m)
-    ]
+    done = [m.text for path in tmp_path.rglob("*.xdf") for m in read_recording(path).markers if Done.of(m)]
     assert len(done) == len(set(done)) == {"speller": 3, "imagery": 12, "switch": 9}[paradigm]
     assert result["calibration"]
     with pytest.raises(BciError, match="no interrupted calibration"):
