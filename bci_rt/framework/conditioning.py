@@ -66,7 +66,7 @@ class Conditioner:
             self._pauses.append(marker)
 
     def __call__(self, chunk: Chunk) -> Chunk:
-        data, bad = self._guard(chunk.data[:, self._columns], chunk.bad)
+        data, bad = self._guard(chunk.data.take(self._columns, axis=1), chunk.bad)
         chunk = Chunk(data, chunk.times, bad)
         if self._resampler:
             chunk = self._resampler(chunk)
@@ -75,7 +75,8 @@ class Conditioner:
             eeg = eeg - np.ascontiguousarray(chunk.data[:, self._reference]).mean(axis=1, keepdims=True)
         if self._canceller:
             eeg = self._canceller(eeg, chunk.data[:, self._eog], chunk.bad)
-        return Chunk(eeg.astype(np.float32), chunk.times, chunk.bad | self._in_pause(chunk.times))
+        bad = chunk.bad | self._in_pause(chunk.times) if self._paused or self._pauses else chunk.bad.copy()
+        return Chunk(eeg.astype(np.float32), chunk.times, bad)
 
     def _in_pause(self, times: np.ndarray) -> np.ndarray:
         paused = np.full(len(times), self._paused)

@@ -7,7 +7,7 @@ from scipy import linalg
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
-from bci_rt.learning.covariance import on_eigenvalues
+from bci_rt.learning.covariance import on_eigenvalues, safe_log
 
 _RIDGE = 1e-3
 
@@ -21,8 +21,30 @@ def xdawn_covariances(X: np.ndarray, filters: np.ndarray, templates: np.ndarray)
 
 def whitened_logs(covariances: np.ndarray, whitener: np.ndarray) -> np.ndarray:
     """log(W C W) of each matrix, flattened: its place in the tangent space at W⁻²."""
-    logs = on_eigenvalues(lambda values: np.log(np.maximum(values, 1e-12)), whitener @ covariances @ whitener)
+    logs = on_eigenvalues(safe_log, whitener @ covariances @ whitener)
     return logs.reshape(len(covariances), -1)
+
+
+class TangentScore:
+    """`whitened_logs(xdawn_covariances(...)) @ weights` for one epoch, in few steps, since a decision waits.
+
+    Whatever does not depend on the epoch is worked out beforehand.
+    """
+
+    def __init__(
+        self, filters: np.ndarray, templates: np.ndarray, whitener: np.ndarray, weights: np.ndarray
+    ) -> None:
+        count, times = templates.shape
+        self._centring = (np.eye(times) - 1 / times) / np.sqrt(times)
+        self._templates = whitener[:, :count] @ templates @ self._centring
+        self._filters = whitener[:, count:] @ filters
+        self._ridge = _RIDGE * whitener @ whitener
+        self._weights = weights.reshape(whitener.shape)
+
+    def __call__(self, epoch: np.ndarray) -> float:
+        whitened = self._templates + self._filters @ epoch @ self._centring
+        values, vectors, _ = linalg.lapack.dsyev(whitened @ whitened.T + self._ridge)
+        return float(np.vdot(vectors * safe_log(values), self._weights @ vectors))
 
 
 class XdawnTangent(ClassifierMixin, BaseEstimator):

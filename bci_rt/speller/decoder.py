@@ -11,7 +11,6 @@ from bci_rt.speller.epochs import Epocher, EpochFormat, ReadyEvent
 from bci_rt.speller.learner import ScorerLearner
 from bci_rt.speller.markers import Attempt
 from bci_rt.speller.response import ScoreStatistics
-from bci_rt.speller.scorer import is_artefact, log_ratios
 from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
 
@@ -57,8 +56,8 @@ class SpellerDecoder:
                 self._learner.take_over(ready.time)
             ratio, trusted = None, False
             if ready.epoch is not None:
-                ratio = float(log_ratios(self._learner.arrays, ready.epoch[None])[0])
-                trusted = not ready.bad and not is_artefact(ready.epoch, self._learner.arrays["deviation"])
+                ratio = self._learner.scorer.log_ratio(ready.epoch)
+                trusted = not ready.bad and not self._learner.scorer.is_artefact(ready.epoch)
             if self._listener:
                 self._listener(ready, ratio, trusted)
             if isinstance(ready.event, Pause):

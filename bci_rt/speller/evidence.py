@@ -79,6 +79,28 @@ def _likelihood_ratios(
     return ratios
 
 
+@njit(cache=True, nogil=True)
+def _add(totals: np.ndarray, counts: np.ndarray, sums: np.ndarray, lit: np.ndarray, score: float) -> None:
+    for start in range(len(totals)):
+        totals[start, 0] += 1
+        totals[start, 1] += score
+        totals[start, 2] += score**2
+        for key in lit:
+            counts[start, key] += 1
+            sums[start, key] += score
+
+
+@njit(cache=True, nogil=True)
+def _weigh(ratios: np.ndarray, starts: np.ndarray, keys: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    """Likelihood ratios (starts, keys, strengths) to odds (starts, keys), by the weights of each."""
+    odds = np.zeros((len(starts), len(keys)))
+    for start in range(len(starts)):
+        for key in range(len(keys)):
+            for index, weight in enumerate(strengths):
+                odds[start, key] += starts[start] * keys[key] * weight * ratios[start, key, index]
+    return odds
+
+
 class KeyEvidence:
     """Sums the scores of each key's flashes, over one attempt or over several in a row.
 
@@ -91,8 +113,8 @@ class KeyEvidence:
         self.prior, self._response = prior, response
         self._keys = list(prior)
         self._columns = {key: column for column, key in enumerate(prior)}
-        self._probabilities = np.array([*prior.values()])
-        self._weights = np.array([weight])
+        self._probabilities = np.array([*prior.values()], dtype=float)
+        self._weights = np.array([weight], dtype=float)
         self._totals = np.zeros((1, 3))
         """For each start, of all flashes since: the count, the sum and the sum of squares."""
         self._counts, self._sums = np.zeros((2, 1, len(prior)))
@@ -116,11 +138,8 @@ class KeyEvidence:
     def add(self, keys: Sequence[str], score: float) -> None:
         if self._totals[-1, 0] >= _START_EVERY:
             self.start(_LATE_START)
-        score = self.limited(score)
-        lit = [self._columns[key] for key in keys if key in self._columns]
-        self._totals += (1.0, score, score**2)
-        self._counts[:, lit] += 1
-        self._sums[:, lit] += score
+        lit = np.array([*{self._columns[key] for key in keys if key in self._columns}], dtype=np.int64)
+        _add(self._totals, self._counts, self._sums, lit, float(self.limited(score)))
 
     def belief(self) -> Belief:
         return Belief(self._keys, np.log(self._odds().sum(axis=0) + 1e-300))
@@ -139,8 +158,7 @@ class KeyEvidence:
 
     def _odds(self) -> np.ndarray:
         """(starts, keys)."""
-        ratios = self._ratios() @ self._response.weights
-        return np.asarray(self._weights[:, None] * self._probabilities * ratios)
+        return _weigh(self._ratios(), self._weights, self._probabilities, self._response.weights)
 
     def _ratios(self) -> np.ndarray:
         mean, variance, calibrated = self._response.mean, self._response.variance, self._response.calibrated

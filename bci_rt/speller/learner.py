@@ -9,7 +9,7 @@ import numpy as np
 
 from bci_rt.framework.decoder import Model
 from bci_rt.speller.response import STRENGTHS, ResponseTracker, ScoreStatistics
-from bci_rt.speller.scorer import fit_scorer, score
+from bci_rt.speller.scorer import EpochScorer, fit_scorer, score
 from bci_rt.speller.selections import Example
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.verdict import judge_learned
@@ -64,12 +64,12 @@ class ScorerLearner:
     So a recording that is decoded again gives the same decisions.
 
     Attributes:
-        arrays: the scorer in use.
+        scorer: the one in use.
     """
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self.arrays = model.arrays
+        self.scorer = EpochScorer(model.arrays)
         self._cued = {target: list(model.arrays.get(_name("cued", target), ())) for target in _MOST_CUED}
         self._recent = {
             target: deque(model.arrays.get(_name("recent", target), ()), maxlen=most)
@@ -92,7 +92,8 @@ class ScorerLearner:
     def take_over(self, time: float) -> None:
         """Between two selections, change to a scorer whose fit began long enough ago."""
         if self._fitting and time >= self._fitting[0] + _FIT_SECONDS:
-            self.arrays = self._fitting[1].result() or self.arrays
+            if fitted := self._fitting[1].result():
+                self.scorer = EpochScorer(fitted)
             self._fitting = None
 
     def model(self, response: ResponseTracker, settings: SpellerSettings) -> Model | None:
@@ -124,7 +125,7 @@ class ScorerLearner:
         if self._new_targets() >= _FEWEST_NEW_TARGETS:
             self._start_fit(0.0)
             self.take_over(np.inf)
-        return self.arrays
+        return dict(self.scorer.arrays)
 
     def _new_targets(self) -> int:
         return sum(example.target for example in self._unfitted)

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from bci_rt.learning.toeplitz import FisherLDA, ToeplitzLDA
-from bci_rt.learning.xdawn import XdawnTangent, whitened_logs, xdawn_covariances
+from bci_rt.learning.xdawn import TangentScore, XdawnTangent, whitened_logs, xdawn_covariances
 from bci_rt.speller.epochs import EpochFormat
 
 EPOCH_FORMATS = {
@@ -72,6 +72,28 @@ def log_ratios(arrays: Mapping[str, np.ndarray], epochs: np.ndarray) -> np.ndarr
     """log p(epoch | target)/p(epoch | non-target) of each epoch, in nats: (epochs,)."""
     slope, intercept = arrays["likelihood"]
     return np.asarray(slope * score(arrays, epochs) + intercept)
+
+
+class EpochScorer:
+    """`log_ratios` and `is_artefact` for one (channels, times) epoch at a time, prepared to be quick."""
+
+    def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self.arrays = arrays
+        self._slope, self._intercept = arrays["likelihood"].tolist()
+        self._weights, self._offset = arrays["weights"], float(arrays["offset"])
+        self._highest = np.full(self._weights.shape, arrays.get("limit", np.inf))
+        self._lowest = -self._highest
+        self._artefact = np.full(self._weights.shape, _ARTEFACT * arrays["deviation"])
+        parts = ("filters", "templates", "whitener", "tangent_weights")
+        self._tangent = TangentScore(*(arrays[part] for part in parts)) if "filters" in arrays else None
+
+    def log_ratio(self, epoch: np.ndarray) -> float:
+        epoch = np.minimum(np.maximum(epoch, self._lowest), self._highest)
+        total = float(np.vdot(epoch, self._weights)) + (self._tangent(epoch) if self._tangent else 0.0)
+        return float(self._slope * (total + self._offset) + self._intercept)
+
+    def is_artefact(self, epoch: np.ndarray) -> bool:
+        return bool(np.count_nonzero(np.abs(epoch) > self._artefact))
 
 
 def fit_likelihood(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:

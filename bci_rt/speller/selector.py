@@ -20,7 +20,7 @@ from bci_rt.speller.selections import (
     Selection,
 )
 from bci_rt.speller.settings import SpellerSettings
-from bci_rt.speller.stopping import CostlyKeys, MinimumConfidence, MinimumOdds
+from bci_rt.speller.stopping import Belief, CostlyKeys, MinimumConfidence, MinimumOdds
 
 KEY = "key"
 """The kind of the speller's decisions."""
@@ -36,7 +36,6 @@ class Selector:
     rule. Any other sums all its flashes, and gives the best key at `End` or at the next opening.
 
     Attributes:
-        posterior: the probability of each key on the screen, given that some key is attended.
         response: what has been learned about today's scores.
     """
 
@@ -46,13 +45,26 @@ class Selector:
         self._rules = (MinimumConfidence(settings.confidence), MinimumOdds(settings.idle_odds))
         self.response = ResponseTracker(expected)
         self._adaptation = Adaptation(self.response, sink) if settings.learning else None
-        self.posterior = dict.fromkeys(settings.layout.keys + settings.added_keys(), 0.0)
+        self._posterior = dict.fromkeys(settings.layout.keys + settings.added_keys(), 0.0)
+        self._unshown: Belief | None = None
         self._selection: Selection | None = FixedSelection()
         self._flashed = self._decided = self._asleep = False
         self._attempt: Attempt | None = None
         self._carried: DynamicSelection | None = None
         self._time = -np.inf
-        KeyEvidence({CALL: 1.0}, self.response, 1.0).belief()  # compiles now, and not at the first flash
+        rehearsal = DynamicSelection(KeyEvidence({CALL: 1.0}, self.response, 1.0), ())
+        rehearsal.add(ScoredFlash([CALL], 0.0))  # compiles now, and not at the first flash
+
+    @property
+    def posterior(self) -> dict[str, float]:
+        """The probability of each key on the screen, given that some key is attended.
+
+        It is worked out when asked for, so that no decision waits for it.
+        """
+        if self._unshown:
+            known, self._unshown = self._unshown.posterior(), None
+            self._posterior = {key: known.get(key, 0.0) for key in self._posterior}
+        return self._posterior
 
     def hear(
         self, event: Event, time: float, score: float | None = None, epoch: np.ndarray | None = None
@@ -131,8 +143,7 @@ class Selector:
             self._carried = None
 
     def _show_posterior(self) -> None:
-        known = self._selection.belief.posterior() if self._selection else {}
-        self.posterior = {key: known.get(key, 0.0) for key in self.posterior}
+        self._unshown = self._selection.belief if self._selection else Belief([], np.zeros(0))
 
     def _decide(self, choice: Choice) -> Decision:
         self._decided = True

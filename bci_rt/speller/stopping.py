@@ -19,8 +19,10 @@ class Belief:
 
     def __init__(self, keys: Sequence[str], log_odds: np.ndarray) -> None:
         self.keys, self.log_odds = keys, log_odds
-        self.best = keys[int(log_odds.argmax())] if keys else ""
-        self.log_best = float(log_odds.max(initial=-np.inf))
+        self.best, self.log_best = "", -np.inf
+        if keys:
+            index = int(log_odds.argmax())
+            self.best, self.log_best = keys[index], float(log_odds[index])
         self.log_total = float(np.logaddexp.reduce(log_odds))
 
     @property

@@ -123,7 +123,9 @@ class SwitchDecoder:
     def finish(self) -> list[Decision]:
         return []
 
-    def _thresholds(self, times: np.ndarray) -> np.ndarray:
+    def _thresholds(self, times: np.ndarray) -> np.ndarray | float:
+        if not self._changes:
+            return self._threshold
         thresholds = np.full(len(times), self._threshold, dtype=float)
         while self._changes and self._changes[0][0] <= times[-1]:
             time, self._threshold = self._changes.pop(0)

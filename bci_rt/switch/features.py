@@ -153,7 +153,7 @@ class History:
         self._baseline = Baseline(usual, design.drift, rate)
         lags = np.round(np.multiply(design.lags, rate)).astype(int)
         self._reach = int(lags.max())
-        self._offsets = self._reach - lags
+        self._rows = np.arange(BLOCK)[:, None] + self._reach - lags
         self._ring = Ring(self._reach + BLOCK, usual.shape)
         self._ring.write(np.zeros((self._reach, len(usual))))
 
@@ -162,4 +162,4 @@ class History:
         departure[blocked] = 0
         self._ring.write(departure)
         known = self._ring.last(self._reach + len(values))
-        return known[np.arange(len(values))[:, None] + self._offsets].reshape(len(values), -1)
+        return known.take(self._rows[: len(values)], axis=0).reshape(len(values), -1)
