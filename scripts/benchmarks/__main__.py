@@ -66,6 +66,9 @@ def main() -> None:
     parser.add_argument(
         "--frames", type=int, help="for `frames`: how many frames each side gets (default: 20,000)"
     )
+    parser.add_argument(
+        "--window", type=int, nargs=2, metavar=("WIDTH", "HEIGHT"), help="for `frames`: the size in pixels"
+    )
     args = parser.parse_args()
     os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

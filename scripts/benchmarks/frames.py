@@ -10,7 +10,7 @@ import math
 import tempfile
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -149,9 +149,10 @@ def _row(name: str, turns: list[_Turn]) -> dict[str, Any]:
     }
 
 
-def measure(frames: int = FRAMES) -> dict[str, Any]:
+def measure(frames: int = FRAMES, window: Sequence[int] = (1280, 720)) -> dict[str, Any]:
     """At least `frames` frames on and as many off, shared evenly by the paradigms."""
     turns: dict[str, list[_Turn]] = {}
+    common = _UNATTENDED | {"window_size": window}
     share = frames / len(PROTOCOLS)
     turn_seconds = share / math.ceil(share / _LONGEST_TURN) / 60 + 3  # the last seconds go uncounted
     with nullcontext() if has_screen() else virtual_screen(), simulator_process(Simulation()):
@@ -159,7 +160,7 @@ def measure(frames: int = FRAMES) -> dict[str, Any]:
             with tempfile.TemporaryDirectory() as folder:
                 lab = VirtualLab(Path(folder))
                 lab.calibrate(name, demo=True)
-                protocol = load_protocol(name, Path(folder), _UNATTENDED | changes, demo=True)
+                protocol = load_protocol(name, Path(folder), common | changes, demo=True)
                 download(protocol.settings, lambda name, part: None)
                 done = turns[name] = []
                 while min(_totals(done)["frames_on"], _totals(done)["frames_off"]) < share:
