@@ -49,7 +49,15 @@ def desktop(context):
         started.append(
             program := subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True)
         )
-        window = wait_for(lambda: xdotool("search", "--onlyvisible", "--name", f"^{title}$"))
+
+        def wake_the_window_manager():
+            """A request that reaches Openbox as it starts can lie there until the next event."""
+            assert program.poll() is None
+            xdotool("set_desktop", "0")
+
+        window = wait_for(
+            lambda: xdotool("search", "--onlyvisible", "--name", f"^{title}$"), wake_the_window_manager
+        )
 
         def activate():
             wait_for(lambda: xdotool("getwindowfocus") == window, lambda: xdotool("windowactivate", window))
