@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Options:
-    """`settings` go over the protocol's. `skip_check` goes on although the signal check fails."""
+    """`settings` go over the protocol's. `skip_check` goes on although the signal check fails.
+
+    With `no_calibration` the decoder begins untrained, and learns from the participant's first selections.
+    """
 
     workspace: Path = Path()
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -24,6 +27,7 @@ class Options:
     hardware: str | None = None
     network: Network | None = None
     skip_check: bool = False
+    no_calibration: bool = False
     screenshots: Path | None = None
     seconds: float | None = None
     stream_wait: float = 4.0

@@ -64,8 +64,8 @@ def commands(name: str, arguments: list[str]) -> list[list[str]]:
         "test": [[*module, "pytest", *arguments]]
         if arguments
         else [
-            [*parallel_tests, "-n", "auto", "--maxprocesses", "4", "-m", "not live"],
-            [*parallel_tests, "-n", "3", "-m", "live"],
+            [*parallel_tests, "-n", "auto", "--maxprocesses", "4", "-m", "not live and not exhaustive"],
+            [*parallel_tests, "-n", "3", "-m", "live and not exhaustive"],
         ],
         "lint": [
             [*module, "ruff", "check", "."],
@@ -109,7 +109,7 @@ def main() -> int:
     except KeyboardInterrupt:
         sys.exit("Set-up was interrupted. Run this again to finish it.")
     if name == "setup" and not arguments:  # if this fails, it says so, and the first session tries again
-        succeeds(environment.PYTHON, "-m", "bci_rt.saying.downloads")
+        succeeds(environment.PYTHON, "-m", "bci_rt.communication.downloads")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile its libraries anew
     if name in ("test", "lint"):
         os.chdir(ROOT)

@@ -22,6 +22,7 @@ import numpy as np
 import psutil
 
 from bci_rt.acquisition.network import SESSION_VARIABLE
+from bci_rt.communication.sound import SILENT_VARIABLE
 from bci_rt.core.markers import Select, read
 from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.options import Options
@@ -29,7 +30,6 @@ from bci_rt.physiology.brain import Person
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.xdf import read_xdf
-from bci_rt.saying.sound import SILENT_VARIABLE
 from bci_rt.session import commands
 from bci_rt.session.virtual import VirtualLab
 from bci_rt.simulation.serve import Simulation, simulator_process

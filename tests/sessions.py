@@ -15,8 +15,8 @@ from bci_rt.cli.main import main
 from bci_rt.core.markers import Recalibrated
 from bci_rt.protocols import saved_protocol
 from bci_rt.recordings.calibration import load_calibration
+from bci_rt.session.calibration import REDUCED_FOLDER, LoadedCalibration
 from bci_rt.session.choice import Saved
-from bci_rt.session.decoding import REDUCED_FOLDER, Decoding
 from bci_rt.session.processor import Pipeline
 from bci_rt.simulation.connectors import CONNECTORS
 from bci_rt.simulation.serve import Simulation, simulator_process
@@ -107,7 +107,7 @@ def decoded_again(recording, sizes=None, calibration=None):
             if (
                 saved := Saved(path, load_calibration(path))
             ).calibration.paradigm == protocol.settings.paradigm:
-                pipeline = Pipeline(Decoding.of(saved, protocol), recording.signal)
+                pipeline = Pipeline(LoadedCalibration.of(saved, protocol), recording.signal)
                 stretches.append((pipeline, np.searchsorted(samples.times, marker.time) if marker else 0))
                 if marker:
                     pipeline.begin(marker.time, paused=True)

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bci_rt.communication.phrases import OwnPhrases
 from bci_rt.framework.task import Context
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.xdf import read_xdf
-from bci_rt.saying.phrases import OwnPhrases
 from bci_rt.session.plan import plan_online
 from tests.sessions import decoded_again
 

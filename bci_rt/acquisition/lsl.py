@@ -81,7 +81,7 @@ def header(listing: Listing) -> str:
         return listing.xml
 
 
-class _Numbers:
+class _ChunkReader:
     """liblsl's pull with its arguments made once. pylsl makes them anew, at more cost than filtering has.
 
     liblsl hands a chunk over sample by sample. While chunks keep one size, a pull waits a moment for the
@@ -138,7 +138,7 @@ class Inlet:
             self._inlet.open_stream(_PATIENCE)
         except (LostError, LslTimeout) as error:
             raise StreamLostError(listing.name) from error
-        self._numbers = _Numbers(self._inlet, self._most) if self._inlet.np_dtype else None
+        self._numbers = _ChunkReader(self._inlet, self._most) if self._inlet.np_dtype else None
         self._unix, self._measured_at = unix_offset(), local_clock()
 
     def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:

@@ -45,6 +45,7 @@ def options_of(args: Namespace, terminal: Terminal) -> Options:
         hardware=given.get("hardware"),
         network=Network(given.get("lan", False), tuple(given.get("peer", ()))),
         skip_check=given.get("skip_check", False),
+        no_calibration=given.get("no_calibration", False),
         screenshots=given.get("screenshots"),
         seconds=given.get("seconds"),
         note=terminal.note,

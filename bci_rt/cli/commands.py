@@ -1,5 +1,6 @@
 """Each command: import what it needs, and call it."""
 
+import shlex
 import threading
 from argparse import Namespace
 from collections.abc import Callable, Mapping
@@ -40,7 +41,7 @@ def _simulation(args: Namespace, **more: Any) -> "Simulation":
     from bci_rt.physiology.brain import Person
     from bci_rt.simulation.serve import Simulation
 
-    person = Person(args.skill, getattr(args, "text", ""), args.seed)
+    person = Person(args.skill, getattr(args, "text", ""), args.seed, keys=tuple(shlex.split(args.keys)))
     return Simulation(person, args.hardware or "simulator", args.fault, **more)
 
 
@@ -194,7 +195,7 @@ def _doctor(args: Namespace, options: Options) -> Result:
 
 
 def _download(args: Namespace, options: Options) -> Result:
-    from bci_rt.saying.downloads import download, missing
+    from bci_rt.communication.downloads import download, missing
 
     settings = _protocol(args, options).settings
     names = missing(settings)

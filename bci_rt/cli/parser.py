@@ -62,6 +62,15 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "metavar": "PARADIGM",
         "help": "of a recording that is not ours (default: told from its events)",
     },
+    "--no-calibration": {
+        "action": "store_true",
+        "help": "use no calibration, and learn from the first selections",
+    },
+    "--keys": {
+        "metavar": "'KEY ...'",
+        "default": "",
+        "help": "what the simulated participant chooses in turn: keys, quoted labels, and away:SECONDS",
+    },
     "--continue": {"dest": "resume", "action": "store_true", "help": "go on with an interrupted calibration"},
     "--decoder": {"metavar": "NAME", "help": "in place of the default; evaluate takes a,b,c or all"},
     "--set": {
@@ -153,16 +162,19 @@ _SESSION = f"paradigm --participant {_PROTOCOL} {_LIVE} --skip-check --screensho
 _COMMANDS = {
     "demo": (
         "a simulated participant calibrates, then goes online",
-        f"paradigm? {_PROTOCOL} --skill --hardware --fault --screenshots --no-report",
+        f"paradigm? {_PROTOCOL} --no-calibration --skill --keys --hardware --fault --screenshots --no-report",
     ),
     "console": ("the operator's window", "--lan --peer"),
     "calibrate": ("present the calibration task, record, train, judge", f"{_SESSION} --continue"),
-    "run": ("an online session", f"{_SESSION} --calibration --seconds --markers --events"),
+    "run": ("an online session", f"{_SESSION} --calibration --no-calibration --seconds --markers --events"),
     "train": (
         "make a calibration from recordings",
         f"paradigm files --participant {_PROTOCOL} --events {_SOURCE} --no-report",
     ),
-    "evaluate": ("train and score on recordings", f"paradigm files --test {_PROTOCOL} --events {_SOURCE}"),
+    "evaluate": (
+        "train and score on recordings",
+        f"paradigm files --test --no-calibration {_PROTOCOL} --events {_SOURCE}",
+    ),
     "study": (
         "evaluate a table of participants and conditions, and compare them",
         f"table --output --set {_SOURCE} --jobs",
@@ -178,7 +190,7 @@ _COMMANDS = {
     ),
     "simulate": (
         "a simulated participant, as an LSL stream",
-        f"--skill --text --seed {_LIVE} --fault --photodiode --seconds",
+        f"--skill --text --keys --seed {_LIVE} --fault --photodiode --seconds",
     ),
     "connect": (
         "an amplifier, through BrainFlow, as an LSL stream",

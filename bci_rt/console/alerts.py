@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from bci_rt.framework.status import Hold, State, Status
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, Status
 
 _SILENT_SECONDS = 5.0
 _MOST_LEADS = 8
@@ -33,7 +34,7 @@ class Alert:
 
 
 def state_in_words(status: Status) -> str:
-    if Hold.OPERATOR in status.holds:
+    if Obstacle.OPERATOR in status.obstacles:
         return _PAUSED
     if status.state is State.RUNNING and status.task.asks:
         return _ASKS
@@ -47,12 +48,12 @@ def troubles(status: Status, now: float) -> list[Alert]:
     found = []
     if now - status.updated > _SILENT_SECONDS:
         found.append(Alert("The session does not answer. Look at the participant's screen.", Level.BAD))
-    if Hold.STREAM in status.holds:
+    if Obstacle.STREAM in status.obstacles:
         text = "Stream lost. Check the amplifier and its connector; the session goes on when the EEG is back."
         found.append(Alert(text, Level.BAD))
     elif lead := _lead_off(status):
         found.append(lead)
-    if Hold.HIDDEN in status.holds:
+    if Obstacle.HIDDEN in status.obstacles:
         text = "The participant's window is hidden. Bring it to the front, and the session goes on."
         found.append(Alert(text, Level.BAD))
     if status.task.asleep:
@@ -72,8 +73,8 @@ def _lead_off(status: Status) -> Alert | None:
         len(names) > _MOST_LEADS
     )
     them = "it" if len(names) == 1 else "them"
-    if Hold.RETRAINING in status.holds:
+    if Obstacle.RETRAINING in status.obstacles:
         return Alert(f"Lead off: {leads}. The decoder is being trained without {them}.", Level.WARNING)
-    if Hold.SIGNAL in status.holds:
+    if Obstacle.LEADS in status.obstacles:
         return Alert(f"Lead off: {leads}. The session is paused until you have mended {them}.", Level.BAD)
     return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING) if names else None

@@ -7,10 +7,10 @@ import sys
 from collections.abc import Callable
 
 from bci_rt.acquisition import lsl
+from bci_rt.communication.focus import APPLICATION
 from bci_rt.core.errors import BciError
 from bci_rt.display.screen import require_screen
 from bci_rt.options import Options
-from bci_rt.saying.focus import APPLICATION
 
 
 def handle_signals(leave: Callable[[], None]) -> None:

@@ -8,7 +8,8 @@ from PyQt6.QtWidgets import QGroupBox, QVBoxLayout
 from bci_rt.console.widgets import button, mouse_button, row
 from bci_rt.console.wording import CONTINUE
 from bci_rt.core.commands import Command, Continue, Pause, Resume, Stop
-from bci_rt.framework.status import Hold, State, Status
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, Status
 
 
 class Controls(QGroupBox):
@@ -49,7 +50,7 @@ class Controls(QGroupBox):
         """`session` is the status of the one that runs, if any does."""
         state = session.state if session else State.ENDED
         shown = state not in (State.STARTING, State.ENDED)
-        paused = bool(session and Hold.OPERATOR in session.holds)
+        paused = bool(session and Obstacle.OPERATOR in session.obstacles)
         allowed = dict.fromkeys(("calibrate", "continue", "run"), can_start) | {
             "go": state in (State.INSTRUCTIONS, State.BREAK),
             "pause": shown and not paused,

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from PyQt6.QtWidgets import QPushButton
 
+from bci_rt.communication import downloads
+from bci_rt.communication.settings import TextSettings
 from bci_rt.console.background import Background
-from bci_rt.saying import downloads
-from bci_rt.saying.settings import TextSettings
 
 
 class DownloadButton(QPushButton):

@@ -16,7 +16,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.calibration import load_calibration
-from bci_rt.session.choice import Choice, Saved, choose_calibration, problems_of
+from bci_rt.session.choice import CalibrationChoice, Saved, choose_calibration, problems_of
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Launcher:
         name, participant = self.protocols.chosen.currentData(), self.participants.chosen.currentData()
         options = replace(self.options, settings=self.protocols.settings.overrides())
 
-        def look() -> Choice:
+        def look() -> CalibrationChoice:
             protocol = load_protocol(name, options.workspace, options.settings)
             if calibration is None:
                 return choose_calibration(protocol, participant, options)
@@ -62,7 +62,7 @@ class Launcher:
                 raise BciError(
                     f"That calibration is for {saved.calibration.protocol}. Choose it under Paradigm."
                 )
-            return Choice(saved, problems_of(saved, protocol))
+            return CalibrationChoice(saved, problems_of(saved, protocol))
 
         def failed(message: str) -> None:
             self.checking = False
@@ -88,7 +88,7 @@ class Launcher:
             },
         )
 
-    def _run_or_ask(self, command: list[str], participant: str, choice: Choice) -> None:
+    def _run_or_ask(self, command: list[str], participant: str, choice: CalibrationChoice) -> None:
         self.checking = False
         if choice.saved is None:
             question = f"{participant} has no calibration for this paradigm and decoder."

@@ -18,7 +18,7 @@ from bci_rt.dsp.filters import Filter, butterworth
 from bci_rt.dsp.guard import Guard
 from bci_rt.dsp.ring import Ring
 from bci_rt.options import Options
-from bci_rt.recordings.to_mne import scalp_places
+from bci_rt.recordings.export.to_mne import scalp_places
 
 SECONDS = 5
 _BEAT = 0.1

@@ -6,14 +6,14 @@ from pathlib import Path
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QGridLayout, QPlainTextEdit, QWidget
 
+from bci_rt.communication.phrases import PhraseBook, phrase_problems, read_phrase_book, write_phrase_book
+from bci_rt.communication.settings import TextSettings
 from bci_rt.console.background import Background
 from bci_rt.console.download import DownloadButton
 from bci_rt.console.widgets import ORANGE_TEXT, heading_label, label
 from bci_rt.console.wording import for_console
 from bci_rt.core.errors import BciError
 from bci_rt.framework.settings import Settings
-from bci_rt.saying.phrases import PhraseBook, phrase_problems, read_phrase_book, write_phrase_book
-from bci_rt.saying.settings import TextSettings
 
 _SAVE_MILLISECONDS = 1500
 """How long after the last keystroke the text is saved."""

@@ -12,10 +12,11 @@ from bci_rt.console.widgets import BLUE, heading_label, label, mouse_button, plo
 from bci_rt.console.wording import for_console, left_to_right
 from bci_rt.core.commands import Command, Heard, Threshold
 from bci_rt.core.events import TEXT
-from bci_rt.framework.status import Hold, State, Status
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, Status
 
 _BARS = 8
-_HOLDS = {Hold.STREAM: "interrupted", Hold.SIGNAL: "paused for an electrode"}
+_HOLDS = {Obstacle.STREAM: "interrupted", Obstacle.LEADS: "paused for an electrode"}
 _MOST_HEARD = 500
 
 
@@ -131,7 +132,7 @@ class SessionTab(QWidget):
         stream, timing = status.stream, status.timing
         texts = dict.fromkeys(("Stream", "Latency", "Frames"), "")
         if stream:
-            state = next((text for hold, text in _HOLDS.items() if hold in status.holds), "flowing")
+            state = next((text for hold, text in _HOLDS.items() if hold in status.obstacles), "flowing")
             faulty = f"; no signal from {', '.join(status.faulty)}" if status.faulty else ""
             texts["Stream"] = "{}: {measured_rate:.1f} Hz, {gaps} gaps, jitter {jitter_ms:.1f} ms{}".format(
                 state, faulty, **stream

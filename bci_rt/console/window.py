@@ -31,7 +31,8 @@ from bci_rt.console.widgets import GREY, button
 from bci_rt.console.wording import DOCTOR
 from bci_rt.core.commands import AnswerCall, Command, Stop, Wake
 from bci_rt.core.errors import BciError
-from bci_rt.framework.status import Hold, State, Status
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, Status
 from bci_rt.options import Options
 from bci_rt.recordings.workspace import Workspace
 
@@ -71,7 +72,7 @@ class Console(QWidget):
         self.files = FilesTab(FileActions(self._report, *actions))
         self.tabs = QTabWidget()
         self._lay_out()
-        self._keys = SessionKeys(self, self._send, lambda: Hold.OPERATOR in self.status.holds)
+        self._keys = SessionKeys(self, self._send, lambda: Obstacle.OPERATOR in self.status.obstacles)
 
         self.say(_WELCOME)
         self.participants.chosen.currentIndexChanged.connect(self._turn_to_participant)

@@ -24,7 +24,7 @@ _GRAPHICS = (
 _QT = "On Debian or Ubuntu `python3 scripts/run.py setup` installs Qt's libraries."
 _DOWNLOAD = (
     "The first session that needs it downloads it. To do that now, run `python3 scripts/run.py setup`, or "
-    "`python -m bci_rt.saying.downloads`."
+    "`python -m bci_rt.communication.downloads`."
 )
 _AMPLE_BYTES = 2e9
 _NEEDED_BYTES = 1e8
@@ -101,9 +101,9 @@ def _sound(options: Options) -> Iterator[Check]:
 
 
 def _speech(options: Options) -> Iterator[Check]:
-    from bci_rt.saying.downloads import voice_source
-    from bci_rt.saying.settings import AUTO
-    from bci_rt.saying.speech import voice_name
+    from bci_rt.communication.downloads import voice_source
+    from bci_rt.communication.settings import AUTO
+    from bci_rt.communication.speech import voice_name
 
     voice, best = voice_name("en"), voice_source(AUTO, "en")
     if best and not best.find():
@@ -118,8 +118,8 @@ def _speech(options: Options) -> Iterator[Check]:
 
 
 def _language_model(options: Options) -> Iterator[Check]:
-    from bci_rt.saying.downloads import MODELS_VARIABLE, model_source
-    from bci_rt.saying.settings import AUTO
+    from bci_rt.communication.downloads import MODELS_VARIABLE, model_source
+    from bci_rt.communication.settings import AUTO
 
     model = model_source(AUTO, "en")
     if model is None:
@@ -137,7 +137,7 @@ def _language_model(options: Options) -> Iterator[Check]:
 
 
 def _keystrokes(options: Options) -> Iterator[Check]:
-    from bci_rt.saying.keystrokes import keystrokes_problem
+    from bci_rt.communication.keystrokes import keystrokes_problem
 
     problem = keystrokes_problem()
     finding = f"{'cannot' if problem else 'can'} be sent to other programs"

@@ -12,8 +12,8 @@ from bci_rt.core.markers import Pause, Resume, read, relabel
 from bci_rt.evaluation.training import read_all
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
-from bci_rt.recordings.annotations import markers_and_decisions
-from bci_rt.recordings.export import export_recording
+from bci_rt.recordings.export.annotations import markers_and_decisions
+from bci_rt.recordings.export.write import export_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.registry import PARADIGMS, recognise
 

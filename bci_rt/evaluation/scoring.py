@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from bci_rt.core.errors import BciError
-from bci_rt.evaluation.montage import montage_for
+from bci_rt.evaluation.preprocessing import preprocessing_for
 from bci_rt.evaluation.training import read_all
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.folds import make_folds
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.results import Scores
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
@@ -43,16 +43,18 @@ def require_distinct(paths: Sequence[Path], test_paths: Sequence[Path]) -> None:
         raise BciError(f"{twice[0]} is given twice, so it would be tested on itself. Give each file once.")
 
 
-def conditioned(protocol: Protocol, recordings: Sequence[Recording], job: Job) -> list[Run]:
+def conditioned(protocol: Protocol, recordings: Sequence[Recording], job: TrainingJob) -> list[Run]:
     """A run for each recording, all on the same channels and at the same rate."""
-    montage = montage_for(protocol, recordings, job.note)
-    return [prepare(each, montage, protocol.settings.events) for each in recordings]
+    preprocessing = preprocessing_for(protocol, recordings, job.note)
+    return [prepare(each, preprocessing, protocol.settings.events) for each in recordings]
 
 
-def held_out(protocol: Protocol, train: list[Run], test: list[Run], job: Job) -> Iterator[tuple[Model, Run]]:
+def held_out(
+    protocol: Protocol, train: list[Run], test: list[Run], job: TrainingJob
+) -> Iterator[tuple[Model, Run]]:
     """Each run to test on, with a model that has not seen it."""
     folds = make_folds(train, test, protocol.paradigm.trial_starts)
-    quiet = replace(job, assess=False, progress=Job.progress)
+    quiet = replace(job, assess=False, progress=TrainingJob.progress)
     for done, (fitting, unseen) in enumerate(folds):
         job.progress("Training and testing", done / len(folds))
         model = protocol.paradigm.train(fitting, protocol.settings, quiet)
@@ -60,7 +62,7 @@ def held_out(protocol: Protocol, train: list[Run], test: list[Run], job: Job) ->
 
 
 def score_decoder(
-    protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording], job: Job
+    protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording], job: TrainingJob
 ) -> Evaluation:
     """Train on `train` and score on `test`; without `test`, cross-validate. Notes go into the result."""
     paradigm, settings = protocol.paradigm, protocol.settings
@@ -83,7 +85,7 @@ def _score_or_explain(
     protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording], workspace: Path
 ) -> Evaluation | Failure:
     try:
-        return score_decoder(protocol, train, test, Job(workspace=workspace))
+        return score_decoder(protocol, train, test, TrainingJob(workspace=workspace))
     except BciError as error:  # one decoder that cannot run must not cost the table
         return Failure(decoder=protocol.settings.decoder, error=str(error), notes=[])
 
@@ -104,7 +106,7 @@ def evaluate(
 
     results: list[Evaluation | Failure] = []
     if len(protocols) == 1:
-        job = Job(progress=options.progress, workspace=options.workspace)
+        job = TrainingJob(progress=options.progress, workspace=options.workspace)
         results.append(score_decoder(protocols[0], train, test, job))
     else:
         from joblib import Parallel, delayed

@@ -11,10 +11,10 @@ import numpy as np
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Flash, NonTarget, Target, read, relabel
-from bci_rt.evaluation.montage import amplitude, montage_for
-from bci_rt.framework.conditioning import Montage
+from bci_rt.evaluation.preprocessing import amplitude, preprocessing_for
+from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Model, Verdict
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.results import TrainingResult
 from bci_rt.framework.run import prepare
 from bci_rt.options import Options
@@ -59,11 +59,15 @@ def recordings_of(calibration: Calibration, options: Options) -> list[Recording]
 
 
 def fit(
-    protocol: Protocol, recordings: Sequence[Recording], job: Job, without: Sequence[str] = ()
-) -> tuple[Montage, Model]:
-    montage = montage_for(protocol, recordings, job.note, without)
-    runs = [prepare(each, montage, protocol.settings.events, progress=job.progress) for each in recordings]
-    return montage, protocol.paradigm.train(runs, protocol.settings, replace(job, recordings=recordings))
+    protocol: Protocol, recordings: Sequence[Recording], job: TrainingJob, without: Sequence[str] = ()
+) -> tuple[Preprocessing, Model]:
+    preprocessing = preprocessing_for(protocol, recordings, job.note, without)
+    runs = [
+        prepare(each, preprocessing, protocol.settings.events, progress=job.progress) for each in recordings
+    ]
+    return preprocessing, protocol.paradigm.train(
+        runs, protocol.settings, replace(job, recordings=recordings)
+    )
 
 
 def stimulus_interval(recordings: Sequence[Recording], events: Mapping[str, str]) -> float | None:
@@ -83,8 +87,8 @@ def make_calibration(
     without: Sequence[str] = (),
 ) -> Calibration:
     """Fit and judge a model, on all working channels but those named in `without`."""
-    job = Job(True, options.progress, options.note, options.workspace, participant)
-    montage, model = fit(protocol, recordings, job, without)
+    job = TrainingJob(True, options.progress, options.note, options.workspace, participant)
+    preprocessing, model = fit(protocol, recordings, job, without)
     assert model.verdict
     settings, last = protocol.settings, recordings[-1]
     session = last.logged("session")
@@ -98,14 +102,14 @@ def make_calibration(
         signal=last.signal,
         channels=model.channels,
         rate=model.rate,
-        montage=asdict(montage),
+        preprocessing=asdict(preprocessing),
         parameters=model.parameters,
         arrays=model.arrays,
         verdict=asdict(model.verdict),
         source={
             "recordings": [str(recording.path.resolve()) for recording in recordings],
             "purpose": settings.purpose(),
-            "amplitude": amplitude(last.samples, last.signal, montage.channels),
+            "amplitude": amplitude(last.samples, last.signal, preprocessing.channels),
             "hardware": session.get("hardware"),
             "simulated": any(each.logged("session").get("simulated") for each in recordings),
             "display_delay": session.get("display_delay"),
@@ -154,7 +158,7 @@ def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
-def unpack(calibration: Calibration) -> tuple[Montage, Model]:
+def unpack(calibration: Calibration) -> tuple[Preprocessing, Model]:
     verdict = Verdict(**calibration.verdict)
     model = Model(calibration.channels, calibration.rate, calibration.parameters, calibration.arrays, verdict)
-    return Montage(**calibration.montage), model
+    return Preprocessing(**calibration.preprocessing), model

@@ -14,7 +14,7 @@ from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Event
 from bci_rt.framework.run import Run
-from bci_rt.recordings.to_mne import scalp_places
+from bci_rt.recordings.export.to_mne import scalp_places
 
 matplotlib.use("agg")  # MNE brings in pyplot, which would look for a window system
 

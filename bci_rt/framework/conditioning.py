@@ -21,7 +21,7 @@ def working_rate(rate: float) -> float:
 
 
 @dataclass(frozen=True)
-class Montage:
+class Preprocessing:
     """Which channels a decoder sees, at what rate, and what is taken away from them first."""
 
     channels: list[str]
@@ -40,8 +40,8 @@ class Montage:
 class Conditioner:
     """Picks channels by name, guards them, changes the rate, re-references, and cancels eye artefacts."""
 
-    def __init__(self, montage: Montage, signal: Signal) -> None:
-        needed = montage.needed
+    def __init__(self, preprocessing: Preprocessing, signal: Signal) -> None:
+        needed = preprocessing.needed
         columns = [find(name, signal.labels) for name in needed]
         if missing := [name for name, column in zip(needed, columns, strict=True) if column is None]:
             raise BciError(
@@ -49,15 +49,17 @@ class Conditioner:
                 f"{', '.join(signal.labels)}. Use the same cap and hardware profile, or calibrate again."
             )
         self._columns = np.array(columns)
-        self._count = len(montage.channels)
-        self._reference = [needed.index(name) for name in montage.reference]
-        self._eog = [needed.index(name) for name in montage.eog]
-        self._guard = Guard(len(needed), signal.rate, montage.max_step)
-        ratio = signal.rate / montage.rate
+        self._count = len(preprocessing.channels)
+        self._reference = [needed.index(name) for name in preprocessing.reference]
+        self._eog = [needed.index(name) for name in preprocessing.eog]
+        self._guard = Guard(len(needed), signal.rate, preprocessing.max_step)
+        ratio = signal.rate / preprocessing.rate
         if abs(ratio - round(ratio)) < 0.005 * ratio:  # crystals differ by less; no decoder can tell
             ratio = round(ratio)
-        self._resampler = Resampler(len(needed), ratio * montage.rate, montage.rate) if ratio != 1 else None
-        self._canceller = EogCanceller(self._count, len(self._eog), montage.rate) if self._eog else None
+        self._resampler = (
+            Resampler(len(needed), ratio * preprocessing.rate, preprocessing.rate) if ratio != 1 else None
+        )
+        self._canceller = EogCanceller(self._count, len(self._eog), preprocessing.rate) if self._eog else None
         self._pauses: deque[Marker] = deque()
         self._paused = False
 

@@ -19,7 +19,7 @@ S = TypeVar("S", bound=Settings)
 
 
 @dataclass(frozen=True)
-class Job:
+class TrainingJob:
     """How a training is to be done.
 
     Attributes:
@@ -72,7 +72,7 @@ class Paradigm(Generic[S]):
         export_events: of the markers, and the decisions as `decision:kind:value`, those that an export
             may hold. Unless its last argument, `keep_text`, is true, it keeps only the kinds that are
             known not to give away what the participant chose to say.
-        lend: what one person's runs lend to the training of others, as `Job.loans`.
+        lend: what one person's runs lend to the training of others, as `TrainingJob.loans`.
         activates: whether it decides activations, which other paradigms may use beside their own.
     """
 
@@ -80,7 +80,7 @@ class Paradigm(Generic[S]):
     scene: str
     decoders: Sequence[str]
     channels: Callable[[S, list[str]], list[str]]
-    train: Callable[[Sequence[Run], S, Job], Model]
+    train: Callable[[Sequence[Run], S, TrainingJob], Model]
     decoder: Callable[[Model, S], Decoder]
     test: Callable[[Model, S, Run], Any]
     score: Callable[[Sequence[Any], S], Scores]

@@ -12,7 +12,7 @@ from bci_rt.core.events import Marker
 from bci_rt.core.lazy import fits_in_memory, stored
 from bci_rt.core.markers import relabel
 from bci_rt.core.progress import Progress, no_progress
-from bci_rt.framework.conditioning import Conditioner, Montage
+from bci_rt.framework.conditioning import Conditioner, Preprocessing
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.temporary import TemporaryFile
 
@@ -44,14 +44,17 @@ class Run:
 
 
 def prepare(
-    recording: Recording, montage: Montage, events: dict[str, str], progress: Progress = no_progress
+    recording: Recording,
+    preprocessing: Preprocessing,
+    events: dict[str, str],
+    progress: Progress = no_progress,
 ) -> Run:
     """Push a recording through the same conditioning as a live stream."""
     if not len(recording.samples):
         raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
     markers = relabel(recording.markers, {} if recording.log else events)  # ours need no translation
     try:
-        conditioner = Conditioner(montage, recording.signal)
+        conditioner = Conditioner(preprocessing, recording.signal)
     except BciError as error:
         raise BciError(f"{recording.path}: {error}") from error
     for marker in markers:
@@ -63,11 +66,11 @@ def prepare(
             progress("Filtering", done * _BLOCK / len(samples))
             yield conditioner(block)
 
-    count = round(len(samples) * montage.rate / recording.signal.rate)
-    small = fits_in_memory(count, len(montage.channels))
-    eeg = Chunk.join(list(conditioned())) if small else _on_disk(conditioned(), len(montage.channels))
-    span = (float(eeg.times[0]), float(eeg.times[-1]) + 1 / montage.rate)
-    return Run(recording.path.name, montage.channels, montage.rate, eeg, markers, span)
+    count = round(len(samples) * preprocessing.rate / recording.signal.rate)
+    small = fits_in_memory(count, len(preprocessing.channels))
+    eeg = Chunk.join(list(conditioned())) if small else _on_disk(conditioned(), len(preprocessing.channels))
+    span = (float(eeg.times[0]), float(eeg.times[-1]) + 1 / preprocessing.rate)
+    return Run(recording.path.name, preprocessing.channels, preprocessing.rate, eeg, markers, span)
 
 
 def _on_disk(blocks: Iterator[Chunk], channels: int) -> Chunk:

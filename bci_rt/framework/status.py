@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from bci_rt.core.events import Decision
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.display.messages import FrameTiming
 from bci_rt.framework.results import StreamHealth
 
@@ -22,19 +23,6 @@ class State(StrEnum):
     """The window has closed; training and the report may still follow."""
 
 
-class Hold(StrEnum):
-    """Why a task is paused. The participant is told the first of these that applies."""
-
-    STREAM = "stream"
-    RETRAINING = "retraining"
-    """The decoder is being trained again without a dead lead."""
-    SIGNAL = "signal"
-    """Too few of the leads work."""
-    HIDDEN = "hidden"
-    """The participant's window cannot be seen."""
-    OPERATOR = "operator"
-
-
 @dataclass(frozen=True)
 class TaskStatus:
     """What the operator should know about a task.
@@ -43,6 +31,8 @@ class TaskStatus:
         text: what the participant has written or answered, unless it is private.
         trouble: a sentence about something that needs the operator, such as that nothing is being typed.
         listens: whether the task uses what the other person says; `asks`, whether it waits for a question.
+        obstacle: why the participant cannot call now, if only the task knows of it. The task goes on.
+        resume_with: the settings with which a new session would go on where this one is.
     """
 
     asleep: bool = False
@@ -50,6 +40,8 @@ class TaskStatus:
     trouble: str = ""
     listens: bool = False
     asks: bool = False
+    obstacle: Obstacle | None = None
+    resume_with: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -79,7 +71,7 @@ class Status:
 
     state: State = State.STARTING
     about: About = field(default_factory=About)
-    holds: tuple[Hold, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
     done: int = 0
     total: int | None = None
     task: TaskStatus = field(default_factory=TaskStatus)

@@ -10,7 +10,7 @@ from types import MappingProxyType
 import numpy as np
 
 from bci_rt.core.commands import Command
-from bci_rt.core.events import Decision, Marker
+from bci_rt.core.events import CALL, Decision, Marker
 from bci_rt.core.markers import Event
 from bci_rt.display.messages import Show
 from bci_rt.display.views import View
@@ -40,45 +40,49 @@ class Step:
 
 
 @dataclass
-class Context:
-    """What a session gives its task, and keeps up to date.
+class SessionState:
+    """What changes while a task runs. The session alone writes it, and the task only reads it.
 
     The display holds one step in reserve so that it never waits. So when a step is asked for,
     the step before it has only just appeared.
+
+    Attributes:
+        now: when the step on screen appeared.
+        decoded_until: the time of the newest sample that has been through the decoder.
+        evidence, model: the newest output of the paradigm's decoder, and what it was trained to be.
+        has_activations: whether activations are decoded beside this paradigm. It is false while their
+            leads are bad.
+    """
+
+    now: float = 0.0
+    decoded_until: float = 0.0
+    evidence: dict[str, float] = field(default_factory=dict)
+    model: Model | None = None
+    has_activations: bool = False
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a session gives its task. The operator's commands come through `Task.obey` instead.
+
+    Attributes:
+        folder: the participant's own, for what a task saves.
+        name: of the recording, without its ending.
+        live: true in real time. Otherwise nothing makes a sound, presses a key or starts a process.
+        decisions: those that the task has not taken yet.
+        publish: records a decision of the task's own, and sends it to LSL and the callback.
+        review: starts cross-validation of what has been recorded so far.
     """
 
     rng: np.random.Generator
     folder: Path
-    """The participant's own, for what a task saves."""
     name: str = "session"
-    """Of the recording, without its ending."""
-    model: Model | None = None
     live: bool = False
-    """True in real time. Otherwise nothing makes a sound, presses a key or starts a process."""
-    has_activations: bool = False
-    """Whether activations are decoded beside this paradigm now. It is false while their leads are dead."""
-    now: float = 0.0
-    """When the step on screen appeared."""
-    decoded_until: float = 0.0
-    """Time of the newest sample that has been through the decoder."""
-    evidence: dict[str, float] = field(default_factory=dict)
+    state: SessionState = field(default_factory=SessionState)
     decisions: Inbox = field(default_factory=Inbox)
-    """Those that the task has not taken yet."""
-    pressed: bool = False
-    """Set by the space bar; cleared by whoever waits for it."""
-    heard: str = ""
-    """What the other person said last, as the operator typed it. The session does not record it."""
-    call_for_help: Callable[[float], None] = lambda time: None
-    """Sounds the alarm until the operator answers, and publishes the call as a decision at this time."""
-    calling: bool = False
-    """Whether a call for help is waiting for its answer."""
-    alarm_failed: bool = False
-    """Whether that call could not be sounded."""
     publish: Callable[[Decision], None] = lambda decision: None
-    """Records a decision of the task's own, and sends it to LSL and the callback."""
     warn: Callable[[str], None] = lambda message: None
     review: Callable[[], Future[Verdict]] | None = None
-    """Starts cross-validation of what has been recorded so far."""
 
 
 class Task(ABC):
@@ -95,6 +99,8 @@ class Task(ABC):
     language: str = "en"
     wording: Mapping[str, str] = MappingProxyType({})
     """The task's own texts in that language, by their English."""
+    talks: bool = False
+    """Whether the participant depends on this task for a voice. Faults then make a sound."""
 
     def __init__(self, context: Context, total: int | None) -> None:
         self.context = context
@@ -116,7 +122,18 @@ class Task(ABC):
         return TaskStatus()
 
     def obey(self, command: Command) -> None:  # noqa: B027
-        """Told of each of the operator's commands, between two steps."""
+        """Told of each of the operator's commands, between two steps. `Continue` only if a trial runs."""
+
+    def announce(self, text: str) -> None:  # noqa: B027
+        """Speak the words of an instruction, a break or a pause, if this task is used by ear."""
+
+    def announcing(self) -> bool:
+        """Whether those words are still being spoken."""
+        return False
+
+    def call_for_help(self, time: float) -> None:
+        """The session sounds the alarm, and shows the call, until a person answers."""
+        self.context.publish(Decision(time, CALL, "help", 1.0))
 
     def translate(self, english: str) -> str:
         return translate(english, self.language, self.wording)
@@ -145,8 +162,8 @@ class Task(ABC):
         """Show `view` until the EEG of all earlier steps has arrived; a trial that loses it is repeated."""
         yield Step(view, POLL_SECONDS)
         yield Step(view, POLL_SECONDS)
-        end = self.context.now
-        while self.context.decoded_until < end:
+        end = self.context.state.now
+        while self.context.state.decoded_until < end:
             yield Step(view, POLL_SECONDS)
 
     def until_decided(self, view: View, kind: str, since: float) -> Generator[Step, None, Decision]:

@@ -4,7 +4,8 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from bci_rt.core.commands import Command, Heard
+from bci_rt.communication.speech import Voice
+from bci_rt.core.commands import Command, Continue, Heard
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Event, read
 from bci_rt.framework.status import TaskStatus
@@ -16,7 +17,6 @@ from bci_rt.imagery.results import AnsweredQuestion, AnswersResult
 from bci_rt.imagery.settings import ANY, LONGEST_QUESTION, ImagerySettings
 from bci_rt.imagery.task import ImageryTask
 from bci_rt.imagery.views import Answered, Asking, Cross, Waiting
-from bci_rt.saying.speech import Voice
 
 _READING_SECONDS = 3.0
 """For the question, for the meanings of the classes, and for the answer."""
@@ -46,10 +46,12 @@ class AnswerTask(ImageryTask):
     """
 
     title = wording.ANSWERS
+    talks = True
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
         super().__init__(settings, context, len(settings.questions) or None, (YES, NO))
         self.voice = Voice(settings.language, settings, context)
+        self._pressed = False
         self._asked: str | None = None
         """A question of the operator's that has not been taken up yet."""
         self._question: _OpenQuestion | None = None
@@ -68,6 +70,7 @@ class AnswerTask(ImageryTask):
         ]
 
     def obey(self, command: Command) -> None:
+        self._pressed |= isinstance(command, Continue)
         if isinstance(command, Heard) and not self.settings.questions:
             self._asked = " ".join(command.words.split())[:LONGEST_QUESTION]
 
@@ -88,14 +91,14 @@ class AnswerTask(ImageryTask):
 
     def _next_question(self) -> Generator[Step, None, _OpenQuestion]:
         """The next of the prepared ones; or else wait for the operator's, or for the space bar."""
-        settings, context = self.settings, self.context
+        settings = self.settings
         if settings.questions:
             text, expected = list(settings.questions.items())[self.done]
         else:
-            context.pressed = False
-            while self._asked is None and not context.pressed:
+            self._pressed = False
+            while self._asked is None and not self._pressed:
                 yield Step(Waiting(), 0.1)
-            text, expected, self._asked, context.pressed = self._asked or "", None, None, False
+            text, expected, self._asked = self._asked or "", None, None
         return _OpenQuestion(
             text, expected, AnswerEvidence(settings.answer_error, settings.most_trials, settings.swap_sides)
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_rt.core.channels import find, present
 from bci_rt.core.errors import BciError
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.imagery.lab import lab_loans
 from bci_rt.imagery.loans import Loan, loan_of_calibration, loan_of_recordings, loan_of_runs, shared_channels
@@ -25,7 +25,9 @@ def lend(runs: Sequence[Run], settings: ImagerySettings) -> Loan | None:
     return loan_of_runs(runs, recipe_for(settings)) if wanted else None
 
 
-def loans_for_default(settings: ImagerySettings, recipe: Recipe, runs: Sequence[Run], job: Job) -> list[Loan]:
+def loans_for_default(
+    settings: ImagerySettings, recipe: Recipe, runs: Sequence[Run], job: TrainingJob
+) -> list[Loan]:
     """Those of people who have at least half of these runs' channels."""
     channels = runs[0].channels
 
@@ -46,7 +48,7 @@ def loans_for_default(settings: ImagerySettings, recipe: Recipe, runs: Sequence[
 
 
 def borrow(
-    settings: ImagerySettings, recipe: Recipe, runs: Sequence[Run], job: Job
+    settings: ImagerySettings, recipe: Recipe, runs: Sequence[Run], job: TrainingJob
 ) -> tuple[list[str], Borrowed | None]:
     """For GLRCSP: the channels that everybody has, and the others' trials on those."""
     shared = channels = runs[0].channels
@@ -80,7 +82,7 @@ def borrow(
 
 
 def _from_others(
-    settings: ImagerySettings, recipe: Recipe, job: Job, fits: Callable[[Loan], bool]
+    settings: ImagerySettings, recipe: Recipe, job: TrainingJob, fits: Callable[[Loan], bool]
 ) -> list[Loan]:
     """A study brings its own lenders; anywhere else they are the workspace's other participants."""
     if not settings.borrow_from_lab:

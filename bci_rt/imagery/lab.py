@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.yamlfile import check
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.loans import Loan, loan_of_calibration, loan_of_recordings
 from bci_rt.imagery.methods import Recipe
 from bci_rt.imagery.settings import ImagerySettings
@@ -30,7 +30,7 @@ class _Entry:
     recordings: tuple[Path, ...]
 
 
-def lab_loans(classes: list[str], job: Job) -> dict[str, Loan]:
+def lab_loans(classes: list[str], job: TrainingJob) -> dict[str, Loan]:
     """By participant, for those calibrated most recently.
 
     Nobody lends to themselves: whoever recorded one of the job's recordings, or was calibrated from one,

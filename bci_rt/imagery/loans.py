@@ -13,7 +13,7 @@ import numpy as np
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.core.yamlfile import check
-from bci_rt.framework.conditioning import Montage, working_rate
+from bci_rt.framework.conditioning import Preprocessing, working_rate
 from bci_rt.framework.run import Run, prepare
 from bci_rt.imagery.channels import sensorimotor
 from bci_rt.imagery.methods import Recipe, band_covariances
@@ -122,7 +122,9 @@ def loan_of_recordings(
         reference = signal.reference if settings.reference == "auto" else settings.reference
         subtracted = signal.of_kind("eeg") if reference == "average" else present([reference], signal.labels)
         runs.append(
-            prepare(recording, Montage(channels, rate, subtracted, [], settings.max_step), settings.events)
+            prepare(
+                recording, Preprocessing(channels, rate, subtracted, [], settings.max_step), settings.events
+            )
         )
     if (loan := loan_of_runs(runs, recipe)) is None:
         raise BciError(

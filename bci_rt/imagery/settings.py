@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from bci_rt.communication.keystrokes import KeyName
+from bci_rt.communication.settings import NONE, NameOrPath, VoiceSettings
 from bci_rt.framework.settings import Seconds, Span
-from bci_rt.saying.keystrokes import KeyName
-from bci_rt.saying.settings import NONE, NameOrPath, VoiceSettings
 
 REST = "rest"
 IMAGERY = "imagery"

@@ -5,6 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
+from bci_rt.communication.keystrokes import KeyPresser
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Cue
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
@@ -15,7 +16,6 @@ from bci_rt.imagery.markers import CLASS, Relax, Result
 from bci_rt.imagery.results import TrialsResult
 from bci_rt.imagery.settings import ANY, REST, ImagerySettings
 from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
-from bci_rt.saying.keystrokes import KeyPresser
 
 _ROUNDS = 5
 """Cues are balanced within this many rounds of all classes, so a session cut short is balanced too."""
@@ -35,7 +35,7 @@ class ImageryTask(Task):
         super().__init__(context, total)
         self.settings = settings
         self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
-        self._window_end = (recipe_of(context.model) if context.model else settings).window[1]
+        self._window_end = (recipe_of(context.state.model) if context.state.model else settings).window[1]
         self._imagery_seconds = max(settings.imagery_seconds, self._window_end)
         self._bar_moves = settings.feedback_after < self._imagery_seconds
         self._cued_at: float | None = None
@@ -88,7 +88,7 @@ class ImageryTask(Task):
         """A pause after a trial's window leaves its decision published, so that trial is not repeated."""
         if self._cued_at is None:
             return None
-        while self.context.decoded_until < self._cued_at + self._window_end + POLL_SECONDS:
+        while self.context.state.decoded_until < self._cued_at + self._window_end + POLL_SECONDS:
             yield Step(Blank(), POLL_SECONDS)
         decision, self._cued_at = self.take(CLASS, self._cued_at), None
         return decision if decision and decision.value else None

@@ -10,7 +10,7 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.imagery.borrowing import borrow, loans_for_default
 from bci_rt.imagery.channels import mixing_of, sites_of_sources
@@ -26,7 +26,7 @@ _FEWEST_IN_A_FOLD = 3
 _SLOWEST_RATE = 70
 
 
-def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
+def train(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> Model:
     """The model also carries what it lends to others, and its verdict if the job asks for one."""
     _check(runs, settings, job)
     job.progress("Training", 0.0)
@@ -36,13 +36,13 @@ def train(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> Model:
     if loan := loan_of_runs(runs, setup.recipe, with_means=job.assess):  # a fold lends to nobody
         model = replace(model, arrays=model.arrays | loan.arrays())
     if job.assess:
-        fit_fold = partial(fit, job=Job(), fewest=_FEWEST_IN_A_FOLD)
+        fit_fold = partial(fit, job=TrainingJob(), fewest=_FEWEST_IN_A_FOLD)
         model = replace(model, verdict=assess(runs, fit_fold, settings, job))
     job.progress("Training", 1.0)
     return model
 
 
-def _setup(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> tuple[Setup, list[str]]:
+def _setup(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> tuple[Setup, list[str]]:
     """With what is borrowed from other people, and the channels that this leaves."""
     design, recipe, channels = design_of(settings.decoder), recipe_for(settings), runs[0].channels
     setup = Setup(recipe, runs[0].rate, settings.adaptation)
@@ -59,7 +59,12 @@ def _setup(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> tuple[Se
 
 
 def _fit(
-    runs: Sequence[Run], settings: ImagerySettings, setup: Setup, channels: list[str], job: Job, fewest: int
+    runs: Sequence[Run],
+    settings: ImagerySettings,
+    setup: Setup,
+    channels: list[str],
+    job: TrainingJob,
+    fewest: int,
 ) -> Model:
     """On these of the runs' channels, and on at least `fewest` good trials of each class."""
     recipe, method = setup.recipe, method_of(setup)
@@ -80,7 +85,7 @@ def _fit(
     return Model(runs[0].channels, runs[0].rate, recipe.model_dump(mode="json"), arrays)
 
 
-def _check(runs: Sequence[Run], settings: ImagerySettings, job: Job) -> None:
+def _check(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> None:
     rate = runs[0].rate
     if rate < _SLOWEST_RATE:
         raise BciError(

@@ -10,7 +10,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.folds import Fold, make_folds
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.imagery import measures
 from bci_rt.imagery.confounds import confound_accuracies, confound_warnings
@@ -26,7 +26,7 @@ _LARGEST_FOLD = 2 / 3
 Fit = Callable[[Sequence[Run]], Model]
 
 
-def assess(runs: Sequence[Run], fit: Fit, settings: ImagerySettings, job: Job) -> Verdict:
+def assess(runs: Sequence[Run], fit: Fit, settings: ImagerySettings, job: TrainingJob) -> Verdict:
     """Trials with bad EEG count as wrong in the accuracy, but not against the decoder in `good`."""
     outcomes, method = _cross_validate(list(runs), fit, settings, job)
     scores = score(outcomes, settings)
@@ -60,7 +60,7 @@ def _advice(good: bool, above_chance: bool) -> str:
 
 
 def _cross_validate(
-    runs: list[Run], fit: Fit, settings: ImagerySettings, job: Job
+    runs: list[Run], fit: Fit, settings: ImagerySettings, job: TrainingJob
 ) -> tuple[list[Outcome], str]:
     """The outcomes, and words for the method if it is not that of `evaluate`."""
 

@@ -17,6 +17,7 @@ class Person:
     Attributes:
         skill: scales every response; 0 gives none, and 1 a very good participant.
         text: what the person wants to say when no cue says otherwise.
+        keys: a script, which goes before `text`: the keys or labels to choose in turn, and `away:SECONDS`.
         traits: whatever else a paradigm's responses ask about, by names of its own.
     """
 
@@ -24,6 +25,7 @@ class Person:
     text: str = "HELLO WORLD"
     seed: int | None = None
     traits: Mapping[str, float] = field(default_factory=dict)
+    keys: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ class Calibration:
         created: ISO 8601.
         signal: the stream or file that it was trained on.
         channels: those that the decoder sees, at `rate`.
-        settings, montage, parameters, verdict: JSON, which the layers above give a meaning.
+        settings, preprocessing, parameters, verdict: JSON, which the layers above give a meaning.
     """
 
     paradigm: str
@@ -80,7 +80,7 @@ class Calibration:
     signal: Signal
     channels: list[str]
     rate: float
-    montage: dict[str, Any]
+    preprocessing: dict[str, Any]
     parameters: dict[str, Any]
     arrays: dict[str, np.ndarray]
     verdict: dict[str, Any]

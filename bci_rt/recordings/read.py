@@ -11,16 +11,16 @@ from bci_rt.core.lazy import LazyArray
 from bci_rt.core.progress import Progress, no_progress
 from bci_rt.core.text import opened
 from bci_rt.recordings.calibration import is_calibration
-from bci_rt.recordings.foreign import Options
-from bci_rt.recordings.from_bci2000 import is_bci2000, read_bci2000
-from bci_rt.recordings.from_mne import read_with_mne
-from bci_rt.recordings.from_text import read_table
-from bci_rt.recordings.from_xdf import foreign_recording
+from bci_rt.recordings.foreign.common import Options
+from bci_rt.recordings.foreign.from_bci2000 import is_bci2000, read_bci2000
+from bci_rt.recordings.foreign.from_mne import read_with_mne
+from bci_rt.recordings.foreign.from_text import read_table
+from bci_rt.recordings.foreign.from_xdf import foreign_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.session_file import is_ours, session_recording
 from bci_rt.recordings.temporary import TemporaryFile
 from bci_rt.recordings.xdf import read_xdf
-from bci_rt.recordings.xdf_layout import MAGIC
+from bci_rt.recordings.xdf.layout import MAGIC
 
 MAX_UNPACKED = 64_000_000_000
 _GZIP = b"\x1f\x8b"

@@ -14,7 +14,7 @@ from bci_rt.core.events import Decision, Marker
 from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.session_file import DECISIONS, LOG, MARKERS, RECORDING_VERSION, STAMPS, TIMES
 from bci_rt.recordings.xdf import XdfWriter, header_xml
-from bci_rt.recordings.xdf_writer import may_drop_samples
+from bci_rt.recordings.xdf.writer import may_drop_samples
 
 _OFFSET_SECONDS = 5.0
 

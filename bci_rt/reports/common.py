@@ -12,13 +12,13 @@ from matplotlib.patches import Circle
 from bci_rt.acquisition.quality import assess, spectrum
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import TEXT
-from bci_rt.evaluation.montage import stretches
+from bci_rt.evaluation.preprocessing import stretches
 from bci_rt.figures import page
 from bci_rt.figures.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
 from bci_rt.framework.results import Measure
+from bci_rt.recordings.export.to_mne import scalp_places
 from bci_rt.recordings.log import entries
 from bci_rt.recordings.recording import Recording
-from bci_rt.recordings.to_mne import scalp_places
 from bci_rt.reports.events import events_csv, shared_decisions
 from bci_rt.reports.measures import quantity, title
 from bci_rt.reports.subject import Kind, Subject
@@ -170,12 +170,12 @@ def _timing_of(recording: Recording) -> dict[str, object]:
 def settings(subject: Subject) -> Iterator[page.Html]:
     values = subject.protocol.settings.model_dump(mode="json") if subject.protocol else {}
     trained = subject.calibration.settings if subject.calibration else values
-    montage = subject.montage
+    preprocessing = subject.preprocessing
     yield page.facts(
         {
             "decoder": trained.get("decoder"),
-            "channels decoded": montage and montage.channels,
-            "decoded at": montage and f"{montage.rate:g} Hz",
+            "channels decoded": preprocessing and preprocessing.channels,
+            "decoded at": preprocessing and f"{preprocessing.rate:g} Hz",
             "hardware profile": subject.session.get("hardware"),
             "calibration made": subject.calibration and subject.calibration.created,
         }

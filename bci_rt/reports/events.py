@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from bci_rt.communication.privacy import PRIVATE, private_times
 from bci_rt.core.events import CALL, Decision
 from bci_rt.recordings.recording import Recording
 from bci_rt.reports.spreadsheet import csv_bytes
-from bci_rt.saying.privacy import PRIVATE, private_times
 
 _HEADER = ("participant", "recording", "seconds", "source", "text", "confidence")
 

@@ -12,12 +12,12 @@ from typing import Any
 from bci_rt.core.channels import find, is_site
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import relabel
-from bci_rt.evaluation.montage import dead_channels
+from bci_rt.evaluation.preprocessing import dead_channels
 from bci_rt.evaluation.scoring import held_out
 from bci_rt.evaluation.training import fit, read_all, recordings_of, unpack
-from bci_rt.framework.conditioning import Montage
+from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Model, Verdict
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
@@ -27,7 +27,7 @@ from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, located
 from bci_rt.registry import PARADIGMS, recognise
 from bci_rt.reports.excerpt import busiest
-from bci_rt.session.decoding import REDUCED_FOLDER
+from bci_rt.session.calibration import REDUCED_FOLDER
 
 _MOST_SITES = 64
 _PICTURED_MINUTES = 30
@@ -54,9 +54,9 @@ class Subject:
     path: Path
     recordings: list[Recording]
     summary: str
-    job: Job
+    job: TrainingJob
     protocol: Protocol | None = None
-    montage: Montage | None = None
+    preprocessing: Preprocessing | None = None
     model: Model | None = None
     verdict: Verdict | None = None
     calibration: Calibration | None = None
@@ -75,30 +75,33 @@ class Subject:
     @cached_property
     def runs(self) -> list[Run]:
         """With the working channels: the decoder's, and all others that have a place on the scalp."""
-        montage = self._montage()
+        preprocessing = self._preprocessing()
         dead = {name for recording in self.recordings for name in dead_channels(recording)}
         sites = [
             name
             for name in self.recordings[0].signal.of_kind("eeg")
-            if is_site(name) and name not in dead and [name] != montage.reference and name not in montage.eog
+            if is_site(name)
+            and name not in dead
+            and [name] != preprocessing.reference
+            and name not in preprocessing.eog
             if all(find(name, recording.signal.labels) is not None for recording in self.recordings)
         ]
-        decoded = [name for name in montage.channels if name not in dead] or montage.channels
+        decoded = [name for name in preprocessing.channels if name not in dead] or preprocessing.channels
         channels = list(dict.fromkeys(decoded + sites))[: max(_MOST_SITES, len(decoded))]
-        reference = [name for name in montage.reference if name not in dead] or montage.reference
+        reference = [name for name in preprocessing.reference if name not in dead] or preprocessing.reference
         excerpts = [busiest(recording, 60 * _PICTURED_MINUTES) for recording in self.recordings]
         if any(part is not whole for part, whole in zip(excerpts, self.recordings, strict=True)):
             self.notes.append(
                 f"The pictures of the brain's responses use the {_PICTURED_MINUTES} minutes with the most "
                 "events. The figures cover the whole recording."
             )
-        return self._prepared(excerpts, replace(montage, channels=channels, reference=reference))
+        return self._prepared(excerpts, replace(preprocessing, channels=channels, reference=reference))
 
     @cached_property
     def unseen(self) -> list[tuple[Model, Run]]:
         """Each stretch of EEG, with a model that was not trained on it."""
         assert self.protocol
-        runs = self._prepared(self.recordings, self._montage())
+        runs = self._prepared(self.recordings, self._preprocessing())
         if self.model:
             return [(self.model, run) for run in runs]
         return list(held_out(self.protocol, runs, [], replace(self.job, recordings=self.recordings)))
@@ -118,15 +121,15 @@ class Subject:
         """Those behind the verdict, so that a picture never disagrees with it."""
         return self.verdict.figures if self.verdict else self.scores
 
-    def _montage(self) -> Montage:
-        if not self.recordings or self.montage is None:
+    def _preprocessing(self) -> Preprocessing:
+        if not self.recordings or self.preprocessing is None:
             raise BciError(
                 f"This needs the {'calibration' if self.recordings else 'recordings'}; see the notes."
             )
-        return self.montage
+        return self.preprocessing
 
-    def _prepared(self, recordings: list[Recording], montage: Montage) -> list[Run]:
-        return [prepare(each, montage, self.settings.events, self.job.progress) for each in recordings]
+    def _prepared(self, recordings: list[Recording], preprocessing: Preprocessing) -> list[Run]:
+        return [prepare(each, preprocessing, self.settings.events, self.job.progress) for each in recordings]
 
 
 def gather(path: Path, options: Options, paradigm: str | None, calibration: Path | None) -> Subject:
@@ -141,13 +144,13 @@ def gather(path: Path, options: Options, paradigm: str | None, calibration: Path
     return replace(subject, notes=list(dict.fromkeys(notes)))
 
 
-def _job(options: Options, participant: str | None) -> Job:
-    return Job(progress=options.progress, workspace=options.workspace, participant=participant)
+def _job(options: Options, participant: str | None) -> TrainingJob:
+    return TrainingJob(progress=options.progress, workspace=options.workspace, participant=participant)
 
 
 def _of_calibration(path: Path, options: Options) -> Subject:
     calibration = load_calibration(path)
-    montage, model = unpack(calibration)
+    preprocessing, model = unpack(calibration)
     assert model.verdict
     try:
         recordings = recordings_of(calibration, options)
@@ -162,7 +165,7 @@ def _of_calibration(path: Path, options: Options) -> Subject:
         model.verdict.text,
         _job(options, calibration.participant),
         protocol,
-        montage,
+        preprocessing,
         verdict=model.verdict,
         calibration=calibration,
     )
@@ -211,12 +214,12 @@ def _of_recording(
             path = located(name, folder)
             _apply(subject, path if path.exists() else located(name, folder / REDUCED_FOLDER))
             return subject
-        montage, model = fit(protocol, [recording], replace(job, note=options.note))
+        preprocessing, model = fit(protocol, [recording], replace(job, note=options.note))
     except BciError as error:
         options.note(f"It could not be decoded. {error}")
         return subject
     assert model.verdict
-    return replace(subject, summary=model.verdict.text, montage=montage, verdict=model.verdict)
+    return replace(subject, summary=model.verdict.text, preprocessing=preprocessing, verdict=model.verdict)
 
 
 def _apply(subject: Subject, path: Path) -> None:
@@ -226,4 +229,4 @@ def _apply(subject: Subject, path: Path) -> None:
             f"{path} is a calibration for {purpose}, not for {subject.settings.purpose()}. Give another."
         )
     subject.calibration = calibration
-    subject.montage, subject.model = unpack(calibration)
+    subject.preprocessing, subject.model = unpack(calibration)

@@ -23,14 +23,14 @@ class Saved:
 
 
 @dataclass(frozen=True)
-class Choice:
+class CalibrationChoice:
     """The best calibration, if there is any, and a sentence for each way in which it falls short."""
 
     saved: Saved | None
     problems: list[str]
 
 
-def choose_calibration(protocol: Protocol, participant: str, options: Options) -> Choice:
+def choose_calibration(protocol: Protocol, participant: str, options: Options) -> CalibrationChoice:
     """The newest good one that was made under the protocol's conditions.
 
     Where there is none, a good one goes before a weak one, and one with fewer differences before a
@@ -43,13 +43,13 @@ def choose_calibration(protocol: Protocol, participant: str, options: Options) -
         if calibration.source.get("purpose") != purpose:
             continue
         if decoder in (None, calibration.settings.get("decoder")):
-            candidates.append(Choice(saved, problems_of(saved, protocol)))
+            candidates.append(CalibrationChoice(saved, problems_of(saved, protocol)))
             if not candidates[-1].problems:
                 return candidates[-1]
     return min(
         candidates,
         key=lambda choice: (not (choice.saved and choice.saved.good), len(choice.problems)),
-        default=Choice(None, []),
+        default=CalibrationChoice(None, []),
     )
 
 

@@ -14,8 +14,9 @@ from pathlib import Path
 
 from bci_rt.core.commands import Command, read_command
 from bci_rt.core.events import Decision
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.core.wire import decode, encode
-from bci_rt.framework.status import About, Hold, State, Status, TaskStatus
+from bci_rt.framework.status import About, State, Status, TaskStatus
 from bci_rt.options import Options
 
 _STATUS_FILE = "status.json"
@@ -70,7 +71,7 @@ def read_status(folder: Path) -> Status | None:
     """None until the session has written one."""
     try:
         return decode(
-            (folder / _STATUS_FILE).read_bytes(), (Status, About, TaskStatus, State, Hold, Decision)
+            (folder / _STATUS_FILE).read_bytes(), (Status, About, TaskStatus, State, Obstacle, Decision)
         )
     except (OSError, ValueError, TypeError):
         return None

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_rt.acquisition.network import SESSION_VARIABLE
+from bci_rt.communication.downloads import MODELS_VARIABLE, missing
 from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.framework.results import DemoResult
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
-from bci_rt.saying.downloads import MODELS_VARIABLE, missing
 from bci_rt.session import commands
 from bci_rt.simulation.serve import Simulation, simulator_process
 

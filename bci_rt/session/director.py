@@ -3,18 +3,19 @@
 from collections.abc import Callable, Generator, Iterator
 
 from bci_rt.core.markers import Break, Done, Event, Pause, Resume
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.display.views import Notice
 from bci_rt.framework import wording
 from bci_rt.framework.settings import Settings
-from bci_rt.framework.status import Hold, State
+from bci_rt.framework.status import State
 from bci_rt.framework.task import Step, Task
 
 _HOLD_TEXTS = {
-    Hold.STREAM: (wording.ONE_MOMENT, wording.NO_STREAM),
-    Hold.RETRAINING: (wording.ONE_MOMENT, wording.RETRAINING),
-    Hold.SIGNAL: (wording.ONE_MOMENT, wording.BAD_LEAD),
-    Hold.HIDDEN: (wording.PAUSED, wording.WHEN_READY),
-    Hold.OPERATOR: (wording.PAUSED, wording.WHEN_READY),
+    Obstacle.STREAM: (wording.ONE_MOMENT, wording.NO_STREAM),
+    Obstacle.RETRAINING: (wording.ONE_MOMENT, wording.RETRAINING),
+    Obstacle.LEADS: (wording.ONE_MOMENT, wording.BAD_LEAD),
+    Obstacle.HIDDEN: (wording.PAUSED, wording.WHEN_READY),
+    Obstacle.OPERATOR: (wording.PAUSED, wording.WHEN_READY),
 }
 _WAIT_SECONDS = 0.1
 
@@ -30,7 +31,8 @@ class Director:
         self._task, self._settings, self._mark = task, settings, mark
         self.waits_for_key = attended if settings.wait_for_key is None else settings.wait_for_key
         self.state = State.INSTRUCTIONS
-        self.holds: set[Hold] = set()
+        self.obstacles: set[Obstacle] = set()
+        self.pressed = False
         self._introduced = False
         self._decoding = False
         self._marked_done = task.done
@@ -41,11 +43,11 @@ class Director:
         self._mark_progress()
         return step
 
-    def hold(self, reason: Hold, on: bool) -> bool:
+    def hold(self, reason: Obstacle, on: bool) -> bool:
         """Begin or end a hold. Returns True if the step on screen must give way at once to the next."""
-        if on == (reason in self.holds) or self.state == State.FINISHED:
+        if on == (reason in self.obstacles) or self.state == State.FINISHED:
             return False
-        self.holds ^= {reason}
+        self.obstacles ^= {reason}
         if not on or self.state == State.PAUSED:
             return False
         self.stop()
@@ -73,10 +75,9 @@ class Director:
 
     def _script(self) -> Generator[Step, None, None]:
         task, settings = self._task, self._settings
-        while self.holds:
-            reason = next(reason for reason in Hold if reason in self.holds)
-            calling = wording.CALLING if task.context.calling else ""
-            yield Step(self._notice(*_HOLD_TEXTS[reason], warning=calling), _WAIT_SECONDS)
+        while self.obstacles:
+            reason = next(reason for reason in Obstacle if reason in self.obstacles)
+            yield Step(self._notice(*_HOLD_TEXTS[reason]), _WAIT_SECONDS)
         if not self._introduced:
             self.state = State.INSTRUCTIONS
             view = self._notice(task.title, *task.instructions, warning=task.warning)
@@ -108,13 +109,13 @@ class Director:
     def _wait(self, view: Notice, seconds: float) -> Iterator[Step]:
         """Until the space bar, or for `seconds` if the settings do not wait for it."""
         context = self._task.context
-        context.pressed = False
+        self.pressed = False
         yield Step(view, _WAIT_SECONDS)
         yield Step(view, _WAIT_SECONDS)
-        began = context.now
-        while not context.pressed and (self.waits_for_key or context.now < began + seconds):
+        began = context.state.now
+        while not self.pressed and (self.waits_for_key or context.state.now < began + seconds):
             yield Step(view, _WAIT_SECONDS)
-        context.pressed = False
+        self.pressed = False
 
     def _count_down(self) -> Iterator[Step]:
         """Decoding resumes as the last number appears, which gives the filters a second to settle."""

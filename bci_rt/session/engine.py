@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from bci_rt.acquisition.amplifier import Amplifier, Feed
+from bci_rt.communication.privacy import ON, PRIVATE
 from bci_rt.core.events import CALL, Decision, Marker
 from bci_rt.core.markers import Event, Recalibrated
 from bci_rt.evaluation.training import with_learned
@@ -23,8 +24,7 @@ from bci_rt.recordings.calibration import save_calibration
 from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
-from bci_rt.saying.privacy import ON, PRIVATE
-from bci_rt.session.decoding import Decoding
+from bci_rt.session.calibration import LoadedCalibration
 from bci_rt.session.outputs import Outputs
 from bci_rt.session.plan import Plan
 from bci_rt.session.preflight import preflight
@@ -43,15 +43,15 @@ class Engine:
         self, plan: Plan, amplifier: Amplifier, options: Options, outputs: Outputs, clock: Callable[[], float]
     ) -> None:
         self.plan, self.options, self.clock, self._outputs = plan, options, clock, outputs
-        self.cleared = preflight(plan, amplifier, options)
-        self.decodings = list(self.cleared.decodings)
+        self.preflight = preflight(plan, amplifier, options)
+        self.calibrations = list(self.preflight.calibrations)
         """Those in use now, the paradigm's own first."""
-        self.feed = Feed(amplifier, self.cleared.display_delay or 0.0)
+        self.feed = Feed(amplifier, self.preflight.display_delay or 0.0)
         self.path = Workspace(options.workspace).new_recording(
             plan.participant, plan.protocol.name, plan.mode
         )
         self.processor = Processor(
-            self.feed.buffer.cursor(0), amplifier, self.decodings, self._marked, self._decided
+            self.feed.buffer.cursor(0), amplifier, self.calibrations, self._marked, self._decided
         )
         self.decisions = Inbox()
         """For the task to take."""
@@ -79,8 +79,8 @@ class Engine:
             "simulated": amplifier.simulated,
             "mains": amplifier.profile.mains,
             "latency": amplifier.profile.latency,
-            "display_delay": self.cleared.display_delay,
-            "calibrations": [str(decoding.path.resolve()) for decoding in self.decodings],
+            "display_delay": self.preflight.display_delay,
+            "calibrations": [str(loaded.path.resolve()) for loaded in self.calibrations],
             "earlier": [path.name for path in plan.earlier],
             "versions": {name: version(name) for name in _LIBRARIES}
             | {"python": platform.python_version(), "system": platform.platform()},
@@ -91,19 +91,19 @@ class Engine:
         """A marker that the operator or the session causes, not the screen."""
         self.processor.mark(event.text, self.clock() if at is None else at, ahead=True)
 
-    def replace(self, index: int, decoding: Decoding) -> None:
+    def replace(self, index: int, loaded: LoadedCalibration) -> None:
         """Decode with another calibration from now on."""
-        self.processor.replace(index, decoding, Recalibrated(decoding.path.name), self.clock())
-        self.decodings[index] = decoding
+        self.processor.replace(index, loaded, Recalibrated(loaded.path.name), self.clock())
+        self.calibrations[index] = loaded
 
     def save_learned(self) -> Path | None:
         """Save what the decoder has learned as a new calibration, unless it did without some of the leads."""
-        if not self.decodings or self.decodings[0].left_out:
+        if not self.calibrations or self.calibrations[0].left_out:
             return None
         decoder = self.processor.pipelines[0].decoder
         if not (model := isinstance(decoder, Learner) and decoder.learned()):
             return None
-        calibration = with_learned(self.decodings[0].original.calibration, model, self.path)
+        calibration = with_learned(self.calibrations[0].original.calibration, model, self.path)
         if calibration.participant != self.plan.participant:  # its recordings are another person's
             return None
         folder = Workspace(self.options.workspace).calibration_folder(calibration.participant)

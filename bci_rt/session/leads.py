@@ -9,8 +9,8 @@ import numpy as np
 from bci_rt.acquisition.quality import lifeless
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
-from bci_rt.framework.status import Hold
-from bci_rt.session.decoding import Decoding
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.session.calibration import LoadedCalibration
 from bci_rt.session.engine import Engine
 
 _WINDOW_SECONDS = 0.5
@@ -24,7 +24,7 @@ _MEMORY_SECONDS = 120.0
 class _Retraining:
     """One decoder's attempts to do without leads."""
 
-    running: Future[Decoding] | None = None
+    running: Future[LoadedCalibration] | None = None
     leads: frozenset[str] = frozenset()
     failed: set[frozenset[str]] = field(default_factory=set)
 
@@ -51,11 +51,11 @@ class LeadWatch:
         self._columns = np.array([signal.labels.index(label) for label in self._labels], dtype=int)
         self._dead_since: dict[str, float] = {}
         self._deaths: defaultdict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_DEATHS))
-        self._retrainings = [_Retraining() for _ in engine.decodings]
+        self._retrainings = [_Retraining() for _ in engine.calibrations]
         self._look_at = 0.0
         self.faulty: list[str] = []
-        self.hold: Hold | None = None
-        self.companion_works = len(engine.decodings) > 1
+        self.hold: Obstacle | None = None
+        self.companion_works = len(engine.calibrations) > 1
 
     def look(self, paused: bool) -> None:
         """The paradigm's own decoder is replaced only while the task is `paused`."""
@@ -66,16 +66,18 @@ class LeadWatch:
         states = lifeless(engine.feed.last(_WINDOW_SECONDS).data[:, self._columns])
         dead = [label for label, its in zip(self._labels, states, strict=True) if its]
         self._report(present(dead, self._watched()))
-        if not engine.decodings:  # training can leave out any minority of the leads
-            self.hold = Hold.SIGNAL if len(self.faulty) > len(self._watched()) // 2 else None
+        if not engine.calibrations:  # training can leave out any minority of the leads
+            self.hold = Obstacle.LEADS if len(self.faulty) > len(self._watched()) // 2 else None
             return
         lost = self._given_up(dead if 2 * len(dead) <= len(self._labels) else [], now)  # else it is the link
-        holds = [self._mend(index, dead, lost, paused or index > 0) for index in range(len(engine.decodings))]
+        holds = [
+            self._mend(index, dead, lost, paused or index > 0) for index in range(len(engine.calibrations))
+        ]
         self.hold, self.companion_works = holds[0], holds[1:] == [None]
 
     def _watched(self) -> list[str]:
-        needed = [name for decoding in self._engine.decodings for name in decoding.montage.needed]
-        return list(dict.fromkeys(needed or self._engine.cleared.watch))
+        needed = [name for loaded in self._engine.calibrations for name in loaded.preprocessing.needed]
+        return list(dict.fromkeys(needed or self._engine.preflight.watch))
 
     def _report(self, faulty: list[str]) -> None:
         if faulty == self.faulty:
@@ -99,32 +101,32 @@ class LeadWatch:
             if len(times) == _DEATHS and now - times[0] < _MEMORY_SECONDS
         )
 
-    def _mend(self, index: int, dead: list[str], lost: frozenset[str], may_replace: bool) -> Hold | None:
+    def _mend(self, index: int, dead: list[str], lost: frozenset[str], may_replace: bool) -> Obstacle | None:
         """Why decoder `index` cannot decide now, if it cannot."""
         engine, retraining = self._engine, self._retrainings[index]
-        decoding = engine.decodings[index]
-        needs_lost = present(sorted(lost), decoding.montage.needed)
+        loaded = engine.calibrations[index]
+        needs_lost = present(sorted(lost), loaded.preprocessing.needed)
         if needs_lost and not retraining.running and lost not in retraining.failed:
             retraining.leads = lost
             retraining.running = self._executor.submit(
-                decoding.without, lost, engine.feed.amplifier, engine.options
+                loaded.without, lost, engine.feed.amplifier, engine.options
             )
         if retraining.running:
             if not (retraining.running.done() and may_replace):
-                return Hold.RETRAINING
+                return Obstacle.RETRAINING
             self._finish(index, retraining)
-        return Hold.SIGNAL if present(dead, engine.decodings[index].montage.needed) else None
+        return Obstacle.LEADS if present(dead, engine.calibrations[index].preprocessing.needed) else None
 
     def _finish(self, index: int, retraining: _Retraining) -> None:
         assert retraining.running
         engine, finished, retraining.running = self._engine, retraining.running, None
-        decoding = engine.decodings[index]
-        name = decoding.protocol.settings.paradigm
+        loaded = engine.calibrations[index]
+        name = loaded.protocol.settings.paradigm
         try:
             reduced = finished.result()
         except Exception as error:  # whatever goes wrong here, the session and its recording go on
             retraining.failed.add(retraining.leads)
-            leads = ", ".join(present(sorted(retraining.leads), decoding.montage.needed))
+            leads = ", ".join(present(sorted(retraining.leads), loaded.preprocessing.needed))
             why = error if isinstance(error, BciError) else f"Training failed ({error!r})."
             engine.warn(f"the {name} cannot go on without {leads}, and waits for the electrodes. {why}")
         else:

@@ -9,11 +9,12 @@ from bci_rt.acquisition import lsl
 from bci_rt.acquisition.connection import Connection
 from bci_rt.core.commands import AnswerCall, Command, Continue, Pause, Resume, Stop
 from bci_rt.core.errors import BciError
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.display.messages import Failed, Gone, Hidden, KeyPressed, Ready, Report, Started, Timing, Warned
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import require_screen
 from bci_rt.framework.results import SessionResult
-from bci_rt.framework.status import Hold, State
+from bci_rt.framework.status import State
 from bci_rt.framework.task import Step
 from bci_rt.options import Options
 from bci_rt.session.engine import Engine
@@ -126,7 +127,7 @@ class _Show:
                 runner.engine.log("window", hidden=hidden)
                 if hidden:
                     self._options.note("The participant's window is hidden: pausing until it can be seen.")
-                runner.director.hold(Hold.HIDDEN, hidden)
+                runner.director.hold(Obstacle.HIDDEN, hidden)
                 self._cut_if(True)  # a hidden window starts no step by itself
             case KeyPressed(key):
                 self._key(key)
@@ -148,9 +149,9 @@ class _Show:
             case "escape":
                 self._ended = "Escape"
             case "space":
-                self._obey(AnswerCall() if self._runner.context.calling else Continue())
+                self._obey(AnswerCall() if self._runner.calling else Continue())
             case "p":
-                self._obey(Resume() if Hold.OPERATOR in self._runner.director.holds else Pause())
+                self._obey(Resume() if Obstacle.OPERATOR in self._runner.director.obstacles else Pause())
 
     def _obey(self, command: Command) -> None:
         if isinstance(command, Stop):

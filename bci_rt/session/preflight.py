@@ -7,13 +7,13 @@ from bci_rt.acquisition.quality import REMEDIES
 from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.filters import Filter, butterworth
-from bci_rt.evaluation.montage import amplitude, choose_montage
+from bci_rt.evaluation.preprocessing import amplitude, choose_preprocessing
 from bci_rt.framework.conditioning import Conditioner
 from bci_rt.framework.settings import Settings
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, saved_protocol
+from bci_rt.session.calibration import LoadedCalibration
 from bci_rt.session.choice import Saved
-from bci_rt.session.decoding import Decoding
 from bci_rt.session.plan import CALIBRATION, Plan
 
 _SCALE_RATIO = 3.0
@@ -22,21 +22,21 @@ _OVERRIDE = " --skip-check goes on regardless."
 
 
 @dataclass(frozen=True)
-class Cleared:
+class Preflight:
     """What a session may begin with.
 
     Attributes:
-        decodings: those that fit this amplifier, the paradigm's own first.
+        calibrations: those that fit this amplifier, the paradigm's own first.
         watch: the channels that a calibration session needs.
         display_delay: the seconds from a marker to its light that are allowed for.
     """
 
-    decodings: list[Decoding]
+    calibrations: list[LoadedCalibration]
     watch: list[str]
     display_delay: float | None
 
 
-def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
+def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Preflight:
     d, profile = amplifier.description, amplifier.profile
     options.note(
         f"Stream: {d.name}, {len(amplifier.signal.of_kind('eeg'))} EEG channels at {amplifier.signal.rate:g} "
@@ -52,21 +52,23 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
 
     if plan.calibration is None:
         if plan.mode != CALIBRATION:
-            return Cleared([], [], None)
+            return Preflight([], [], None)
         if 2 * len(dead) > len(quality):
             raise BciError(
                 f"{len(dead)} of {len(quality)} channels are flat or railed. Mend them with the help of "
                 f"`bci-rt check`.{_OVERRIDE}"
             )
-        montage = choose_montage(plan.protocol, [amplifier.signal], dead, lambda note: None)
-        eeg = Conditioner(montage, amplifier.signal)(amplifier.sample()).data
-        Filter(butterworth(0, 1, 1, montage.rate), eeg.shape[1])(eeg)  # both compile now, for a task's review
-        return Cleared([], montage.needed, profile.display_delay)
+        preprocessing = choose_preprocessing(plan.protocol, [amplifier.signal], dead, lambda note: None)
+        eeg = Conditioner(preprocessing, amplifier.signal)(amplifier.sample()).data
+        Filter(butterworth(0, 1, 1, preprocessing.rate), eeg.shape[1])(
+            eeg
+        )  # both compile now, for a task's review
+        return Preflight([], preprocessing.needed, profile.display_delay)
 
-    decodings = [_fit(plan.calibration, plan.protocol.settings, amplifier, dead, options)]
+    calibrations = [_fit(plan.calibration, plan.protocol.settings, amplifier, dead, options)]
     if plan.companion:
         try:
-            decodings.append(_fit(plan.companion, None, amplifier, dead, options))
+            calibrations.append(_fit(plan.companion, None, amplifier, dead, options))
             options.note(f"Also decoding {plan.companion.path.name}.")
         except BciError as error:
             options.note(f"Going without {plan.companion.path.name}. {error}")
@@ -79,12 +81,12 @@ def preflight(plan: Plan, amplifier: Amplifier, options: Options) -> Cleared:
         delay = None
     elif delay is None and plan.calibration.calibration.source.get("hardware") == profile.name:
         delay = plan.calibration.calibration.source.get("display_delay")
-    return Cleared(decodings, [], delay)
+    return Preflight(calibrations, [], delay)
 
 
 def _fit(
     saved: Saved, settings: Settings | None, amplifier: Amplifier, dead: list[str], options: Options
-) -> Decoding:
+) -> LoadedCalibration:
     """With no `settings`, those of the calibration."""
     calibration, signal = saved.calibration, amplifier.signal
     protocol = (
@@ -93,8 +95,8 @@ def _fit(
         else saved_protocol(calibration.protocol, calibration.settings, str(saved.path))
     )
     try:
-        decoding = Decoding.of(saved, protocol)
-        decoding.rehearse(amplifier)
+        loaded = LoadedCalibration.of(saved, protocol)
+        loaded.rehearse(amplifier)
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise BciError(
             f"{saved.path} is damaged ({error!r}). Make it again from its recordings with `bci-rt train`."
@@ -104,17 +106,17 @@ def _fit(
             f"Warning: {saved.path.name} was made with the simulated participant, and fits no person."
         )
     if options.skip_check:
-        return decoding
+        return loaded
     if abs(signal.rate / calibration.signal.rate - 1) > _RATE_SHARE:
         raise BciError(
             f"The calibration was made at {calibration.signal.rate:g} Hz, and the stream runs at "
             f"{signal.rate:g} Hz. "
             f"Set the amplifier to the calibration's rate, or calibrate again.{_OVERRIDE}"
         )
-    if lost := present(dead, decoding.montage.needed):
+    if lost := present(dead, loaded.preprocessing.needed):
         options.progress(f"Training again without {', '.join(lost)}", 0.0)
         try:
-            decoding = decoding.without(dead, amplifier, options)
+            loaded = loaded.without(dead, amplifier, options)
         except BciError as error:
             raise BciError(
                 f"The calibration needs {', '.join(lost)}, now flat or railed. {error} Mend the electrodes "
@@ -122,7 +124,7 @@ def _fit(
             ) from error
         options.note(f"Warning: the {calibration.paradigm} goes on without {', '.join(lost)}.")
     now, then = (
-        amplitude(amplifier.sample(), signal, decoding.montage.channels),
+        amplitude(amplifier.sample(), signal, loaded.preprocessing.channels),
         calibration.source.get("amplitude"),
     )
     if then and not 1 / _SCALE_RATIO < now / then < _SCALE_RATIO:
@@ -132,4 +134,4 @@ def _fit(
             "participant was still, the amplifier's gain or unit has changed: put it back, or calibrate "
             f"again.{_OVERRIDE}"
         )
-    return decoding
+    return loaded

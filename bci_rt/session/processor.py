@@ -12,15 +12,15 @@ from bci_rt.core.chunk import Chunk
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Event, Pause, Resume, read
 from bci_rt.framework.conditioning import Conditioner
-from bci_rt.session.decoding import Decoding
+from bci_rt.session.calibration import LoadedCalibration
 
 
 class Pipeline:
     """A conditioner and its decoder. One that replaces another takes the samples from `since` on."""
 
-    def __init__(self, decoding: Decoding, signal: Signal) -> None:
-        self.conditioner = Conditioner(decoding.montage, signal)
-        self.decoder = decoding.protocol.paradigm.decoder(decoding.model, decoding.protocol.settings)
+    def __init__(self, loaded: LoadedCalibration, signal: Signal) -> None:
+        self.conditioner = Conditioner(loaded.preprocessing, signal)
+        self.decoder = loaded.protocol.paradigm.decoder(loaded.model, loaded.protocol.settings)
         self._since: float | None = None
 
     def begin(self, since: float, paused: bool) -> None:
@@ -50,7 +50,7 @@ class Processor:
         self,
         cursor: Cursor,
         amplifier: Amplifier,
-        decodings: Sequence[Decoding],
+        calibrations: Sequence[LoadedCalibration],
         marked: Callable[[Marker], None],
         decided: Callable[[Decision], None],
     ) -> None:
@@ -58,7 +58,7 @@ class Processor:
         self.until = -float("inf")
         """Time of the newest sample processed."""
         self._amplifier, self._marked, self._decided = amplifier, marked, decided
-        self.pipelines = [Pipeline(each, amplifier.signal) for each in decodings]
+        self.pipelines = [Pipeline(each, amplifier.signal) for each in calibrations]
         self._lock = threading.RLock()
         self._last_marker = -float("inf")
         self._paused = False
@@ -79,9 +79,9 @@ class Processor:
                 pipeline.mark(marker)
         return marker
 
-    def replace(self, index: int, decoding: Decoding, event: Event, time: float) -> None:
+    def replace(self, index: int, loaded: LoadedCalibration, event: Event, time: float) -> None:
         """Put a fresh decoder in place of one, from the marker `event` on."""
-        pipeline = Pipeline(decoding, self._amplifier.signal)
+        pipeline = Pipeline(loaded, self._amplifier.signal)
         with self._lock:
             pipeline.begin(self.mark(event.text, time, ahead=True).time, self._paused)
             self.pipelines[index] = pipeline

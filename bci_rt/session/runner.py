@@ -4,19 +4,20 @@ from concurrent.futures import Executor, Future
 
 import numpy as np
 
-from bci_rt.core.commands import AnswerCall, Command, Continue, Heard, Pause, Resume, Threshold
+from bci_rt.communication.alarm import Alarm
+from bci_rt.core.commands import AnswerCall, Command, Continue, Pause, Resume, Threshold
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import CALL, Decision
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.display.frames import interval_warning, shown_seconds
 from bci_rt.display.messages import FrameTiming
 from bci_rt.evaluation.training import fit
 from bci_rt.framework.decoder import Verdict
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.results import SessionResult, TaskResult
-from bci_rt.framework.status import About, Hold, State, Status
-from bci_rt.framework.task import Context, Step
+from bci_rt.framework.status import About, State, Status
+from bci_rt.framework.task import Context, SessionState, Step
 from bci_rt.recordings.read import read_recording
-from bci_rt.saying.alarm import Alarm
 from bci_rt.session.director import Director
 from bci_rt.session.engine import Engine
 from bci_rt.session.leads import LeadWatch
@@ -32,18 +33,19 @@ class TaskRunner:
 
     def __init__(self, engine: Engine, executor: Executor, live: bool) -> None:
         self.engine, self._executor = engine, executor
-        plan, decodings = engine.plan, engine.decodings
+        plan, calibrations = engine.plan, engine.calibrations
         self.context = Context(
             rng=np.random.default_rng(plan.protocol.settings.seed),
             folder=engine.path.parent,
             name=engine.path.stem,
-            model=decodings[0].model if decodings else None,
             live=live,
-            has_activations=len(decodings) > 1,
-            call_for_help=self._call_for_help,
-            now=engine.clock(),
+            state=SessionState(
+                engine.clock(),
+                model=calibrations[0].model if calibrations else None,
+                has_activations=len(calibrations) > 1,
+            ),
             decisions=engine.decisions,
-            publish=engine.publish,
+            publish=self._publish,
             warn=self.engine.warn,
             review=self._review,
         )
@@ -65,6 +67,7 @@ class TaskRunner:
         )
         self.timing: FrameTiming | None = None
         self.began = engine.clock()
+        self.calling = False
         self.alarm = Alarm(self._alarm_failed, silent=not live)
 
     def open(self) -> None:
@@ -73,42 +76,42 @@ class TaskRunner:
         self.engine.mark(Pause(), at=float(self.engine.feed.buffer.since(0, 1).times[0]))
 
     def next(self) -> Step | None:
-        self.context.decoded_until = self.engine.processor.until
-        self.context.evidence = self.engine.evidence
+        self.context.state.decoded_until = self.engine.processor.until
+        self.context.state.evidence = self.engine.evidence
         return self.director.next()
 
     def shown(self, step: Step, time: float) -> None:
-        self.context.now = time
+        self.context.state.now = time
         for event in step.markers:
             self.engine.processor.mark(event.text, time)
 
     def obey(self, command: Command) -> bool:
-        context, director = self.context, self.director
+        director = self.director
         match command:
-            case Continue():
-                context.pressed = Hold.OPERATOR not in director.holds
+            case Continue() if director.state != State.RUNNING:
+                director.pressed = Obstacle.OPERATOR not in director.obstacles
+                return director.hold(Obstacle.OPERATOR, False)
             case Threshold():
                 self.engine.mark(command)
-            case Heard(words):
-                context.heard = words
-            case AnswerCall() if context.calling:
+            case AnswerCall() if self.calling:
                 self.alarm.stop()
-                context.calling = context.alarm_failed = False
+                self.calling = False
                 self.engine.log("answered")
         self.task.obey(command)
         steers = isinstance(command, Continue | Pause | Resume)
-        return steers and director.hold(Hold.OPERATOR, isinstance(command, Pause))
+        return steers and director.hold(Obstacle.OPERATOR, isinstance(command, Pause))
 
-    def _call_for_help(self, time: float) -> None:
-        self.context.calling, self.context.alarm_failed = True, False
+    def _publish(self, decision: Decision) -> None:
+        self.engine.publish(decision)
+        if decision.kind != CALL:
+            return
+        self.calling = True
         self.alarm.start()
-        self.engine.publish(Decision(time, CALL, "help", 1.0))
         self.engine.options.note(
             "Warning: the participant is calling for help. Space, in their window, ends the alarm."
         )
 
     def _alarm_failed(self, message: str) -> None:
-        self.context.alarm_failed = True
         self.engine.warn(message)
 
     def status(self) -> Status:
@@ -116,7 +119,7 @@ class TaskRunner:
         return Status(
             state=self.director.state,
             about=self._about,
-            holds=tuple(reason for reason in Hold if reason in self.director.holds),
+            obstacles=tuple(reason for reason in Obstacle if reason in self.director.obstacles),
             done=self.task.done,
             total=self.task.total,
             task=self.task.status(),
@@ -124,31 +127,31 @@ class TaskRunner:
             began=self.began,
             decisions=tuple(engine.published.copy()),
             faulty=tuple(self._leads.faulty),
-            left_out=tuple(dict.fromkeys(name for each in engine.decodings for name in each.left_out)),
-            calling=self.context.calling,
+            left_out=tuple(dict.fromkeys(name for each in engine.calibrations for name in each.left_out)),
+            calling=self.calling,
             weak_calibration=bool(saved and not saved.good),
             timing=self.timing,
             stream=engine.health(),
         )
 
     def watch(self) -> bool:
-        """Hold the task while the stream is silent, or its decoder lacks a lead."""
+        """Obstacle the task while the stream is silent, or its decoder lacks a lead."""
         engine, director = self.engine, self.director
         for message in engine.feed.notes:
             self.engine.warn(message)
         silent = engine.feed.silent(engine.clock())
-        if silent != (Hold.STREAM in director.holds) and director.state != State.FINISHED:
+        if silent != (Obstacle.STREAM in director.obstacles) and director.state != State.FINISHED:
             engine.log("stream", silent=silent)
             engine.options.note(
                 "The stream has stopped: pausing until it is back." if silent else "The stream is back."
             )
-        cut = director.hold(Hold.STREAM, silent)
+        cut = director.hold(Obstacle.STREAM, silent)
         if silent:
             return cut
         self._leads.look(paused=director.state == State.PAUSED)
-        self.context.has_activations = self._leads.companion_works
-        self.context.model = engine.decodings[0].model if engine.decodings else None
-        for reason in (Hold.SIGNAL, Hold.RETRAINING):
+        self.context.state.has_activations = self._leads.companion_works
+        self.context.state.model = engine.calibrations[0].model if engine.calibrations else None
+        for reason in (Obstacle.LEADS, Obstacle.RETRAINING):
             cut |= director.hold(reason, self._leads.hold == reason)
         return cut
 
@@ -170,7 +173,11 @@ class TaskRunner:
             self.alarm.close()
             self.task.close()
             summary = self.task.summary()
-            if self.engine.decodings and not self.engine.published and (why := signal_trouble(self.engine)):
+            if (
+                self.engine.calibrations
+                and not self.engine.published
+                and (why := signal_trouble(self.engine))
+            ):
                 summary["summary"] += f" {why}"
         finally:
             self.engine.log("timing", timing=self.timing or {})
@@ -194,7 +201,9 @@ class TaskRunner:
         plan, path = self.engine.plan, self.engine.path
 
         def assess() -> Verdict:
-            _, model = fit(plan.protocol, [read_recording(each) for each in (*plan.earlier, path)], Job())
+            _, model = fit(
+                plan.protocol, [read_recording(each) for each in (*plan.earlier, path)], TrainingJob()
+            )
             assert model.verdict
             return model.verdict
 

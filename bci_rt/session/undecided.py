@@ -14,14 +14,14 @@ def signal_trouble(engine: Engine) -> str | None:
     feed = engine.feed
     if feed.silent(engine.clock()):
         return "The EEG stream had stopped."
-    if not engine.decodings:
+    if not engine.calibrations:
         return None
-    montage = engine.decodings[0].montage
-    eeg = Conditioner(montage, feed.amplifier.signal)(feed.last(_SECONDS))
-    bad = eeg.bad[round(_SETTLING_SECONDS * montage.rate) :]
+    preprocessing = engine.calibrations[0].preprocessing
+    eeg = Conditioner(preprocessing, feed.amplifier.signal)(feed.last(_SECONDS))
+    bad = eeg.bad[round(_SETTLING_SECONDS * preprocessing.rate) :]
     if not len(bad) or bad.mean() < _UNUSABLE_SHARE:
         return None
     return (
         f"{bad.mean():.0%} of the last samples could not be used, because of gaps, dead leads or steps over "
-        f"{montage.max_step:g} µV (the setting max_step). Check the electrodes and the link."
+        f"{preprocessing.max_step:g} µV (the setting max_step). Check the electrodes and the link."
     )

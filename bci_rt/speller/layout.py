@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from bci_rt.communication.keys import KeySet
 from bci_rt.core.yamlfile import Checked
-from bci_rt.saying.keys import KeySet
 
 LAYOUT_VERSION = 1
 CALL, PRIVATE, SLEEP = "Call", "Private", "Sleep"

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Flash, Target, read
 from bci_rt.framework.paradigm import Paradigm
-from bci_rt.speller import metrics, training
-from bci_rt.speller.calibration import CalibrationTask
-from bci_rt.speller.decoder import SpellerDecoder
-from bci_rt.speller.exporting import export_events
+from bci_rt.speller.analysis import metrics, training
+from bci_rt.speller.analysis.exporting import export_events
+from bci_rt.speller.decoding.decoder import SpellerDecoder
+from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
 from bci_rt.speller.results import MEASURES
-from bci_rt.speller.scorer import EPOCH_FORMATS
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.simulated import SpellerResponses
-from bci_rt.speller.spelling import SpellingTask
+from bci_rt.speller.tasks.calibration import CalibrationTask
+from bci_rt.speller.tasks.spelling import SpellingTask
 
 
 def _recognise(markers: Sequence[Marker]) -> str | None:
@@ -22,7 +22,7 @@ def _recognise(markers: Sequence[Marker]) -> str | None:
 
 PARADIGM = Paradigm(
     settings=SpellerSettings,
-    scene="bci_rt.speller.scene:SpellerScene",
+    scene="bci_rt.speller.screen.scene:SpellerScene",
     decoders=list(EPOCH_FORMATS),
     channels=training.choose_channels,
     train=training.train,
@@ -42,7 +42,7 @@ PARADIGM = Paradigm(
     online_task=SpellingTask,
     measures=MEASURES,
     export_events=export_events,
-    report="bci_rt.speller.report",
+    report="bci_rt.speller.analysis.report",
     responses=SpellerResponses,
     recognise=_recognise,
 )

@@ -6,11 +6,11 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from bci_rt.communication.keys import KeySet
+from bci_rt.communication.settings import TextSettings
 from bci_rt.core.paths import bundled
 from bci_rt.core.yamlfile import check, find_yaml, read_yaml
 from bci_rt.framework.settings import Seconds
-from bci_rt.saying.keys import KeySet
-from bci_rt.saying.settings import TextSettings
 from bci_rt.speller.layout import SLEEP, Layout
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.scoring import conditioned, require_distinct, score_decoder
 from bci_rt.evaluation.training import read_all
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
 from bci_rt.recordings.recording import Recording
@@ -92,7 +92,7 @@ def loan_of(row: Row, shared: Shared) -> object | None:
     """What the row's `files` lend to the training of other participants. Its `test` is never lent."""
     try:
         protocol = _protocol(row, shared)
-        runs = conditioned(protocol, read_all(row.files, shared.options()), Job())
+        runs = conditioned(protocol, read_all(row.files, shared.options()), TrainingJob())
         return protocol.paradigm.lend and protocol.paradigm.lend(runs, protocol.settings)
     except Exception:  # the row's own evaluation meets the same fault, and reports it
         return None
@@ -135,7 +135,7 @@ def _score(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
             notes.append("The row's settings do not change decisions that were made live.")
         return replace(scored, method="live", figures=_live_figures(files, protocol))
 
-    evaluation = score_decoder(protocol, files, test, Job(loans=loans))
+    evaluation = score_decoder(protocol, files, test, TrainingJob(loans=loans))
     notes += evaluation["notes"]
     figures = dict(evaluation)
     if test and all(_is_online(recording) and _result(recording) for recording in test):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.switch import rebound, slow
 from bci_rt.switch.examples import Examples, Fitted
 from bci_rt.switch.linear import Classifier, mean_row
@@ -18,7 +18,7 @@ Less is not worth the wait for the later of the two.
 """
 
 
-def fit(examples: Examples, settings: SwitchSettings, job: Job) -> Fitted:
+def fit(examples: Examples, settings: SwitchSettings, job: TrainingJob) -> Fitted:
     """The joint score is the sum of the classifiers' log likelihood ratios, brought to the same moment."""
     job.progress("Learning the drop and the rebound", 0.2)
     parts = [rebound.fit(examples)]

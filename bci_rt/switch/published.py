@@ -7,7 +7,7 @@ from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.svm import SVC
 
 from bci_rt.dsp.bands import constant_bandwidth, constant_q
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.learning.pcvm import PCVM, KernelSum, starting_width
 from bci_rt.switch.examples import FOLDS, Examples, Fitted
 from bci_rt.switch.features import Design
@@ -24,7 +24,7 @@ Search = Callable[[np.ndarray, np.ndarray], Trainer]
 """Chooses a classifier's parameters on such features and labels."""
 
 
-def fit(examples: Examples, search: Search, job: Job) -> Fitted:
+def fit(examples: Examples, search: Search, job: TrainingJob) -> Fitted:
     """Fit once without each fold and once on all."""
     usual = np.median(examples.power[examples.negative], axis=0)
     features = examples.history(examples.design, examples.power, usual)

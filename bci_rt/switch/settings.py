@@ -5,10 +5,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from bci_rt.communication.keys import KeySet
+from bci_rt.communication.keystrokes import KeyName
+from bci_rt.communication.settings import TextSettings
 from bci_rt.framework.settings import Seconds, Share, Span
-from bci_rt.saying.keys import KeySet
-from bci_rt.saying.keystrokes import KeyName
-from bci_rt.saying.settings import TextSettings
 from bci_rt.switch.board.keys import PHRASES, board_keys
 
 Decoder = Literal["default", "cq-pcvm", "cq-svm", "cb-pcvm", "cb-svm"]

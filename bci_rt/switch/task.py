@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_rt.communication.keystrokes import KeyPresser
+from bci_rt.communication.speech import Voice
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Cue, Event
 from bci_rt.framework.results import TaskResult
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.framework.wording import duration
-from bci_rt.saying.keystrokes import KeyPresser
-from bci_rt.saying.speech import Voice
 from bci_rt.switch import wording
 from bci_rt.switch.decoder import threshold_and_dwell
 from bci_rt.switch.markers import ACTIVATION, MOVE, STILL, Free
@@ -120,7 +120,7 @@ class PromptedTask(CalibrationTask):
     def __init__(self, settings: SwitchSettings, context: Context) -> None:
         super().__init__(settings, context, settings.prompts)
         self.instructions.insert(2, wording.BARS)
-        dwell = threshold_and_dwell(context.model, settings)[1] if context.model else 0.0
+        dwell = threshold_and_dwell(context.state.model, settings)[1] if context.state.model else 0.0
         self._slot = max(dwell + settings.refractory, POLL_SECONDS)
         self._tally = Tally()
         self._cues: list[float] = []
@@ -135,13 +135,13 @@ class PromptedTask(CalibrationTask):
         self._cues = []
         view = SwitchView(meter=True, status=status)
         yield Step(view, POLL_SECONDS)
-        start = self.context.now
+        start = self.context.state.now
         yield from self.steps(view)
         times = []
         while decision := self.take(ACTIVATION, start):
             times.append(decision.time)
         latencies, spare = match(np.array(times), np.array(self._cues), window)
-        seconds = self.context.decoded_until - start
+        seconds = self.context.state.decoded_until - start
         idle = seconds - len(self._cues) * (window[1] - window[0])
         self._tally += Tally(latencies, int(spare.sum()), seconds, idle, seconds / self._slot)
         self.complete()

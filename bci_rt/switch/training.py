@@ -10,7 +10,7 @@ from bci_rt.core.channels import present
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.laplacian import neighbours
 from bci_rt.framework.decoder import Model
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.switch import default, published, rebound, tuning
 from bci_rt.switch.decoder import VERSION, probability
@@ -41,7 +41,7 @@ def channels(settings: SwitchSettings, working: list[str]) -> list[str]:
     return present(wanted, offered)
 
 
-def train(runs: Sequence[Run], settings: SwitchSettings, job: Job) -> Model:
+def train(runs: Sequence[Run], settings: SwitchSettings, job: TrainingJob) -> Model:
     """Fit the decoder, and choose its threshold on its cross-validated scores."""
     names, rate = runs[0].channels, runs[0].rate
     if rate < LOWEST_RATE:

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from joblib import Memory
 
+from bci_rt.communication import gpt2, word_model
+from bci_rt.communication.downloads import model_source
+from bci_rt.communication.prediction import Prediction, Predictor, Query
+from bci_rt.communication.settings import AUTO
 from bci_rt.core.errors import BciError
-from bci_rt.saying import gpt2, word_model
-from bci_rt.saying.downloads import model_source
-from bci_rt.saying.prediction import Prediction, Predictor, Query
-from bci_rt.saying.settings import AUTO
 
 CACHE = Path.home() / ".cache" / "bci-rt" / "predictions"
 

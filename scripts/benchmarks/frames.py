@@ -21,6 +21,7 @@ from unittest.mock import patch
 
 import psutil
 
+from bci_rt.communication.downloads import download
 from bci_rt.core.errors import BciError
 from bci_rt.display.messages import Failed, FrameTiming, Gone, Ready, Report, Show, Started, Timing
 from bci_rt.display.remote import Display
@@ -28,7 +29,6 @@ from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.framework.status import State, Status
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
-from bci_rt.saying.downloads import download
 from bci_rt.session import commands, live
 from bci_rt.session.virtual import VirtualLab
 from bci_rt.simulation.serve import Simulation, simulator_process
@@ -59,7 +59,9 @@ class _Turn:
 
 def _model_seconds() -> float:
     """The processor time that the processes of the language model and the voice have had so far."""
-    children = [child for child in psutil.Process().children() if "saying" in " ".join(child.cmdline())]
+    children = [
+        child for child in psutil.Process().children() if "communication" in " ".join(child.cmdline())
+    ]
     return sum(sum(child.cpu_times()[:2]) for child in children)
 
 

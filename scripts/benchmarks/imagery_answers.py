@@ -58,7 +58,7 @@ def ask(trial: Trial, count: int, seed: int = 0, **changes: Any) -> list[Answere
     while not task.finished():
         for step in task.trial():
             for event in step.markers:
-                task.shown(Marker(context.now, str(event)))
+                task.shown(Marker(context.state.now, str(event)))
                 match read(str(event), (Expected, Sides, Relax)):
                     case Expected(known):
                         answer = known
@@ -68,9 +68,9 @@ def ask(trial: Trial, count: int, seed: int = 0, **changes: Any) -> list[Answere
                         chance = trial(rng, left)
                         decided = "left" if chance > 0.5 else "right"
                         context.decisions.append(
-                            Decision(context.now, CLASS, decided, max(chance, 1 - chance))
+                            Decision(context.state.now, CLASS, decided, max(chance, 1 - chance))
                         )
-            context.decoded_until = context.now = context.now + step.seconds
+            context.state.decoded_until = context.state.now = context.state.now + step.seconds
     task.close()
     return task.summary()["answers"]
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.communication.conversation import Conversation
+from bci_rt.communication.gpt2 import Gpt2
+from bci_rt.communication.model_process import ModelProcess
+from bci_rt.communication.output import PREDICTION_SECONDS
+from bci_rt.communication.settings import AUTO
 from bci_rt.core.errors import BciError
-from bci_rt.saying.conversation import Conversation
-from bci_rt.saying.gpt2 import Gpt2
-from bci_rt.saying.model_process import ModelProcess
-from bci_rt.saying.output import PREDICTION_SECONDS
-from bci_rt.saying.settings import AUTO
 from scripts.benchmarks.cached_model import model_folder
 from scripts.benchmarks.typing_rate import SENTENCES
 

@@ -20,19 +20,19 @@ from sklearn.pipeline import make_pipeline
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue, Flash, Select, read
-from bci_rt.evaluation.montage import montage_for
+from bci_rt.evaluation.preprocessing import preprocessing_for
 from bci_rt.framework.decoder import Model, decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
-from bci_rt.speller import metrics, training
-from bci_rt.speller.decoder import SpellerDecoder
-from bci_rt.speller.epochs import EpochFormat
+from bci_rt.speller.analysis import metrics, training
+from bci_rt.speller.decoding.decoder import SpellerDecoder
+from bci_rt.speller.decoding.epochs import EpochFormat
+from bci_rt.speller.decoding.response import ScoreStatistics
+from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
 from bci_rt.speller.markers import Attempt, Occasion, Prior
-from bci_rt.speller.response import ScoreStatistics
-from bci_rt.speller.scorer import EPOCH_FORMATS
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.study.study import evaluate_rows
 from bci_rt.study.table import Row
@@ -53,8 +53,8 @@ def people(data: Path) -> dict[str, tuple[Path, Path]]:
 
 def _runs(train: Path, test: Path) -> tuple[Run, Run]:
     recordings = read_recording(train), read_recording(test)
-    montage = montage_for(load_protocol("speller", train.parent), recordings, lambda note: None)
-    return prepare(recordings[0], montage, {}), prepare(recordings[1], montage, {})
+    preprocessing = preprocessing_for(load_protocol("speller", train.parent), recordings, lambda note: None)
+    return prepare(recordings[0], preprocessing, {}), prepare(recordings[1], preprocessing, {})
 
 
 def _peer_aucs(train: Run, test: Run) -> list[float]:
@@ -81,7 +81,7 @@ def _without_labels(run: Run) -> list[Marker]:
 
 def learning(train: Run, test: Run) -> dict[str, float]:
     """The AUC after calibrating on the first third of `train`, after learning from the rest, and on all."""
-    settings, job = SpellerSettings(), Job(assess=False)
+    settings, job = SpellerSettings(), TrainingJob(assess=False)
     flashes = [time for time, _ in Flash.among(train.markers)]
     third = flashes[len(flashes) // 3]
     resumed = next(m.time for m in train.markers if m.time >= third and read(m, (Cue, Select)))
@@ -101,7 +101,7 @@ def learning(train: Run, test: Run) -> dict[str, float]:
 def long_sleep(train: Run, test: Run) -> dict[str, float] | None:
     """The real task, fed with the scores of the test file's idle blocks in their order, again and again."""
     settings = speller_settings("speller")
-    model = training.train([train], settings, Job(assess=False))
+    model = training.train([train], settings, TrainingJob(assess=False))
     blocks = [each for each in metrics.test(model, settings, test).selections if not each.cue]
     idle = np.array([flash.ratio for block in blocks for flash in block.flashes if flash.trusted])
     if not len(idle):

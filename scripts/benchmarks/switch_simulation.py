@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from bci_rt.communication.prediction import Predictor
 from bci_rt.core.events import Decision, Marker
 from bci_rt.framework.task import Context
-from bci_rt.saying.prediction import Predictor
 from bci_rt.switch.board.reliability import Reliability
 from bci_rt.switch.board.task import BoardTask
 from bci_rt.switch.board.user import BoardUser
@@ -74,7 +74,9 @@ class BoardSession:
     ) -> None:
         rng = np.random.default_rng(seed)
         self.calls: list[float] = []
-        self.context = Context(rng, folder, call_for_help=self.calls.append)
+        self.context = Context(
+            rng, folder, publish=lambda made: self.calls.append(made.time) if made.kind == "call" else None
+        )
         self.switch, self.user = SimulatedSwitch(switch, rng), BoardUser(wish)
         board = SwitchSettings(**{"board": True, "by_voice": True, **settings})
         self.task = BoardTask(board, self.context, assumed or switch, predictor)
@@ -90,7 +92,7 @@ class BoardSession:
             for step in self.task.trial():
                 for time in self.switch.activations(self.now):
                     context.decisions.append(Decision(time, "activation", "move", 1.0))
-                context.now = context.decoded_until = self.now
+                context.state.now = context.state.decoded_until = self.now
                 tries = [self.answers(each.at(self.now)) for each in step.markers]
                 if any(tries) or self.user.tries_to_wake(self.now):
                     self.switch.attempt(self.now)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
+from bci_rt.communication.downloads import DEFAULT_MODELS
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import read_text
-from bci_rt.saying.downloads import DEFAULT_MODELS
-from bci_rt.speller.scorer import EPOCH_FORMATS
+from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
 from scripts.benchmarks.cached_model import CachedModel, model_folder
 from scripts.benchmarks.typist import held_out_scores, robustness, speller_settings, type_text
 

@@ -15,23 +15,23 @@ from typing import Any, Self
 
 import numpy as np
 
+from bci_rt.communication.prediction import Predictor
 from bci_rt.core.markers import Event, Flash
 from bci_rt.display.frames import whole_frames
 from bci_rt.evaluation.training import fit
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import prepare
 from bci_rt.framework.task import Context
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
-from bci_rt.saying.prediction import Predictor
-from bci_rt.speller import metrics
+from bci_rt.speller.analysis import metrics
+from bci_rt.speller.decoding.response import ScoreStatistics
+from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
+from bci_rt.speller.decoding.selector import Selector
 from bci_rt.speller.layout import SLEEP
 from bci_rt.speller.markers import Asleep, Attention
-from bci_rt.speller.response import ScoreStatistics
-from bci_rt.speller.scorer import EPOCH_FORMATS
-from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
-from bci_rt.speller.spelling import SpellingTask
+from bci_rt.speller.tasks.spelling import SpellingTask
 
 REFRESH = 60.0
 TRANSIT = 0.05
@@ -81,8 +81,10 @@ def speller_settings(protocol: str, **changes: Any) -> SpellerSettings:
 def held_out_scores(train: Path, test: Path, decoder: str) -> Scores:
     """Of the test file's flashes, from a model that knows only the training file."""
     protocol = load_protocol("speller", train.parent, {"decoder": decoder})
-    montage, model = fit(protocol, [read_recording(train)], Job(assess=False))
-    outcome = metrics.test(model, speller_settings("speller"), prepare(read_recording(test), montage, {}))
+    preprocessing, model = fit(protocol, [read_recording(train)], TrainingJob(assess=False))
+    outcome = metrics.test(
+        model, speller_settings("speller"), prepare(read_recording(test), preprocessing, {})
+    )
     ratios, targets = np.array(outcome.ratios), np.array(outcome.targets)
     return Scores(ratios[targets], ratios[~targets], ScoreStatistics.of(model))
 
@@ -112,16 +114,22 @@ def perform(
     waiting: deque[tuple[Event, float, float | None]] = deque()
     with tempfile.TemporaryDirectory() as folder:
         calls: list[float] = []
-        context = Context(np.random.default_rng(seed + 1), Path(folder), call_for_help=calls.append)
+        context = Context(
+            np.random.default_rng(seed + 1),
+            Path(folder),
+            publish=lambda made: calls.append(made.time) if made.kind == "call" else None,
+        )
         task, now, sleeps = SpellingTask(settings, context, predictor), 0.0, 0
         while not task.finished() and now < 60 * minutes:
             was_asleep = task.asleep
-            for step in task.trial():  # each was asked for at `context.now`, when the step before appeared
-                context.now = now
+            for (
+                step
+            ) in task.trial():  # each was asked for at `context.state.now`, when the step before appeared
+                context.state.now = now
                 while waiting and waiting[0][1] <= now:
                     if decision := selector.hear(*waiting.popleft()):
                         context.decisions.append(decision)
-                context.evidence = selector.posterior
+                context.state.evidence = selector.posterior
                 for event in step.markers:
                     task.shown(event.at(now))
                     attended = attention.label(event)

@@ -8,20 +8,21 @@ from bci_rt.console.alerts import Level, troubles
 from bci_rt.console.outcome import outcome
 from bci_rt.core.commands import AnswerCall, Heard, Wake
 from bci_rt.core.events import Decision
-from bci_rt.framework.status import Hold, State, Status, TaskStatus
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, Status, TaskStatus
 
 
 @pytest.mark.parametrize(
     ("fields", "words", "level"),
     [
-        ({"holds": (Hold.STREAM,), "faulty": ("Cz",)}, "Stream lost", Level.BAD),
+        ({"holds": (Obstacle.STREAM,), "faulty": ("Cz",)}, "Stream lost", Level.BAD),
         (
-            {"holds": (Hold.SIGNAL,), "faulty": ("Cz", "Pz")},
+            {"holds": (Obstacle.LEADS,), "faulty": ("Cz", "Pz")},
             "Lead off: Cz, Pz. The session is paused",
             Level.BAD,
         ),
         ({"left_out": ("Cz",)}, "Lead off: Cz. The session goes on", Level.WARNING),
-        ({"holds": (Hold.HIDDEN,)}, "window is hidden", Level.BAD),
+        ({"holds": (Obstacle.HIDDEN,)}, "window is hidden", Level.BAD),
         ({"task": TaskStatus(asleep=True)}, "Asleep", Level.WARNING),
         ({"task": TaskStatus(trouble="Nothing has been typed.")}, "Nothing has been typed", Level.WARNING),
         ({"weak_calibration": True}, "Weak calibration", Level.WARNING),

@@ -4,7 +4,8 @@ import pytest
 from PyQt6.QtWidgets import QApplication
 
 from bci_rt.core.commands import Continue, Heard, Pause, Stop
-from bci_rt.framework.status import Hold, State, TaskStatus
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.status import State, TaskStatus
 
 pytestmark = pytest.mark.live
 
@@ -63,7 +64,7 @@ def test_space_after_pause_goes_on_and_never_stops(person, session, xdotool):
     xdotool("type", "half")
     person.click(console.buttons["pause"])
     assert person.told() == {Pause()}
-    session.show(person, state=State.PAUSED, holds=(Hold.OPERATOR,), task=TaskStatus(listens=True))
+    session.show(person, state=State.PAUSED, obstacles=(Obstacle.OPERATOR,), task=TaskStatus(listens=True))
     xdotool("key", "space")
     assert person.told() == {Continue()}
     assert console.session.heard.text() == "half"

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from bci_rt.acquisition.boards import BoardSource
+from bci_rt.communication.phrases import read_phrase_book
 from bci_rt.console.job import Job
 from bci_rt.console.memory import Choices, Typed, recall, remember
 from bci_rt.core.errors import BciError
 from bci_rt.recordings.calibration import load_calibration, save_calibration
-from bci_rt.saying.phrases import read_phrase_book
 
 pytestmark = pytest.mark.live
 FIXTURES = Path(__file__).parents[1] / "fixtures"

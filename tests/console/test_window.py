@@ -66,7 +66,7 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     assert second.console.source.lifeline is None  # it watches the session's simulator, and starts no twin
     second.console.session.threshold.setValue(77)
     second.wait(lambda: second.console.session.facts["Threshold"].text().startswith("0.77"))
-    assert second.console.status.holds == ()
+    assert second.console.status.obstacles == ()
     second.press("stop")
     second.wait(lambda: second.console.job is None and not job.running())
     recording = read_recording(next(tmp_path.rglob("*online*.xdf")))

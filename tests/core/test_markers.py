@@ -2,8 +2,9 @@ import pytest
 
 from bci_rt.core import commands, markers
 from bci_rt.core.events import Decision
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.core.wire import decode, encode
-from bci_rt.framework.status import Hold, Status
+from bci_rt.framework.status import Status
 
 
 @pytest.mark.parametrize(
@@ -30,8 +31,10 @@ def test_a_malformed_command_is_none(text):
 
 
 def test_a_message_comes_back_typed_and_a_file_gives_only_the_classes_allowed():
-    status = Status(holds=(Hold.STREAM,), decisions=(Decision(1.0, "key", "ی", 0.5),), evidence={"A": 1.0})
+    status = Status(
+        obstacles=(Obstacle.STREAM,), decisions=(Decision(1.0, "key", "ی", 0.5),), evidence={"A": 1.0}
+    )
     assert decode(encode(status)) == status
-    assert decode(encode(status)).holds[0] is Hold.STREAM
+    assert decode(encode(status)).obstacles[0] is Obstacle.STREAM
     with pytest.raises(ValueError, match="not expected"):
         decode(encode(status), [Status])

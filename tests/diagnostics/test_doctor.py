@@ -1,9 +1,9 @@
 import pytest
 
+from bci_rt.communication import downloads, keyboards
 from bci_rt.core.accessibility import ACCESSIBILITY_REMEDY
 from bci_rt.diagnostics import doctor
 from bci_rt.options import Options
-from bci_rt.saying import downloads, keyboards
 
 
 @pytest.fixture

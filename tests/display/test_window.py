@@ -9,7 +9,7 @@ from bci_rt.display.remote import Display
 from bci_rt.display.scene import WIDTH
 from bci_rt.framework.task import Context
 from bci_rt.protocols import load_protocol
-from bci_rt.speller.scene import cells
+from bci_rt.speller.screen.scene import cells
 from tests.sessions import UNATTENDED
 
 

@@ -17,8 +17,8 @@ import pytest
 from bci_rt.evaluation.export import export
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import load_calibration, save_calibration
+from bci_rt.recordings.foreign.sidecars import read_tsv
 from bci_rt.recordings.read import read_recording
-from bci_rt.recordings.sidecars import read_tsv
 from bci_rt.recordings.workspace import Workspace
 from bci_rt.recordings.xdf import XdfWriter, read_xdf
 from bci_rt.registry import PARADIGMS

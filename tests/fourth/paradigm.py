@@ -51,9 +51,9 @@ class EyesTask(Task):
         self.right = 0
 
     def trial(self):
-        state, since = STATES[self.done % 2], self.context.now
+        state, since = STATES[self.done % 2], self.context.state.now
         yield Step(EyesView(state), SECONDS, (Cue(state),))
-        if self.context.model:
+        if self.context.state.model:
             self.right += (yield from self.until_decided(EyesView(""), "eyes", since)).value == state
         else:
             yield from self.until_recorded(EyesView(""))

@@ -21,7 +21,7 @@ from bci_rt.recordings.read import read_recording
 from bci_rt.reports.report import write_report
 from bci_rt.session.virtual import VirtualLab
 from scripts.benchmarks.imagery_answers import PARTICIPANTS
-from tests.saying.test_keystrokes import desktop, editor  # noqa: F401
+from tests.communication.test_keystrokes import desktop, editor  # noqa: F401
 from tests.sessions import QUICK
 
 
@@ -124,10 +124,10 @@ def test_a_decided_class_presses_its_key_in_another_program(desktop, context, se
     for decided, arrives in (("right", "68 'd'"), ("", None), ("left", "65 'da'")):
         for step in task.trial():
             for event in step.markers:
-                task.shown(event.at(context.now))
+                task.shown(event.at(context.state.now))
                 if event == Relax():
-                    context.decisions.append(Decision(context.now, "class", decided, 0.9))
-            context.now += step.seconds
+                    context.decisions.append(Decision(context.state.now, "class", decided, 0.9))
+            context.state.now += step.seconds
         assert not arrives or other.line() == arrives
     task.close()
 

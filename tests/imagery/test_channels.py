@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from bci_rt.core.errors import BciError
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.channels import choose, mixing_of
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.imagery.prior import prior_for
@@ -45,7 +45,7 @@ def test_128_channels_whose_names_are_no_sites_are_all_used_with_a_note(settings
     assert choose(settings(), labels) == labels
     run = make_run(trials=30, channels=labels)
     run.eeg.data[:, 2:40] = run.eeg.data[:, [0, 1] * 19] + 0.2 * run.eeg.data[:, 2:40]
-    assert PARADIGM.train([run], settings(), Job(note=notes.append)).verdict.good
+    assert PARADIGM.train([run], settings(), TrainingJob(note=notes.append)).verdict.good
     assert "all 128 are taken" in notes[0]
 
 
@@ -56,7 +56,7 @@ def test_every_family_goes_on_without_c3(decoder, settings, make_run):
     run = replace(
         run, channels=[run.channels[i] for i in taken], eeg=replace(run.eeg, data=run.eeg.data[:, taken])
     )
-    assert PARADIGM.train([run], chosen, Job()).verdict.figures["above_chance"]
+    assert PARADIGM.train([run], chosen, TrainingJob()).verdict.figures["above_chance"]
 
 
 def test_the_expected_drop_lies_over_the_opposite_hemisphere_also_without_c3():

@@ -9,13 +9,13 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model, decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.paradigm import PARADIGM
 
 
 @pytest.fixture
 def model(settings, make_run):
-    return PARADIGM.train([make_run()], settings(), Job(assess=False))
+    return PARADIGM.train([make_run()], settings(), TrainingJob(assess=False))
 
 
 def test_the_decoder_never_reads_a_cues_label_nor_changes_the_model(model, settings, make_run):
@@ -86,7 +86,7 @@ def test_saved_models_decide_as_they_did(saved, settings, make_run):
 def test_the_bar_follows_the_imagery_as_soon_as_it_appears(decoder, settings, make_run):
     """Half a second into the window, a whole window would still hold mostly the trial before."""
     chosen, run = settings(decoder=decoder), make_run(1, trials=30)
-    live = PARADIGM.decoder(PARADIGM.train([make_run()], chosen, Job(assess=False)), chosen)
+    live = PARADIGM.decoder(PARADIGM.train([make_run()], chosen, TrainingJob(assess=False)), chosen)
     pushed, at_cue, after_a_second = 0, [], []
     for time, cue in Cue.among(run.markers):
         live.mark(cue.at(time))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bci_rt
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.lab import lab_loans
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.learning import csp
@@ -44,19 +44,19 @@ def test_training_borrows_from_the_others_and_evaluate_gives_the_verdicts_figure
 
     (tmp_path / "calibrations/C").mkdir()
     (tmp_path / "calibrations/C/damaged.npz").write_bytes(b"PK")
-    assert list(lab_loans(CLASSES, Job(workspace=tmp_path, participant="A"))) == ["B"]
-    assert not lab_loans(["hand", "foot"], Job(workspace=tmp_path))
+    assert list(lab_loans(CLASSES, TrainingJob(workspace=tmp_path, participant="A"))) == ["B"]
+    assert not lab_loans(["hand", "foot"], TrainingJob(workspace=tmp_path))
 
 
 def test_a_simulated_calibration_of_version_1_lends_through_its_recording_but_not_to_people(tmp_path):
     old, recording = load_calibration(FIXTURES / "imagery-v1.npz"), FIXTURES / "imagery-v1.xdf"
     source = old.source | {"recordings": [str(recording)], "simulated": True}
     save_calibration(replace(old, source=source), tmp_path / "calibrations/old")
-    assert not lab_loans(CLASSES, Job(workspace=tmp_path))
+    assert not lab_loans(CLASSES, TrainingJob(workspace=tmp_path))
 
     ours = replace(read_recording(recording), path=Path("ours.xdf"))
     ours.log = [{"event": "session", "participant": "new", "simulated": True}]
-    ((name, loan),) = lab_loans(CLASSES, Job(workspace=tmp_path, recordings=[ours])).items()
+    ((name, loan),) = lab_loans(CLASSES, TrainingJob(workspace=tmp_path, recordings=[ours])).items()
     assert (name, loan.means.shape[:2]) == ("old", (2, 5))
 
 
@@ -73,7 +73,9 @@ def test_a_study_lends_whatever_the_order_of_classes_and_channels(decoder, setti
     )
     notes = []
     first, second = (
-        PARADIGM.train([make_run(trials=8)], chosen, Job(False, note=notes.append, loans=[loan])).arrays
+        PARADIGM.train(
+            [make_run(trials=8)], chosen, TrainingJob(False, note=notes.append, loans=[loan])
+        ).arrays
         for loan in loans
     )
     assert notes == ["Borrowing from 1 of the study's other rows."] * 2

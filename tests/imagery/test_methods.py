@@ -9,7 +9,7 @@ import pytest
 
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery import metrics
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.learning import csp
@@ -34,7 +34,7 @@ def saved_and_opened(model):
 @pytest.mark.parametrize("decoder", PARADIGM.decoders)
 def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
     chosen, unseen = settings(decoder=decoder), make_run(1, trials=20)
-    model = saved_and_opened(PARADIGM.train([make_run()], chosen, Job(assess=False)))
+    model = saved_and_opened(PARADIGM.train([make_run()], chosen, TrainingJob(assess=False)))
     decisions = decode(PARADIGM.decoder(model, chosen), unseen.eeg, unseen.markers)
     assert np.mean([d.value == Cue.of(m).name for d, m in zip(decisions, unseen.markers, strict=True)]) >= 0.8
 
@@ -42,7 +42,7 @@ def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
 @pytest.mark.parametrize("decoder", PARADIGM.decoders)
 def test_shuffled_labels_give_chance(decoder, settings, make_run):
     verdict = PARADIGM.train(
-        [make_run(2, trials=16, shuffled=True)], settings(decoder=decoder), Job()
+        [make_run(2, trials=16, shuffled=True)], settings(decoder=decoder), TrainingJob()
     ).verdict
     assert not verdict.good
     assert "not above chance. Check" in verdict.text
@@ -52,7 +52,7 @@ def test_shuffled_labels_give_chance(decoder, settings, make_run):
 def test_three_classes(decoder, settings, make_run):
     classes = ["close", "open", "rest"]
     chosen = settings(decoder=decoder, classes=classes, sites=["C3", "C4", "Cz"])
-    verdict = PARADIGM.train([make_run(trials=30, classes=classes)], chosen, Job()).verdict
+    verdict = PARADIGM.train([make_run(trials=30, classes=classes)], chosen, TrainingJob()).verdict
     assert verdict.figures["above_chance"]
     assert np.shape(verdict.figures["confusion"]) == (3, 3)
 
@@ -62,7 +62,7 @@ def test_three_classes(decoder, settings, make_run):
 def test_neither_chunking_nor_late_markers_change_anything(decoder, channels, settings, make_run):
     chosen, unseen = settings(decoder=decoder), make_run(1, trials=4, channels=channels)
     unseen.eeg.bad[640] = True
-    model = PARADIGM.train([make_run(trials=12, channels=channels)], chosen, Job(assess=False))
+    model = PARADIGM.train([make_run(trials=12, channels=channels)], chosen, TrainingJob(assess=False))
     whole, live = PARADIGM.decoder(model, chosen), PARADIGM.decoder(model, chosen)
     expected = decode(whole, unseen.eeg, unseen.markers, block=10_000)
 

@@ -5,7 +5,7 @@ import pytest
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.paradigm import PARADIGM
 
 MODULE = """
@@ -34,7 +34,7 @@ def lab(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["my_lab:Trees", "my_lab:Margin"])
 def test_an_estimator_in_the_current_folder_decodes_alike_every_time(name, settings, make_run):
     chosen, run = settings(decoder=name), make_run(1)
-    model = PARADIGM.train([make_run()], chosen, Job())
+    model = PARADIGM.train([make_run()], chosen, TrainingJob())
     first, second = (decode(PARADIGM.decoder(model, chosen), run.eeg, run.markers) for _ in range(2))
     assert model.verdict.good
     assert first == second
@@ -42,7 +42,7 @@ def test_an_estimator_in_the_current_folder_decodes_alike_every_time(name, setti
 
 
 def test_its_calibration_imports_nothing_unless_it_is_named_again(settings, make_run):
-    model = PARADIGM.train([make_run()], settings(decoder="my_lab:Trees"), Job(assess=False))
+    model = PARADIGM.train([make_run()], settings(decoder="my_lab:Trees"), TrainingJob(assess=False))
     del sys.modules["my_lab"]
     with pytest.raises(BciError, match="add --decoder my_lab:Trees"):
         PARADIGM.decoder(model, settings())
@@ -52,4 +52,4 @@ def test_its_calibration_imports_nothing_unless_it_is_named_again(settings, make
 @pytest.mark.parametrize(("name", "doing"), [("my_lab:Absent", "made"), ("my_lab:Flat", "fitted")])
 def test_its_failures_are_explained(name, doing, settings, make_run):
     with pytest.raises(BciError, match=f"{name} could not be {doing}"):
-        PARADIGM.train([make_run()], settings(decoder=name), Job())
+        PARADIGM.train([make_run()], settings(decoder=name), TrainingJob())

@@ -19,12 +19,12 @@ def play(kind, settings, folder, answers=(), seed=0):
     while not task.finished():
         for step in task.trial():
             for text in map(str, step.markers):
-                markers.append(Marker(context.now, text))
+                markers.append(Marker(context.state.now, text))
                 task.shown(markers[-1])
                 assert step.beep == text.startswith("cue:")
                 if text == "relax" and answers:
-                    context.decisions.append(Decision(context.now, "class", answers.pop(0), 0.9))
-            context.decoded_until = context.now = context.now + step.seconds
+                    context.decisions.append(Decision(context.state.now, "class", answers.pop(0), 0.9))
+            context.state.decoded_until = context.state.now = context.state.now + step.seconds
     return task, markers
 
 
@@ -54,7 +54,7 @@ def test_online_trials_are_scored_only_if_cued(settings, tmp_path):
 def test_the_instructions_say_truly_how_long_it_takes(kind, settings, tmp_path):
     chosen = settings(trials=40, online_trials=40, trials_between_breaks=40)
     task, _ = play(kind, chosen, tmp_path, ["left"] * 40)
-    assert task.instructions[-1] == f"This takes about {round(task.context.now / 60)} minutes."
+    assert task.instructions[-1] == f"This takes about {round(task.context.state.now / 60)} minutes."
 
 
 def test_rest_can_go_without_a_cue(settings, tmp_path):

@@ -7,7 +7,7 @@ from scipy import signal
 
 from bci_rt.core.channels import Signal
 from bci_rt.core.markers import Cue
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.recordings.recording import Recording
 
@@ -40,7 +40,9 @@ def with_other_channels(run, source):
 )
 def test_it_warns_of_what_else_tells_the_classes_apart(source, words, settings, make_run):
     run = make_run()
-    verdict = PARADIGM.train([run], settings(), Job(recordings=[with_other_channels(run, source)])).verdict
+    verdict = PARADIGM.train(
+        [run], settings(), TrainingJob(recordings=[with_other_channels(run, source)])
+    ).verdict
     assert f"Warning: {words} alone" in verdict.text
     assert verdict.text.count("alone") == 1
     assert verdict.figures[f"accuracy_from_{source}"] > 0.9
@@ -48,7 +50,9 @@ def test_it_warns_of_what_else_tells_the_classes_apart(source, words, settings, 
 
 def test_imagery_alone_gets_no_warning(settings, make_run):
     run = make_run()
-    verdict = PARADIGM.train([run], settings(), Job(recordings=[with_other_channels(run, None)])).verdict
+    verdict = PARADIGM.train(
+        [run], settings(), TrainingJob(recordings=[with_other_channels(run, None)])
+    ).verdict
     assert verdict.good
     assert "Warning" not in verdict.text
     assert {"accuracy_from_eyes", "accuracy_from_muscle", "accuracy_from_visual_cortex"} <= {*verdict.figures}
@@ -60,6 +64,6 @@ def test_files_that_cannot_be_left_out_one_at_a_time_are_judged_in_stratified_fo
         replace(run, markers=[m for m in run.markers if m.text == cue]) for cue in ("cue:left", "cue:right")
     ]
     for runs in (of_one_class, [make_run(1, trials=14), make_run(2, trials=2)]):
-        verdict = PARADIGM.train(runs, settings(), Job()).verdict
+        verdict = PARADIGM.train(runs, settings(), TrainingJob()).verdict
         assert (verdict.good, verdict.figures["trials"]) == (True, 16)
         assert "folds that share out each class" in verdict.text

@@ -24,7 +24,7 @@ EXAMPLE = Calibration(
     signal=Signal(("Cz", "EOG"), ("eeg", "eog"), 250.0),
     channels=["Cz"],
     rate=250.0,
-    montage={"reference": []},
+    preprocessing={"reference": []},
     parameters={"decoder": "lda"},
     arrays={
         "weights": np.arange(6.0).reshape(2, 3).T,

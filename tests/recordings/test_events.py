@@ -8,8 +8,8 @@ import pytest
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import relabel
+from bci_rt.recordings.foreign.triggers import trigger_markers
 from bci_rt.recordings.read import read_recording
-from bci_rt.recordings.triggers import trigger_markers
 from tests.mutation import outcomes
 from tests.recordings.formats import RATE, amplifier, eeg, leads, stream, write_edf, write_xdf
 

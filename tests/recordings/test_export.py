@@ -11,10 +11,10 @@ from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
-from bci_rt.recordings.export import export_recording
+from bci_rt.recordings.export.to_mne import to_raw
+from bci_rt.recordings.export.write import export_recording
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
-from bci_rt.recordings.to_mne import to_raw
 
 EVENTS = {
     0: "cue:G",

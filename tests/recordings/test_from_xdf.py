@@ -5,7 +5,7 @@ import pyxdf
 from bci_rt.core.errors import BciError
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.xdf import XdfWriter, header_xml, read_xdf
-from bci_rt.recordings.xdf_clocks import synchronised
+from bci_rt.recordings.xdf.clocks import synchronised
 from tests.mutation import outcomes
 
 RATE = 100

@@ -8,9 +8,9 @@ from bci_rt.acquisition.buffer import Block
 from bci_rt.acquisition.description import amplitudes
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
+from bci_rt.recordings.foreign.triggers import trigger_markers
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recorder import Recorder
-from bci_rt.recordings.triggers import trigger_markers
 from bci_rt.recordings.xdf import header_xml
 from tests.mutation import outcomes
 

@@ -13,9 +13,9 @@ import pytest
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.events import Decision, Marker
-from bci_rt.framework.conditioning import Montage
+from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Verdict
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.recording import Recording
@@ -119,7 +119,7 @@ def test_a_channel_far_above_the_rest_is_not_called_good(tmp_path):
 def test_figures_have_the_names_and_units_that_their_paradigm_gives(tmp_path):
     protocol = load_protocol("imagery", tmp_path)
     verdict = Verdict(True, "", {"accuracy": 0.8412, "trials": 30, "odd_one": 2.5, "classes": ["left"]})
-    subject = Subject(Kind.CALIBRATION, tmp_path, [], "", Job(), protocol, verdict=verdict)
+    subject = Subject(Kind.CALIBRATION, tmp_path, [], "", TrainingJob(), protocol, verdict=verdict)
     (table,) = common.figures(subject)
     shown = dict(re.findall("<th>(.*?)</th><td><bdi>(.*?)<", table))
     assert shown.pop(title(protocol.paradigm.measures["accuracy"])) == "84.1%"
@@ -146,7 +146,7 @@ def test_what_was_typed_in_private_stays_out_of_the_events(tmp_path):
     recording = Recording(tmp_path, Signal(("Cz",), ("eeg",), 1.0, "none"), samples, markers, decisions)
     rows = csv.DictReader(events_csv([recording]).decode("utf-8-sig").splitlines())
     assert [row["text"] for row in rows] == [*said[:2], *said[3:5], "flash:B", "key:B"]
-    table, _ = common.events(Subject(Kind.ONLINE, tmp_path, [recording], "", Job()))
+    table, _ = common.events(Subject(Kind.ONLINE, tmp_path, [recording], "", TrainingJob()))
     assert ">B<" in table and ">7<" not in table
 
 
@@ -154,6 +154,9 @@ def test_a_dead_lead_of_the_decoder_does_not_spoil_the_pictures(tmp_path):
     data = np.random.default_rng(0).normal(0, 10, (2000, 3)).astype(np.float32) * np.float32([1, 0, 1])
     samples = Chunk(data, np.arange(2000) / 100, np.zeros(2000, bool))
     recording = Recording(tmp_path, Signal(("C3", "Cz", "C4"), ("eeg",) * 3, 100.0, "none"), samples)
-    montage, protocol = Montage(["C3", "Cz"], 100.0, [], [], 1000), load_protocol("imagery", tmp_path)
-    (run,) = Subject(Kind.ONLINE, tmp_path, [recording], "", Job(), protocol, montage).runs
+    preprocessing, protocol = (
+        Preprocessing(["C3", "Cz"], 100.0, [], [], 1000),
+        load_protocol("imagery", tmp_path),
+    )
+    (run,) = Subject(Kind.ONLINE, tmp_path, [recording], "", TrainingJob(), protocol, preprocessing).runs
     assert run.channels == ["C3", "C4"] and run.eeg.bad.mean() < 0.2

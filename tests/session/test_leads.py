@@ -54,7 +54,7 @@ def test_it_waits_when_what_is_left_is_not_good_enough_and_goes_on_when_the_lead
     lab.faults, statuses = [f"flat:{site}@10+10" for site in sites], statuses_of(lab)
     result = lab.run("imagery", **QUICK["imagery"])
     assert any("cannot go on without" in note for note in lab.notes)
-    assert sum(status.holds == ("signal",) for status in statuses) > 40
+    assert sum(status.obstacles == ("signal",) for status in statuses) > 40
     assert (result["trials"], result["accuracy"], statuses[-1].left_out) == (4, 1, ())
 
 
@@ -81,9 +81,9 @@ def test_the_leads_of_the_switch_are_watched_beside_the_speller(calibrated):
     lab.faults = ["flat:FCz@8"]
 
     def look(runner, device):
-        if not working or working[-1] != runner.context.has_activations:
-            working.append(runner.context.has_activations)
-        assert not runner.director.holds
+        if not working or working[-1] != runner.context.state.has_activations:
+            working.append(runner.context.state.has_activations)
+        assert not runner.director.obstacles
 
     lab.on_tick = look
     lab.run("speller", seconds=12)

@@ -146,7 +146,7 @@ def test_it_pauses_when_the_stream_dies_and_reconnects_by_itself(tmp_path):
         wait_for(lsl.search)
         with calibrating(tmp_path) as (process, _):
             end_child(first)
-            wait_for(lambda: status(tmp_path).holds == ("stream",))
+            wait_for(lambda: status(tmp_path).obstacles == ("stream",))
             with simulator_process(simulation):
                 wait_for(lambda: status(tmp_path).state == "running")
                 send_command(tmp_path, Stop())

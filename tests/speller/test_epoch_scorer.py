@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_rt.speller.scorer import EPOCH_FORMATS, EpochScorer, fit_scorer, is_artefact, log_ratios
+from bci_rt.speller.decoding.scorer import EPOCH_FORMATS, EpochScorer, fit_scorer, is_artefact, log_ratios
 
 
 @pytest.mark.parametrize("decoder", EPOCH_FORMATS)

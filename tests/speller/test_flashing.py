@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bci_rt.speller.flashing import adaptive, checkerboard, rows_and_columns, sequence
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.tasks.flashing import adaptive, checkerboard, rows_and_columns, sequence
 
 LAYOUTS = {name: SpellerSettings(layout=name).layout for name in ("published", "everyday", "persian")}
 SEEDS = st.integers(0, 2**32 - 1)

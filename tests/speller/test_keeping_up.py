@@ -9,11 +9,11 @@ import pytest
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import End, Flash, Pause, Select
+from bci_rt.speller.decoding.response import ScoreStatistics
+from bci_rt.speller.decoding.selector import Selector
 from bci_rt.speller.markers import Attempt, Occasion, Prior, read_event
-from bci_rt.speller.pages import Pages
-from bci_rt.speller.response import ScoreStatistics
-from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.tasks.pages import Pages
 from scripts.benchmarks.typist import Scores, idle_keys, type_text
 
 SETTINGS = SpellerSettings()

@@ -9,14 +9,14 @@ from sklearn.metrics import roc_auc_score
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.markers import IDLE, Cue, End, Flash, Select
 from bci_rt.framework.decoder import decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
-from bci_rt.speller import metrics
-from bci_rt.speller.decoder import SpellerDecoder
+from bci_rt.speller.analysis import metrics
+from bci_rt.speller.analysis.training import train
+from bci_rt.speller.decoding.decoder import SpellerDecoder
+from bci_rt.speller.decoding.response import ScoreStatistics
 from bci_rt.speller.markers import Attempt, Occasion, Prior
-from bci_rt.speller.response import ScoreStatistics
 from bci_rt.speller.settings import SpellerSettings
-from bci_rt.speller.training import train
 
 RATE, KEYS, SETTINGS = 100, "ABCDEF", SpellerSettings()
 FREE = (Select(), Attempt(Occasion.FIRST), Prior(dict.fromkeys(KEYS, 1 / 6)))
@@ -48,7 +48,7 @@ def auc(model, run):
 
 @pytest.fixture(scope="module")
 def model():
-    return train([make_run(0, "ABCDE")], SETTINGS, Job())
+    return train([make_run(0, "ABCDE")], SETTINGS, TrainingJob())
 
 
 def test_it_learns_a_response_that_has_moved_and_any_chunking_gives_the_same(model):
@@ -83,7 +83,9 @@ def test_a_calibration_of_version_1_keeps_its_scorer_until_there_is_much_to_lear
 
 
 def test_looking_away_is_estimated_from_the_calibration_and_trains_nothing():
-    quiet, noisy = (train([make_run(0, "ABC--", idle_noise=noise)], SETTINGS, Job()) for noise in (5, 10))
+    quiet, noisy = (
+        train([make_run(0, "ABC--", idle_noise=noise)], SETTINGS, TrainingJob()) for noise in (5, 10)
+    )
     assert ScoreStatistics.of(noisy).idle_variance > 1.5 * ScoreStatistics.of(quiet).idle_variance
     assert noisy.verdict.figures["flashes"] == 3 * 60
 

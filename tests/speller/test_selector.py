@@ -3,12 +3,12 @@ import pytest
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import End, Flash
-from bci_rt.speller.flashing import checkerboard
+from bci_rt.speller.decoding.response import ScoreStatistics
+from bci_rt.speller.decoding.scorer import fit_likelihood
+from bci_rt.speller.decoding.selector import Selector
 from bci_rt.speller.markers import Prior, read_event
-from bci_rt.speller.response import ScoreStatistics
-from bci_rt.speller.scorer import fit_likelihood
-from bci_rt.speller.selector import Selector
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.tasks.flashing import checkerboard
 
 SETTINGS = SpellerSettings(layout="published")
 KEYS = SETTINGS.layout.keys

@@ -11,8 +11,8 @@ from bci_rt.core.markers import IDLE, Cue, Flash
 from bci_rt.framework.task import Context
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
-from bci_rt.speller.calibration import CalibrationTask
 from bci_rt.speller.settings import SpellerSettings
+from bci_rt.speller.tasks.calibration import CalibrationTask
 from tests.sessions import QUICK, decoded_again
 
 

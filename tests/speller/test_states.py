@@ -9,10 +9,10 @@ from bci_rt.core.markers import End, Flash
 from bci_rt.framework.task import Context
 from bci_rt.framework.wording import CALLING
 from bci_rt.speller import wording
-from bci_rt.speller.calibration import CalibrationTask
 from bci_rt.speller.markers import Attempt, Occasion, Typed
 from bci_rt.speller.settings import SpellerSettings
-from bci_rt.speller.spelling import SpellingTask
+from bci_rt.speller.tasks.calibration import CalibrationTask
+from bci_rt.speller.tasks.spelling import SpellingTask
 
 PLAIN = {"language_prior": False, "completions": False, "max_seconds": 4, "sequences": 1}
 
@@ -20,7 +20,11 @@ PLAIN = {"language_prior": False, "completions": False, "max_seconds": 4, "seque
 class Session:
     def __init__(self, folder, **settings):
         self.calls, self.began = [], 0.0
-        self.context = Context(np.random.default_rng(0), folder, call_for_help=self.calls.append)
+        self.context = Context(
+            np.random.default_rng(0),
+            folder,
+            publish=lambda made: self.calls.append(made.time) if made.kind == "call" else None,
+        )
         self.task = SpellingTask(SpellerSettings(**PLAIN | settings), self.context)
 
     def attempt(self, key="", confidence=1.0, activations=0):
@@ -28,15 +32,15 @@ class Session:
         steps, context = [], self.context
         for step in self.task.trial():
             steps.append(step)
-            context.now += step.seconds
+            context.state.now += step.seconds
             for event in step.markers:
-                self.task.shown(event.at(context.now))
+                self.task.shown(event.at(context.state.now))
                 if isinstance(event, End):
-                    context.decisions.append(Decision(context.now, "key", key, confidence))
-                if isinstance(event, Flash) and activations and context.now > self.began + 3.5:
+                    context.decisions.append(Decision(context.state.now, "key", key, confidence))
+                if isinstance(event, Flash) and activations and context.state.now > self.began + 3.5:
                     activations -= 1
-                    context.decisions.append(Decision(context.now, "activation", "move", 1))
-        self.began = context.now
+                    context.decisions.append(Decision(context.state.now, "activation", "move", 1))
+        self.began = context.state.now
         return steps
 
 
@@ -61,7 +65,7 @@ def flashed(steps):
 @pytest.mark.parametrize("layout", ["everyday", {"rows": ["A B", "C D"]}])
 def test_asleep_the_keys_that_wake_and_call_always_flash(session, has_switch, stopping, layout):
     one = session(stopping=stopping, layout=layout)
-    one.context.has_activations = has_switch
+    one.context.state.has_activations = has_switch
     one.attempt("Sleep")
     assert flashed(one.attempt()) == {"Sleep", "Call"}
     assert one.task.status().asleep
@@ -85,7 +89,7 @@ def test_in_mid_sentence_it_takes_two_activations_to_sleep(session):
     steps = one.attempt(activations=1)
     assert not one.task.asleep
     assert steps[-1].view.status == wording.SWITCH_AGAIN
-    one.context.now += 10
+    one.context.state.now += 10
     one.attempt(activations=1)
     assert not one.task.asleep
     one.attempt(activations=1)

@@ -7,12 +7,12 @@ import bci_rt
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
-from bci_rt.speller import metrics
+from bci_rt.speller.analysis import metrics
+from bci_rt.speller.analysis.training import choose_channels, train
+from bci_rt.speller.analysis.verdict import judge
 from bci_rt.speller.settings import SpellerSettings
-from bci_rt.speller.training import choose_channels, train
-from bci_rt.speller.verdict import judge
 
 RATE = 100
 
@@ -36,10 +36,10 @@ def auc(model, settings, run):
 @pytest.mark.parametrize("decoder", ["default", "fld"])
 def test_a_response_is_found_and_shuffled_labels_give_chance(decoder):
     settings = SpellerSettings(decoder=decoder)
-    model = train([make_run(0)], settings, Job())
+    model = train([make_run(0)], settings, TrainingJob())
     assert model.verdict.good
     assert auc(model, settings, make_run(1)) > 0.93
-    model = train([make_run(0, shuffled=True)], settings, Job())
+    model = train([make_run(0, shuffled=True)], settings, TrainingJob())
     assert "not above chance" in model.verdict.text
     assert model.verdict.figures["auc"] == pytest.approx(0.5, abs=0.1)
     assert auc(model, settings, make_run(1, 1500, shuffled=True)) == pytest.approx(0.5, abs=0.06)
@@ -49,7 +49,7 @@ def test_bad_epochs_are_left_out_and_counted():
     run = make_run(0)
     run.eeg.bad[3000:3100] = True
     run.eeg.data[6000:6005] = 5000
-    figures = train([run], SpellerSettings(), Job()).verdict.figures
+    figures = train([run], SpellerSettings(), TrainingJob()).verdict.figures
     assert 15 <= figures["left_out"] <= 40
     assert figures["flashes"] + figures["left_out"] == 600
 
@@ -57,7 +57,11 @@ def test_bad_epochs_are_left_out_and_counted():
 def test_unknown_labels_are_explained():
     run = make_run(0)
     with pytest.raises(BciError, match=r"are: 7.*--events"):
-        train([replace(run, markers=[Marker(m.time, "7") for m in run.markers])], SpellerSettings(), Job())
+        train(
+            [replace(run, markers=[Marker(m.time, "7") for m in run.markers])],
+            SpellerSettings(),
+            TrainingJob(),
+        )
 
 
 def test_a_cap_without_the_preferred_channels_is_used_as_it_is():

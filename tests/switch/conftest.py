@@ -4,7 +4,7 @@ from scipy import signal
 
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.events import Marker
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.training import train
@@ -58,4 +58,4 @@ def make_run():
 
 @pytest.fixture(scope="session")
 def model():
-    return train([_make_run(0, moves=30, rest=60)], SwitchSettings(), Job())
+    return train([_make_run(0, moves=30, rest=60)], SwitchSettings(), TrainingJob())

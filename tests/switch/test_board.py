@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bci_rt.communication.phrases import PhraseBook, write_phrase_book
 from bci_rt.core.commands import Wake
 from bci_rt.core.errors import BciError
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.options import Options
 from bci_rt.reports.report import write_report
-from bci_rt.saying.phrases import PhraseBook, write_phrase_book
 from bci_rt.switch.board import menus
 from bci_rt.switch.board.goal import Goal
 from bci_rt.switch.board.keys import Menu

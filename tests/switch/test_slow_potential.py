@@ -7,7 +7,7 @@ import pytest
 from bci_rt.core.events import Marker
 from bci_rt.evaluation.training import unpack
 from bci_rt.framework.decoder import decode
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import prepare
 from bci_rt.recordings.calibration import load_calibration
 from bci_rt.recordings.read import read_recording
@@ -24,7 +24,7 @@ SMALL = {"channels": ("Cz", "C1", "C2"), "rate": 100.0}
 
 
 def fit(run, **settings):
-    return train([run], SwitchSettings(**settings), Job())
+    return train([run], SwitchSettings(**settings), TrainingJob())
 
 
 def tally(model, run, **settings):
@@ -85,8 +85,8 @@ def test_the_threshold_keeps_its_budget_on_average():
 
 
 def test_a_calibration_of_version_2_still_gives_its_probabilities():
-    montage, model = unpack(load_calibration(FIXTURES / "switch-v2.npz"))
-    eeg = prepare(read_recording(FIXTURES / "switch-v1.xdf"), montage, {}).eeg[:1000]
+    preprocessing, model = unpack(load_calibration(FIXTURES / "switch-v2.npz"))
+    eeg = prepare(read_recording(FIXTURES / "switch-v1.xdf"), preprocessing, {}).eeg[:1000]
     assert model.parameters["slow"]
     expected = [0.008927, 0.000894, 0.248372, 0.990644, 0.997486, 0.808048, 0.036758, 0]
     assert Detector(model, SwitchSettings())(eeg)[0][600::50] == pytest.approx(expected, abs=1e-4)

@@ -15,7 +15,7 @@ from bci_rt.switch.scene import SwitchScene
 from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.task import CalibrationTask, plan_trials
 from bci_rt.switch.views import Picture, SwitchView
-from tests.saying.test_keystrokes import desktop, editor  # noqa: F401
+from tests.communication.test_keystrokes import desktop, editor  # noqa: F401
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
-from bci_rt.framework.paradigm import Job
+from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.switch import metrics
 from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.training import DECODERS, channels, train
@@ -15,7 +15,7 @@ LATE = (1, 4.5)  # filters 2 Hz wide answer half a second late
 
 
 def fit(*runs, **settings):
-    return train(runs, SwitchSettings(**settings), Job())
+    return train(runs, SwitchSettings(**settings), TrainingJob())
 
 
 def tally(model, run):
@@ -53,7 +53,7 @@ def test_no_response_is_not_above_chance(make_run):
 
 def test_works_from_cz_alone_and_says_so(make_run):
     notes = []
-    model = train([make_run(0, channels=["Cz"])], SwitchSettings(), Job(note=notes.append))
+    model = train([make_run(0, channels=["Cz"])], SwitchSettings(), TrainingJob(note=notes.append))
     assert tally(model, make_run(1, channels=["Cz"])).tpr >= 0.8
     assert "no neighbours" in notes[0]
 
@@ -120,6 +120,6 @@ def test_the_default_decoder_goes_on_without_cz(make_run):
     with pytest.raises(BciError, match="lacks Cz;"):
         channels(SwitchSettings(decoder="cq-svm"), cap)
     notes, left = [], ("FCz", "C1", "C2")
-    model = train([make_run(0, channels=left)], SwitchSettings(), Job(note=notes.append))
+    model = train([make_run(0, channels=left)], SwitchSettings(), TrainingJob(note=notes.append))
     assert tally(model, make_run(1, channels=left)).tpr >= 0.8
     assert "FCz stands in for Cz" in notes[0]

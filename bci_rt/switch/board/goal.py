@@ -1,7 +1,7 @@
 """Which items lead to a given text: for scoring a practice, and for the simulated participant."""
 
-from bci_rt.saying.composer import PUNCTUATION, open_word
-from bci_rt.saying.keys import character
+from bci_rt.communication.composer import PUNCTUATION, open_word
+from bci_rt.communication.keys import character
 from bci_rt.switch.board.keys import BACK, BACKSPACE, SPEAK, SPELL, WAKE, Menu
 
 

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from bci_rt.saying.keys import KeySet
+from bci_rt.communication.keys import KeySet
 
 
 class Menu(StrEnum):

@@ -1,6 +1,6 @@
 """What each item of the board is called, on the screen and aloud."""
 
-from bci_rt.saying.output import TextOutput
+from bci_rt.communication.output import TextOutput
 from bci_rt.switch import wording
 from bci_rt.switch.board import keys
 

@@ -6,7 +6,7 @@ A letter needs less, since it is quicker to delete a wrong one now and then than
 
 from collections.abc import Iterable, Mapping
 
-from bci_rt.saying.composer import open_word
+from bci_rt.communication.composer import open_word
 from bci_rt.switch.board.keys import BACK, BACKSPACE, CALL, NO, SLEEP, SPEAK, SPELL, WAKE, YES
 from bci_rt.switch.board.scan import Item
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from bci_rt.communication.privacy import private_times
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import read
 from bci_rt.figures import page
 from bci_rt.framework.report import ReportData
-from bci_rt.saying.privacy import private_times
 from bci_rt.switch.board.keys import Menu
 from bci_rt.switch.markers import Chosen, Offer, Scanning
 

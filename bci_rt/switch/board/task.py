@@ -13,15 +13,15 @@ WAKING    Wake up or the call is chosen                        HOME
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 
-from bci_rt.core.commands import Command, Wake
+from bci_rt.communication.output import TextOutput
+from bci_rt.communication.prediction import Predictor
+from bci_rt.core.commands import Command, Continue, Heard, Wake
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision
 from bci_rt.core.markers import Event
 from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
-from bci_rt.framework.wording import CALLING, duration
-from bci_rt.saying.output import TextOutput
-from bci_rt.saying.prediction import Predictor
+from bci_rt.framework.wording import duration
 from bci_rt.switch import wording
 from bci_rt.switch.board import keys, labels, menus
 from bci_rt.switch.board.goal import Goal
@@ -57,6 +57,7 @@ class BoardTask(Task):
     """
 
     title = wording.BOARD_TITLE
+    talks = True
 
     def __init__(
         self,
@@ -66,8 +67,8 @@ class BoardTask(Task):
         predictor: Predictor | None = None,
     ) -> None:
         super().__init__(context, None)
-        self._settings, self._model = settings, context.model
-        self._switch = switch or Reliability.measured(context.model, settings)
+        self._settings, self._model = settings, context.state.model
+        self._switch = switch or Reliability.measured(context.state.model, settings)
         self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
         self._keys = keys.board_keys(self.language)
         self._practice = settings.text.strip()
@@ -102,16 +103,16 @@ class BoardTask(Task):
         return self._sleep() if self.menu is Menu.ASLEEP else self._select()
 
     def _sleep(self) -> Iterator[Step]:
-        self.context.pressed = self._woken = False
+        self._woken = False
         yield Step(self._view({}), _TICK, self._opening_markers())
-        since = self.context.now
+        since = self.context.state.now
         while not (self._is_woken() or self.take(ACTIVATION, since)):
             yield Step(self._view({}), _TICK)
         self._enter(Menu.HOME if self._is_woken() else Menu.WAKING)
 
     def _is_woken(self) -> bool:
         """Whether the operator has woken the board, by the console or the space bar."""
-        return self.menu in _SLEEPING and (self._woken or self.context.pressed)
+        return self.menu in _SLEEPING and self._woken
 
     def _enter(self, menu: Menu) -> None:
         if menu is not self.menu:
@@ -120,8 +121,8 @@ class BoardTask(Task):
     def _select(self) -> Iterator[Step]:
         while self.output.predicting():
             yield Step(self._view({}), POLL_SECONDS)
-        if self.context.model is not self._model:  # trained again, without a dead lead
-            self._model = self.context.model
+        if self.context.state.model is not self._model:  # trained again, without a dead lead
+            self._model = self.context.state.model
             self._switch = Reliability.measured(self._model, self._settings)
         items = self._items()
         names = self._labels(items)
@@ -162,20 +163,20 @@ class BoardTask(Task):
     def _scan(self, items: dict[str, Item], names: dict[str, str]) -> Generator[Step, None, Choice | None]:
         """Offer the items until one is chosen, or none seems to be wanted. A beep answers each activation."""
         context, settings = self.context, self._settings
-        start = last = context.now
+        start = last = context.state.now
         scan = Scan(items, self._switch, start)
         while not self._is_woken():
             activations = []
             while decision := self.take(ACTIVATION, start):
                 activations.append(decision.time)
-            scan.update(activations, context.decoded_until)
-            self._unused_seconds += context.now - last
-            self._awake_seconds += (context.now - last) * (self.menu is not Menu.WAKING)
-            last = context.now
+            scan.update(activations, context.state.decoded_until)
+            self._unused_seconds += context.state.now - last
+            self._awake_seconds += (context.state.now - last) * (self.menu is not Menu.WAKING)
+            last = context.state.now
             if (choice := scan.choice()) or scan.given_up():
                 return choice
             view = self._view(names, scan.posterior())
-            if (key := scan.next_offer(context.now + _BLANK)) is None:
+            if (key := scan.next_offer(context.state.now + _BLANK)) is None:
                 yield Step(view, _TICK, beep=bool(activations))
                 continue
             words = labels.spoken(key, names[key], self.language)
@@ -183,7 +184,7 @@ class BoardTask(Task):
             seconds = max(settings.scan_seconds, speech + _AFTER_SPEECH)
             offer = Offer(key, names[key])
             yield Step(replace(view, offered=offer.label), seconds - _BLANK, (offer,), bool(activations))
-            scan.offered(key, context.now, speech)  # the step has just appeared
+            scan.offered(key, context.state.now, speech)  # the step has just appeared
             self._prompt(words)
             yield Step(view, _BLANK)
         return None
@@ -208,13 +209,13 @@ class BoardTask(Task):
         for lateness in choice.lateness:
             self._switch = self._switch.after_seeing(lateness)
 
-        decision = Decision(context.decoded_until, "key", key, choice.confidence)
+        decision = Decision(context.state.decoded_until, "key", key, choice.confidence)
         is_reply = key in _ANSWERS or key in self.output.phrases
         if not self.output.private or self.menu is not Menu.LETTERS:
             context.publish(decision)
         if key == keys.CALL:
             self._calls += 1
-            context.call_for_help(decision.time)
+            self.call_for_help(decision.time)
         elif is_reply:  # it is said at once, and leaves a half-spelled line as it is
             self.output.voice.say(self.translate(_ANSWERS[key]) if key in _ANSWERS else label)
             self._said.append(label)
@@ -243,7 +244,7 @@ class BoardTask(Task):
         return (Free(), *practice, Scanning(self.menu, "" if self.output.private else self._line()))
 
     def _view(self, names: dict[str, str], posterior: dict[str, float] | None = None) -> BoardView:
-        warning = wording.NO_SOUND if self.output.sound_failed else CALLING if self.context.calling else ""
+        warning = wording.NO_SOUND if self.output.sound_failed else ""
         return BoardView(
             self.menu,
             tuple(names.values()),
@@ -254,7 +255,9 @@ class BoardTask(Task):
         )
 
     def obey(self, command: Command) -> None:
-        self._woken |= isinstance(command, Wake)
+        self._woken |= self.menu in _SLEEPING and isinstance(command, Wake | Continue)
+        if isinstance(command, Heard):
+            self.output.hear(command.words)
 
     def finished(self) -> bool:
         return self._goal is not None and self._goal.reached

@@ -1,0 +1,143 @@
+"""Fitting the speller's decoder to cued flashes."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from bci_rt.core.channels import is_site, present
+from bci_rt.core.errors import BciError
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.paradigm import TrainingJob
+from bci_rt.framework.run import Run
+from bci_rt.speller.analysis.verdict import judge
+from bci_rt.speller.decoding.epochs import Epocher, EpochFormat
+from bci_rt.speller.decoding.learner import cued_examples
+from bci_rt.speller.decoding.response import ScoreStatistics
+from bci_rt.speller.decoding.scorer import (
+    EPOCH_FORMATS,
+    fit_likelihood,
+    fit_scorer,
+    is_artefact,
+    log_ratios,
+    robust_deviation,
+    score,
+)
+from bci_rt.speller.markers import Attention
+from bci_rt.speller.settings import SpellerSettings
+
+_PUBLISHED = ["Fz", "Cz", "Pz", "PO7", "PO8", "Oz", "P3", "P4", "O1", "O2"]
+_ALSO = ["C3", "C4", "P7", "P8", "CPz", "POz"]
+_FEWEST_TARGETS = 10
+_MOST_EPOCHS = 20_000
+"""Bounds the memory that a very long recording takes."""
+_ENOUGH_SCORES = 3000
+"""Cross-validation of a long recording stops after the fold that has scored this many flashes."""
+
+
+def choose_channels(settings: SpellerSettings, available: list[str]) -> list[str]:
+    """The preferred ones that there are. Where a cap has under eight of them, others fill in."""
+    preferred = settings.channels or _PUBLISHED + (_ALSO if settings.decoder == "default" else [])
+    chosen = present(preferred, available)
+    if len(chosen) >= min(8, len(preferred)) or (settings.channels and len(chosen) >= len(preferred) / 2):
+        return chosen
+    others = sorted(
+        (name for name in available if name not in chosen), key=lambda name: name[:1] not in "POC"
+    )
+    return (chosen + others)[: 16 if any(map(is_site, available)) else 64]
+
+
+@dataclass(frozen=True)
+class LabelledEpochs:
+    """The good epochs of some runs, each array (epochs, channels, times) in µV.
+
+    Attributes:
+        targets: whether each of `epochs` lit the cued key.
+        idle: of the flashes while the participant looked away.
+        left_out: how many cued flashes had bad EEG.
+    """
+
+    epochs: np.ndarray
+    targets: np.ndarray
+    idle: np.ndarray
+    left_out: int
+
+
+def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EPOCHS) -> LabelledEpochs:
+    """Of more than `most` flashes, a random sample of about that size is kept."""
+    epochs, targets, idle, flashes = [], [], [], 0
+    events = sum(len(run.markers) for run in runs)
+    rng = np.random.default_rng(0)
+    for run in runs:
+        epocher, attention = Epocher(form, len(run.channels), run.rate), Attention()
+        for marker in run.markers:
+            epocher.mark(marker)
+        for ready in epocher.push(run.eeg):
+            target = attention.label(ready.event)
+            if events > most and rng.random() > most / events:
+                continue
+            flashes += target is not None
+            if ready.epoch is None or ready.bad:
+                continue
+            if target is not None:
+                epochs.append(ready.epoch)
+                targets.append(target)
+            elif attention.idle:
+                idle.append(ready.epoch)
+    if not flashes:
+        found = sorted({marker.text.partition(":")[0] for run in runs for marker in run.markers})[:12]
+        raise BciError(
+            "There are no flashes with a known target: the speller needs 'cue:' and 'flash:' markers, or "
+            f"'target' and 'nontarget'. The markers here are: {', '.join(found) or 'none'}. "
+            "Name yours with, for instance, --events 2=target,1=nontarget."
+        )
+    X, y = np.array(epochs), np.array(targets, dtype=bool)
+    if len(y):
+        clean = ~is_artefact(X, robust_deviation(X))
+        X, y = X[clean], y[clean]
+    if min(y.sum(), (~y).sum()) < _FEWEST_TARGETS:
+        raise BciError(
+            f"Only {y.sum()} target and {(~y).sum()} other flashes have good EEG, of {flashes}; training "
+            "needs "
+            f"{_FEWEST_TARGETS} of each. Check the electrodes, and record more."
+        )
+    resting = np.array(idle).reshape(-1, *X.shape[1:])
+    return LabelledEpochs(X, y, resting[~is_artefact(resting, robust_deviation(X))], flashes - len(y))
+
+
+def cross_validate(
+    decoder: str, X: np.ndarray, y: np.ndarray, job: TrainingJob
+) -> tuple[np.ndarray, np.ndarray]:
+    """Held-out scores and their labels, from five contiguous folds with equal numbers of targets."""
+    fold = np.minimum(5 * np.cumsum(y) // (y.sum() + 1), 4)
+    scores = np.full(len(y), np.nan)
+    for done, held in enumerate((2, 0, 4, 1, 3)):
+        job.progress("Cross-validating", done / 6)
+        test = fold == held
+        if (~y[~test]).any():
+            scores[test] = score(fit_scorer(decoder, X[~test], y[~test]), X[test])
+        if np.isfinite(scores).sum() >= _ENOUGH_SCORES:
+            break
+    scored = np.isfinite(scores)
+    if len(set(y[scored])) < 2:
+        raise BciError(
+            "Targets and non-targets are not mixed in time, so nothing can be cross-validated. Check "
+            "--events."
+        )
+    return scores[scored], y[scored]
+
+
+def train(runs: Sequence[Run], settings: SpellerSettings, job: TrainingJob) -> Model:
+    form = EPOCH_FORMATS[settings.decoder]
+    data = labelled_epochs(runs, form)
+    X, y = data.epochs, data.targets
+    scores, labels = cross_validate(settings.decoder, X, y, job)
+    job.progress("Fitting", 5 / 6)
+    likelihood = fit_likelihood(scores, labels)
+    arrays = fit_scorer(settings.decoder, X, y) | {"likelihood": likelihood} | cued_examples(X, y)
+    idle = log_ratios(arrays, data.idle) if len(data.idle) else None
+    arrays["score_statistics"] = ScoreStatistics.fit(np.polyval(likelihood, scores), labels, idle).array()
+    verdict = judge(scores, labels, settings, y, data.left_out) if job.assess else None
+    return Model(
+        runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(form)}, arrays, verdict
+    )

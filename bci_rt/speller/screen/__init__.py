@@ -1,0 +1,1 @@
+"""Drawing the speller, in the display's process."""

@@ -1,0 +1,1 @@
+"""What the participant does: the calibration, and copy and free spelling."""
