@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NotRequired, TypedDict
 
+from bci_rt.core.commands import Command
 from bci_rt.display.views import View
 
 
@@ -23,13 +24,16 @@ class FrameTiming(TypedDict):
 
 
 @dataclass(frozen=True)
-class Setup:
+class Open:
     """The first order. `scene` is `module:Class`, and `screenshots` the beginning of their paths."""
 
     scene: str
     settings: dict[str, Any]
     screenshots: str | None
     every_step: bool
+
+
+Setup = Open
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,27 @@ class Blank:
     """Show nothing but the background from the next frame on, for good."""
 
 
-Order = Setup | Show | Evidence | Blank
+@dataclass(frozen=True)
+class Banner:
+    """What the window tells a helper, over any view. It holds until the next one."""
+
+    language: str = "en"
+    calling: bool = False
+    """A call for help has not been answered."""
+    advice: str = ""
+    """What is wrong and what to do about it, in `language`. It is empty while nothing is wrong."""
+    sounding: bool = False
+    """The fault signal is sounding, so that a helper can silence it."""
+    sound_failed: bool = False
+    paused: bool = False
+    """A person has paused the session."""
+    waiting: bool = False
+    """The instructions or a break wait for `Continue`."""
+    listens: bool = False
+    """The task takes what was just said, as `Heard`."""
+
+
+Order = Open | Show | Evidence | Banner | Blank
 
 
 @dataclass(frozen=True)
@@ -92,6 +116,20 @@ class KeyPressed:
 
 
 @dataclass(frozen=True)
+class Commanded:
+    """A helper has given a command, by a key or by the mouse."""
+
+    command: Command
+
+
+@dataclass(frozen=True)
+class Closed:
+    """A helper has ended the session, and the window is already blank. `by` completes "Ended by"."""
+
+    by: str
+
+
+@dataclass(frozen=True)
 class Hidden:
     """The window cannot be seen, or can again. While it is hidden, no step starts but one with `cut`."""
 
@@ -113,4 +151,4 @@ class Gone:
     """The process has ended. Always the last report."""
 
 
-Report = Ready | Started | Timing | KeyPressed | Hidden | Warned | Failed | Gone
+Report = Ready | Started | Timing | KeyPressed | Commanded | Closed | Hidden | Warned | Failed | Gone

@@ -15,10 +15,10 @@ from bci_rt.display.messages import (
     Evidence,
     Hidden,
     KeyPressed,
+    Open,
     Order,
     Ready,
     Report,
-    Setup,
     Show,
     Started,
     Timing,
@@ -40,7 +40,7 @@ _PREPARING_SHARE = 0.15
 """After this share of a frame, the making of textures for coming steps goes on in the next frame."""
 
 
-class Inbox:
+class Orders:
     """The session's orders. One thread puts them, and the player takes them."""
 
     def __init__(self) -> None:
@@ -59,6 +59,9 @@ class Inbox:
                 self.blank = True
 
 
+Inbox = Orders
+
+
 class Player:
     """Shows each step for whole frames, and reports when it appeared by `clock`.
 
@@ -69,8 +72,8 @@ class Player:
         self,
         window: Window,
         scene: Scene[View],
-        setup: Setup,
-        inbox: Inbox,
+        setup: Open,
+        inbox: Orders,
         send: Callable[[Report], None],
         clock: Callable[[], float],
         sleep: Callable[[float], None] = time.sleep,
