@@ -1,3 +1,4 @@
+import plistlib
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,11 +19,13 @@ def on(monkeypatch, tmp_path):
     python = tmp_path / "my python"
     python.write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
     python.chmod(0o755)
+    for variable in ("HOME", "USERPROFILE", "APPDATA", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "user"))
 
-    def make(platform):
+    def make(platform, **options):
         pretend(monkeypatch, shortcut, platform)
         shortcut.sys.executable = str(python)
-        return Path(make_shortcut(tmp_path / AWKWARD, tmp_path)["shortcut"])
+        return Path(make_shortcut(tmp_path / AWKWARD, tmp_path, **options).get("shortcut", ""))
 
     return make
 
@@ -58,3 +61,35 @@ def test_on_windows_no_path_is_part_of_the_script(on, tmp_path, monkeypatch):
 def test_a_missing_desktop_is_named(tmp_path):
     with pytest.raises(BciError, match=r"no folder .*Desktop"):
         make_shortcut(tmp_path, tmp_path / "Desktop")
+
+
+@pytest.mark.parametrize(
+    ("platform", "started_from"), [("linux", "autostart"), ("darwin", "LaunchAgents"), ("win32", "Startup")]
+)
+def test_home_gets_an_icon_and_starts_at_login_and_both_are_undone(
+    on, tmp_path, monkeypatch, platform, started_from
+):
+    def powershell(command, env, **options):
+        Path(env["LINK"]).write_text(env["ARGUMENTS"], encoding="utf-8")
+
+    def at_login():
+        return sorted(path for path in (tmp_path / "user").rglob("*") if path.is_file())
+
+    monkeypatch.setattr(subprocess, "run", powershell)
+    console = on(platform)
+    icon = on(platform, home=True, at_login=True, participant="P01")
+    entry, *agents = at_login()
+    assert entry.parent.name == started_from
+    for path in (icon, entry):
+        text = path.read_text(encoding="utf-8")
+        assert "--participant=P01" in text and "console" not in text
+    if platform == "darwin":
+        agent = plistlib.loads(agents[0].read_bytes())
+        assert agent["RunAtLoad"] and agent["ProgramArguments"] == ["/usr/bin/open", str(entry)]
+    on(platform, at_login=True, remove=True)
+    assert not at_login() and icon.exists()
+    on(platform, at_login=True)
+    on(platform, home=True, remove=True)
+    assert not at_login() and not icon.exists() and console.exists()
+    on(platform, remove=True)
+    assert not console.exists()
