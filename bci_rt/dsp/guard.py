@@ -79,7 +79,7 @@ class Guard:
         self._levels = [self._levels[1], self._state[1].copy()]
 
 
-class Hold:
+class Settling:
     """Stretches each true flag over the `length` samples that follow it: time for filters to settle."""
 
     def __init__(self, length: int) -> None:
@@ -94,3 +94,6 @@ class Hold:
         if len(flags):
             self._left = int(until[-1]) - len(flags)
         return index < until
+
+
+Hold = Settling

@@ -16,13 +16,15 @@ from bci_rt.core.events import Marker
 from bci_rt.core.markers import Patch
 from bci_rt.physiology.brain import Person
 from bci_rt.simulation.connectors import CONNECTORS, Connector
-from bci_rt.simulation.faults import Fault
+from bci_rt.simulation.faults import OF_ONE_CHANNEL, Fault, Floating, Tremor
 from bci_rt.simulation.participant import Participant
 
 PHOTODIODE = "Photodiode"
 _TRANSIT = 0.02
 """From the last sample of a chunk to its sending."""
 _DTYPES = {"float32": np.float32, "int16": np.int16}
+_ORDER = {"cap-off": 0, "scale": 0, "lead-off": 2, "flat": 2, "zeros": 3, "nan": 3}
+"""A fault overrides those that come earlier in this order. Those that only add to the signal are at 1."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ def connector_named(name: str) -> Connector:
 
 
 class Device:
-    """With `photodiode`, one more column sees the timing test's patch that many seconds after its marker."""
+    """With `photodiode`, one more column sees the timing test's patch that many seconds after its marker.
+
+    `faults` may be changed while it runs.
+    """
 
     def __init__(
         self,
@@ -54,14 +59,10 @@ class Device:
     ) -> None:
         if photodiode is not None:
             connector = replace(connector, after=(*connector.after, PHOTODIODE))
-        self.connector, self._start, self._faults, self._light_delay = (
-            connector,
-            start,
-            faults,
-            photodiode or 0.0,
-        )
+        self.connector, self.faults = connector, list(faults)
+        self._start, self._light_delay = start, photodiode or 0.0
         for fault in faults:
-            if fault.name in ("lead-off", "flat", "mains") and find(fault.channel, connector.sites) is None:
+            if fault.name in OF_ONE_CHANNEL and find(fault.channel, connector.sites) is None:
                 raise BciError(
                     f"This cap has no {fault.channel} for the fault {fault.name}. "
                     f"{choices(fault.channel, connector.sites)}"
@@ -70,7 +71,9 @@ class Device:
         self._participant = Participant(person, connector.sites, self._rate)
         self._rng = np.random.default_rng(None if person.seed is None else person.seed + 1)
         self._offsets = self._rng.uniform(*connector.offset, len(connector.sites))
-        self._hums = np.linspace(700, 1100, len(connector.sites))
+        self._hums = np.linspace(7 / 9, 11 / 9, len(connector.sites))
+        self._tremor = Tremor(len(connector.sites), self._rng.spawn(1)[0])
+        self._floating = Floating(len(connector.sites), self._rate, self._rng.spawn(1)[0])
         self._epoch = time.time() - start if connector.unix_time else 0.0
         self._lights: list[tuple[float, float]] = []
         self._made = 0
@@ -79,17 +82,17 @@ class Device:
 
     def has(self, fault: str, at: float | None = None) -> bool:
         return any(
-            f.name == fault and (at is None or f.start <= at - self._start < f.end) for f in self._faults
+            f.name == fault and (at is None or f.start <= at - self._start < f.end) for f in self.faults
         )
 
     def info(self) -> Any:
         """For a new outlet."""
         c = self.connector
         labels = [*c.before, *(c.sites if c.labels is None else c.labels), *c.after]
+        if c.labels == []:
+            labels = []
         extra = {"scaling_factor": f"{1 / c.per_microvolt:g}"} if c.format == "int16" else {}
-        channels = [{"label": label, "type": "EEG", "unit": c.unit} | extra for label in labels] * (
-            c.labels != []
-        )
+        channels = [{"label": label, "type": "EEG", "unit": c.unit} | extra for label in labels]
         source = secrets.token_hex(4) if c.source_id == "random" else c.source_id
         count = len(c.before) + len(c.sites) + len(c.after)
         info = stream_info(c.name, c.type, count, c.rate, c.format, source, channels, c.wrapped)
@@ -122,11 +125,11 @@ class Device:
             if kept.any():
                 yield Delivery(values[kept], self._stamps(truth, sent)[kept], sent, truth[kept])
 
-    def _during(self, name: str, times: np.ndarray, channel: str | None = None) -> np.ndarray:
+    def _during(self, name: str, times: np.ndarray) -> np.ndarray:
         active = np.zeros(len(times), dtype=bool)
-        for fault in self._faults:
-            if fault.name == name and channel in (None, fault.channel):
-                active |= (times >= self._start + fault.start) & (times < self._start + fault.end)
+        for fault in self.faults:
+            if fault.name == name:
+                active |= fault.during(times - self._start)
         return active
 
     def _stamps(self, truth: np.ndarray, sent: float) -> np.ndarray:
@@ -144,27 +147,40 @@ class Device:
         eeg, eog = self._participant(times)
         if c.common_mode:
             eeg += c.common_mode * self._rng.standard_normal((len(times), 1))
-        eeg[self._during("scale", times)] *= 4.5
-        if (tense := self._during("muscle", times)).any():
-            eeg[tense] += 60 * self._rng.standard_normal((tense.sum(), eeg.shape[1]))
-        if self.has("hum"):
-            eeg += np.outer(np.sin(2 * np.pi * 50.03 * times) * self._during("hum", times), self._hums)
+        for fault in sorted(self.faults, key=lambda fault: _ORDER.get(fault.name, 1)):
+            if (during := fault.during(times - self._start)).any():
+                eeg[during] = self._spoiled(eeg[during], times[during], fault)
         eeg += self._offsets
-        for fault in self._faults:
-            if (column := find(fault.channel, c.sites)) is not None:
-                eeg[:, column] += (
-                    150
-                    * np.sin(100 * np.pi * times)
-                    * self._during("mains", times, fault.channel)
-                    * (fault.name == "mains")
-                )
-                eeg[self._during("lead-off", times, fault.channel), column] = c.rail
-                eeg[self._during("flat", times, fault.channel), column] = self._offsets[column]
-        eeg[self._during("zeros", times)] = 0
-        eeg[self._during("nan", times)] = np.nan if c.format == "float32" else 0
         others = [[self._other(label, times, eog) for label in labels] for labels in (c.before, c.after)]
         values = np.column_stack([*others[0], eeg * c.per_microvolt, *others[1]])
         return (values if c.format == "float32" else values.round()).astype(_DTYPES[c.format])
+
+    def _spoiled(self, eeg: np.ndarray, times: np.ndarray, fault: Fault) -> np.ndarray:
+        """The (samples, sites) of µV under a fault, before the electrodes' offsets are added."""
+        column = find(fault.channel, self.connector.sites)
+        match fault.name:
+            case "scale":
+                eeg *= 4.5
+            case "cap-off":
+                eeg = fault.size * self._floating(times)
+            case "muscle":
+                eeg += fault.size * self._rng.standard_normal(eeg.shape)
+            case "tremor":
+                eeg += fault.size * self._tremor(times)
+            case "hum":
+                eeg += fault.size * np.outer(np.sin(2 * np.pi * 50.03 * times), self._hums)
+            case "mains":
+                eeg[:, column] += fault.size * np.sin(100 * np.pi * times)
+            case "noise":
+                eeg[:, column] += fault.size * self._rng.standard_normal(len(times))
+            case "lead-off":
+                eeg[:, column] = self.connector.rail - self._offsets[column]
+            case "flat":
+                eeg[:, column] = 0
+            case "zeros" | "nan":
+                can_be_nan = fault.name == "nan" and self.connector.format == "float32"
+                eeg[:] = np.nan if can_be_nan else -self._offsets
+        return eeg
 
     def _other(self, label: str, times: np.ndarray, eog: np.ndarray) -> np.ndarray:
         if label == "EOG":

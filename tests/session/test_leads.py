@@ -23,7 +23,7 @@ def test_a_sentence_is_finished_with_a_lead_dead_from_the_third_letter_on(calibr
 
     def unplug(runner, device):
         if len([d for d in runner.engine.published if d.kind == "key"]) == 2 and not device.has("flat"):
-            device._faults = [parse_fault(f"flat:Pz@{lab.elapsed}")]
+            device.faults = [parse_fault(f"flat:Pz@{lab.elapsed}")]
         seen[:] = [runner.status()]
 
     lab.on_tick = unplug
