@@ -1,13 +1,15 @@
-"""What the banner says about a session: its state, and each trouble that needs the operator."""
+"""What the banner says about a session: its state, each trouble that needs the operator, and its outcome."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
+from bci_rt.console.wording import listed
 from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.status import State, Status
 
 _SILENT_SECONDS = 5.0
-_MOST_LEADS = 8
 _STATES = {
     State.INSTRUCTIONS: "The instructions are on the participant's screen. "
     "Press “Go on” or Space when they have been read.",
@@ -69,12 +71,30 @@ def troubles(status: Status, now: float) -> list[Alert]:
 
 def _lead_off(status: Status) -> Alert | None:
     names = list(dict.fromkeys((*status.faulty, *status.left_out)))
-    leads = ", ".join(names[:_MOST_LEADS]) + f" and {len(names) - _MOST_LEADS} more" * (
-        len(names) > _MOST_LEADS
-    )
+    leads = listed(names)
     them = "it" if len(names) == 1 else "them"
     if Obstacle.RETRAINING in status.obstacles:
         return Alert(f"Lead off: {leads}. The decoder is being trained without {them}.", Level.WARNING)
     if Obstacle.LEADS in status.obstacles:
         return Alert(f"Lead off: {leads}. The session is paused until you have mended {them}.", Level.BAD)
     return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING) if names else None
+
+
+def outcome(command: str, result: Mapping[str, Any], last: Status) -> Alert:
+    """How a command has ended, from its JSON `result` and the `last` status that it gave."""
+    match command:
+        case "calibrate" | "train":
+            return Alert(result["verdict"], Level.GOOD if result["good"] else Level.BAD)
+        case "export":
+            return Alert(f"Exported as {result['output']}", Level.GOOD)
+        case "doctor":
+            findings = [
+                f"{check['check']}: {check['finding'].rstrip('.')}. {check['remedy']}"
+                for check in result["checks"]
+                if check["remedy"]
+            ]
+            level = Level.BAD if not result["passed"] else Level.WARNING if findings else Level.GOOD
+            return Alert("\n".join((result["summary"], *findings)), level)
+        case _:
+            text = f"{result['summary']} The recording and its report are under Files."
+            return Alert(text, Level.GOOD if last.decisions else Level.WARNING)

@@ -28,7 +28,7 @@ def run_console(options: Options) -> None:
         from PyQt6.QtCore import Qt
         from PyQt6.QtWidgets import QApplication
 
-        from bci_rt.console.background import in_words
+        from bci_rt.console.wording import in_words
         from bci_rt.console.window import Console
     except ImportError as error:
         raise BciError(f"Qt cannot be loaded ({error}). `bci-rt doctor` names the remedy.") from error

@@ -7,17 +7,13 @@ from functools import partial
 from queue import SimpleQueue
 from typing import TypeVar
 
-from bci_rt.core.errors import BciError
+from bci_rt.console.wording import in_words
 from bci_rt.core.worker import start_worker
 
 T = TypeVar("T")
 
 
-def in_words(error: BaseException) -> str:
-    return str(error) if isinstance(error, BciError) else f"{type(error).__name__}: {error}"
-
-
-class Background:
+class BackgroundCalls:
     """Results wait until the window's thread calls `deliver`."""
 
     def __init__(self, complain: Callable[[str], None]) -> None:

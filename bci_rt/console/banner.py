@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QApplication, QFrame, QHBoxLayout, QProgressBar, QPu
 
 from bci_rt.console.alerts import Alert, Level
 from bci_rt.console.widgets import GREEN, GREY, INK, ORANGE, RED, label, mouse_button
-from bci_rt.console.wording import for_console
+from bci_rt.console.wording import left_to_right
 
 _COLOURS = {
     Level.PLAIN: (GREY, "#f1f3f7"),
@@ -33,7 +33,7 @@ class Strip(QFrame):
         if alert != self.alert:
             self.alert = alert
             edge, background = _COLOURS[alert.level]
-            self.label.setText(for_console(alert.text))
+            self.label.setText(left_to_right(alert.text))
             self.wake.setVisible(alert.wakes)
             self.setStyleSheet(
                 f"#strip {{ background: {background}; border-left: 6px solid {edge} }} "

@@ -13,7 +13,7 @@ from bci_rt.acquisition.boards import BOARDS, UNUSED, Board, BoardSource, serial
 from bci_rt.acquisition.connector import start_connector
 from bci_rt.console.job import JOBS_FOLDER
 from bci_rt.console.widgets import RED, choice, label, refill
-from bci_rt.console.wording import CONNECT, for_console
+from bci_rt.console.wording import CONNECT, left_to_right
 from bci_rt.core.errors import BciError
 from bci_rt.core.extras import has_extra
 from bci_rt.options import Options
@@ -90,7 +90,7 @@ class BoardDialog(QDialog):
                 raise BciError("Give the sites of the electrodes, such as C3 Cz C4 Pz.")
             source.labels([UNUSED] * board.channels)
         except BciError as error:
-            return self.problem.setText(for_console(str(error)))
+            return self.problem.setText(left_to_right(str(error)))
         super().accept()
         self._connect(source)
 

@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from bci_rt.console.history import Entry, History
+from bci_rt.console.history import SavedFile, History
 from bci_rt.console.widgets import (
     BLUE,
     DAY_SECONDS,
@@ -23,7 +23,7 @@ from bci_rt.console.widgets import (
     refill,
     row,
 )
-from bci_rt.console.wording import TRAIN, for_console
+from bci_rt.console.wording import TRAIN, left_to_right
 from bci_rt.reports.measures import factor
 
 
@@ -46,18 +46,18 @@ class FileList(QTreeWidget):
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
             header.setSectionResizeMode(len(columns) - 1, QHeaderView.ResizeMode.Stretch)
 
-    def fill(self, entries: list[Entry]) -> None:
+    def fill(self, entries: list[SavedFile]) -> None:
         self.clear()
         for entry in entries:
             verdict = {True: ["good"], False: ["not good enough"], None: []}[entry.good]
-            protocol = entry.protocol + " (simulated)" * entry.simulated
+            protocol = f"{entry.protocol} (simulated)" if entry.simulated else entry.protocol
             cells = [f"{entry.made:%Y-%m-%d %H:%M}", protocol, entry.stimulus, entry.kind, *verdict]
             cells += [""] * (self.columnCount() - 1 - len(cells))
-            item = QTreeWidgetItem([*cells, for_console(entry.result)])
+            item = QTreeWidgetItem([*cells, left_to_right(entry.result)])
             if verdict:
                 item.setForeground(len(cells) - 1, QColor(GREEN if entry.good else RED))
             item.setData(0, Qt.ItemDataRole.UserRole, str(entry.path))
-            about = escape(for_console(f"{entry.path.name}\n{entry.details}"))
+            about = escape(left_to_right(f"{entry.path.name}\n{entry.details}"))
             tip = f"<p style='white-space: pre-wrap'>{about}</p>"
             for column in range(self.columnCount()):
                 item.setToolTip(column, tip)

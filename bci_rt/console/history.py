@@ -20,7 +20,7 @@ _SHOWN_FIGURES = 2
 
 
 @dataclass(frozen=True)
-class Entry:
+class SavedFile:
     """One file. Only `path`, `made` and `details` are known of one that cannot be read.
 
     Attributes:
@@ -53,12 +53,12 @@ class Entry:
 class History:
     """Newest first."""
 
-    calibrations: list[Entry] = field(default_factory=list)
-    recordings: list[Entry] = field(default_factory=list)
+    calibrations: list[SavedFile] = field(default_factory=list)
+    recordings: list[SavedFile] = field(default_factory=list)
 
-    def trends(self) -> dict[str, tuple[Measure, list[Entry]]]:
+    def trends(self) -> dict[str, tuple[Measure, list[SavedFile]]]:
         """For each protocol and measure, by its title, the files that have a value, oldest first."""
-        found: dict[str, tuple[Measure, list[Entry]]] = {}
+        found: dict[str, tuple[Measure, list[SavedFile]]] = {}
         for source, files in (("calibration", self.calibrations), ("online", self.recordings)):
             for entry in sorted(files, key=lambda entry: entry.made):
                 for measure in entry.figures:
@@ -78,19 +78,19 @@ def read_history(workspace: Path, participant: str) -> History:
 
 
 @lru_cache(maxsize=4096)
-def _entry(path: Path, modified: float, size: int) -> Entry:
+def _entry(path: Path, modified: float, size: int) -> SavedFile:
     """`size` and `modified` make the cache read a file again once it has changed."""
     try:
         return _of_calibration(path) if path.suffix == ".npz" else _of_recording(path)
     except (BciError, LookupError, TypeError, ValueError) as error:
         details = str(error) if isinstance(error, BciError) else f"{path.name} is damaged, or is not ours."
-        return Entry(path, datetime.fromtimestamp(modified).astimezone(), details)
+        return SavedFile(path, datetime.fromtimestamp(modified).astimezone(), details)
 
 
-def _of_calibration(path: Path) -> Entry:
+def _of_calibration(path: Path) -> SavedFile:
     calibration = load_calibration(path)
     verdict, settings = calibration.verdict, calibration.settings
-    return Entry(
+    return SavedFile(
         path,
         datetime.fromisoformat(calibration.created).astimezone(),
         details=verdict["text"],
@@ -103,11 +103,11 @@ def _of_calibration(path: Path) -> Entry:
     )
 
 
-def _of_recording(path: Path) -> Entry:
+def _of_recording(path: Path) -> SavedFile:
     log = read_log(path)
     session, (*_, end) = entries(log, "session")[0], [EndEntry(), *entries(log, "end")]
     result = end.get("result", {})
-    return Entry(
+    return SavedFile(
         path,
         datetime.fromisoformat(session["started"]).astimezone(),
         details=result.get("summary", "It has no result: it is still being recorded, or was cut off."),

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -20,9 +20,28 @@ from bci_rt.core.commands import Command
 from bci_rt.core.errors import BciError
 from bci_rt.core.permissions import make_private
 from bci_rt.framework.status import Status
+from bci_rt.options import Options
 from bci_rt.session.control import read_status, send_command
 
 JOBS_FOLDER = ".console"
+
+
+def stream_arguments(options: Options) -> list[str]:
+    """The words that make a command look for the same stream as these options do."""
+    words = [f"--stream={options.stream}"] if options.stream else []
+    if options.hardware:
+        words.append(f"--hardware={options.hardware}")
+    if options.skip_check:
+        words.append("--skip-check")
+    if network := options.network:
+        words += [f"--peer={peer}" for peer in network.peers]
+        if network.lan:
+            words.append("--lan")
+    return words
+
+
+def setting_arguments(overrides: Mapping[str, object]) -> list[str]:
+    return [f"--set={key}={json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()]
 
 
 class Job:

@@ -7,16 +7,22 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
-from bci_rt.console.background import Background
-from bci_rt.console.dialogs import ask
-from bci_rt.console.settings_form import as_arguments
+from bci_rt.console.background import BackgroundCalls
+from bci_rt.console.widgets import ask
+from bci_rt.console.job import setting_arguments, stream_arguments
 from bci_rt.console.setup import Participants, Protocols
-from bci_rt.console.source import Source
+from bci_rt.console.streams import StreamChooser
+from bci_rt.console.wording import in_words
 from bci_rt.core.errors import BciError
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.calibration import load_calibration
 from bci_rt.session.choice import CalibrationChoice, Saved, choose_calibration, problems_of
+
+_UNTRAINED = (
+    "Make one first, or let the speller learn from the participant's own first sentence. The first key then "
+    "takes up to 40 seconds, and the participant cannot call for help until it has been typed."
+)
 
 
 @dataclass
@@ -25,9 +31,9 @@ class Launcher:
 
     window: QWidget
     options: Options
-    background: Background
+    background: BackgroundCalls
     participants: Participants
-    source: Source
+    streams: StreamChooser
     protocols: Protocols
     start: Callable[[list[str]], None]
     complain: Callable[[str], None]
@@ -36,12 +42,13 @@ class Launcher:
     @property
     def ready(self) -> bool:
         """Whether a participant, a stream and a protocol have been chosen."""
-        chosen = self.participants.chosen.currentData() and self.source.stream.currentData()
+        chosen = self.participants.chosen.currentData() and self.streams.stream.currentData()
         return bool(chosen) and self.protocols.ready and not self.checking
 
     def calibrate(self, interrupted: bool = False) -> None:
         if arguments := self._arguments():
-            self.start(["calibrate", *arguments, *self.source.arguments(), *["--continue"] * interrupted])
+            command = ["calibrate", *arguments, *stream_arguments(self.streams.chosen())]
+            self.start([*command, "--continue"] if interrupted else command)
 
     def run(self, calibration: Path | None = None) -> None:
         """With this calibration, or else the best. If it is weak or does not match, the operator decides."""
@@ -49,7 +56,7 @@ class Launcher:
             return self.complain("Choose a stream and a paradigm first.")
         if not (arguments := self._arguments()):
             return
-        command = ["run", *arguments, *self.source.arguments()]
+        command = ["run", *arguments, *stream_arguments(self.streams.chosen())]
         name, participant = self.protocols.chosen.currentData(), self.participants.chosen.currentData()
         options = replace(self.options, settings=self.protocols.settings.overrides())
 
@@ -92,7 +99,11 @@ class Launcher:
         self.checking = False
         if choice.saved is None:
             question = f"{participant} has no calibration for this paradigm and decoder."
-            return ask(self.window, question, "Make one first.", {"Calibrate now": self.calibrate})
+            answers: dict[str, Callable[[], object]] = {"Calibrate now": self.calibrate}
+            if not self.protocols.starts_untrained:
+                return ask(self.window, question, "Make one first.", answers)
+            answers["Begin with no calibration"] = partial(self.start, [*command, "--no-calibration"])
+            return ask(self.window, question, _UNTRAINED, answers)
         run = partial(self.start, [*command, f"--calibration={choice.saved.path}"])
         if not choice.problems:
             return run()
@@ -109,9 +120,9 @@ class Launcher:
         try:
             if not self.protocols.ready:
                 raise BciError("Choose a paradigm first.")
-            settings = as_arguments(self.protocols.settings.overrides())
+            settings = setting_arguments(self.protocols.settings.overrides())
         except BciError as error:
-            self.complain(str(error))
+            self.complain(in_words(error))
             return None
         who = f"--participant={self.participants.chosen.currentData()}"
         return [self.protocols.chosen.currentData(), who, *settings]

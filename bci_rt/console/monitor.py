@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bci_rt.acquisition.amplifier import Feed
 from bci_rt.acquisition.quality import spectrum
-from bci_rt.console.background import in_words
+from bci_rt.console.wording import in_words
 from bci_rt.core.worker import start_worker
 from bci_rt.diagnostics.signal import signal_quality, watching
 from bci_rt.dsp.filters import Filter, butterworth
@@ -51,7 +51,7 @@ class Monitor:
         self.assessment: Assessment | None = None
         self.message = "Listening to the stream…"
         self.wanted = True
-        self._options, self._stop = options, threading.Event()
+        self._options, self._stop = replace(options, stream_wait=15), threading.Event()
         self._thread = start_worker("monitor", self._run, self._failed)
 
     def close(self, wait: float = 0.0) -> None:

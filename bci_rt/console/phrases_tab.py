@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QGridLayout, QPlainTextEdit, QWidget
+from PyQt6.QtWidgets import QGridLayout, QPlainTextEdit, QPushButton, QWidget
 
+from bci_rt.communication import downloads
 from bci_rt.communication.phrases import PhraseBook, phrase_problems, read_phrase_book, write_phrase_book
 from bci_rt.communication.settings import TextSettings
-from bci_rt.console.background import Background
-from bci_rt.console.download import DownloadButton
+from bci_rt.console.background import BackgroundCalls
 from bci_rt.console.widgets import ORANGE_TEXT, heading_label, label
-from bci_rt.console.wording import for_console
+from bci_rt.console.wording import left_to_right
 from bci_rt.core.errors import BciError
 from bci_rt.framework.settings import Settings
 
@@ -25,7 +25,7 @@ _OVERRIDDEN = "This protocol has its own 'phrases' setting, so the phrases here 
 class PhrasesTab(QWidget):
     """Shows the phrases in the language of the chosen protocol. The names are the same in every language."""
 
-    def __init__(self, background: Background, complain: Callable[[str], None]) -> None:
+    def __init__(self, background: BackgroundCalls, complain: Callable[[str], None]) -> None:
         super().__init__()
         self._complain = complain
         self.download = DownloadButton(background, complain)
@@ -73,7 +73,7 @@ class PhrasesTab(QWidget):
             editor.setEnabled(self._settings is not None)
         self._unsaved.stop()
         self.download.offer(self._settings)
-        self._hint.setText(for_console(hint))
+        self._hint.setText(left_to_right(hint))
 
     def save(self) -> None:
         """At once, if anything has changed."""
@@ -85,9 +85,10 @@ class PhrasesTab(QWidget):
         problems = []
         if settings := self._settings:
             problems = phrase_problems(_lines(self.phrases), settings.key_set())
-            problems += [_OVERRIDDEN] * (settings.phrases is not None)
+            if settings.phrases is not None:
+                problems.append(_OVERRIDDEN)
             self._unsaved.start(_SAVE_MILLISECONDS)
-        self.problems.setText(for_console("\n".join(problems[:6])))
+        self.problems.setText(left_to_right("\n".join(problems[:6])))
 
     def _write(self) -> None:
         assert self._folder and self._settings
@@ -102,3 +103,43 @@ class PhrasesTab(QWidget):
 def _lines(editor: QPlainTextEdit) -> list[str]:
     lines = (" ".join(line.split()) for line in editor.toPlainText().splitlines())
     return list(dict.fromkeys(filter(None, lines)))
+
+
+class DownloadButton(QPushButton):
+    """Downloads a protocol's language model and voice ahead of a session, and is shown while one is missing."""
+
+    def __init__(self, background: BackgroundCalls, complain: Callable[[str], None]) -> None:
+        super().__init__()
+        self._background, self._complain = background, complain
+        self._settings: TextSettings | None = None
+        self.clicked.connect(self._download)
+        self.hide()
+
+    def offer(self, settings: TextSettings | None) -> None:
+        def found(names: list[str]) -> None:
+            if settings is self._settings and self.isEnabled():
+                self.setText(f"Download what improves completions and speech: {' and '.join(names)}")
+                self.setVisible(bool(names))
+
+        self._settings = settings
+        if settings:
+            self._background.call(lambda: downloads.missing(settings), found)
+        else:
+            found([])
+
+    def _download(self) -> None:
+        if not (settings := self._settings):
+            return
+
+        def progress(name: str, share: float) -> None:
+            self._background.later(lambda: self.setText(f"Downloading {name}: {share:.0%}"))
+
+        def ended(problem: str | None) -> None:
+            self.setEnabled(True)
+            self.offer(self._settings)
+            if problem:
+                self._complain(problem)
+
+        self.setEnabled(False)
+        self.setText("Downloading…")
+        self._background.call(lambda: downloads.download(settings, progress), ended, ended)

@@ -9,7 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QListWidget, QPlainTextEdit, QSlider, QWidget
 
 from bci_rt.console.widgets import BLUE, heading_label, label, mouse_button, plot, row
-from bci_rt.console.wording import for_console, left_to_right
+from bci_rt.console.wording import left_to_right
 from bci_rt.core.commands import Command, Heard, Threshold
 from bci_rt.core.events import TEXT
 from bci_rt.core.obstacles import Obstacle
@@ -69,7 +69,7 @@ class SessionTab(QWidget):
         if not last or status.decisions != last.decisions:
             self._show_decisions(status)
         if not last or status.notes != last.notes:
-            self._notes.setPlainText(for_console("\n".join(status.notes)))
+            self._notes.setPlainText(left_to_right("\n".join(status.notes)))
             self._notes.moveCursor(self._notes.textCursor().MoveOperation.End)
         self._show_task(status)
         self._show_health(status)

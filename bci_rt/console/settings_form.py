@@ -1,14 +1,11 @@
 """A protocol's main settings, as a form."""
 
-import json
-from collections.abc import Mapping
 from typing import Literal, get_args, get_origin
 
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from bci_rt.console.memory import Typed
 from bci_rt.console.widgets import choice, label
-from bci_rt.core.assignments import parse_assignments
 from bci_rt.protocols import Protocol
 
 WINDOW_SETTINGS = {"fullscreen": "Full screen", "monitor": "Monitor, from 0"}
@@ -55,23 +52,12 @@ class SettingsForm(QWidget):
         return Typed(fields=changed, more=self.more.text())
 
     def overrides(self) -> dict[str, object]:
-        """The changed settings. Other settings that cannot be read raise BciError."""
         assert self.protocol
-        settings, typed = self.protocol.settings, self.typed()
-        values: dict[str, object] = {}
-        for key, text in typed.fields.items():
-            kind = type(settings).model_fields[key].annotation
-            is_list = isinstance(getattr(settings, key), list | tuple)
-            values[key] = text.replace(",", " ").split() if is_list else text if kind is str else text or None
-        return values | parse_assignments(typed.more)
+        return self.typed().overrides(self.protocol.settings)
 
     def _default(self, key: str) -> str:
         assert self.protocol
         return as_text(getattr(self.protocol.settings, key))
-
-
-def as_arguments(overrides: Mapping[str, object]) -> list[str]:
-    return [f"--set={key}={json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()]
 
 
 def as_text(value: object) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout
 
-from bci_rt.console.background import Background
+from bci_rt.console.background import BackgroundCalls
 from bci_rt.console.memory import Typed
 from bci_rt.console.settings_form import WINDOW_SETTINGS, SettingsForm
 from bci_rt.console.widgets import button, choice, refill, row
@@ -53,7 +53,7 @@ class Protocols(QGroupBox):
     def __init__(
         self,
         workspace: Path,
-        background: Background,
+        background: BackgroundCalls,
         complain: Callable[[str], None],
         loaded: Callable[[], None],
     ) -> None:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QGridLayout, QSpinBox, QWidget
 
+from bci_rt.console.head_map import HeadMap
 from bci_rt.console.monitor import SECONDS, Assessment, Monitor, Traces
-from bci_rt.console.widgets import BLUE, GREY, STATES, label, plot, set_lines
-from bci_rt.console.wording import for_console
+from bci_rt.console.widgets import BLUE, label, plot, set_lines
+from bci_rt.console.wording import left_to_right, listed
 
 _PAGE = 32
 """Traces shown at once."""
@@ -19,7 +19,7 @@ class SignalTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.message = label()
-        self._traces, self._spectrum, self._head = plot("seconds"), plot("Hz", "dB"), plot()
+        self._traces, self._spectrum, self._head = plot("seconds"), plot("Hz", "dB"), HeadMap()
         self._waves, self._powers = (
             pg.PlotCurveItem(pen=BLUE),
             pg.PlotCurveItem(pen=pg.mkPen(31, 102, 179, 110)),
@@ -36,9 +36,6 @@ class SignalTab(QWidget):
         self._spacing.setSuffix(" µV between traces")
         self._page.setPrefix("Page ")
         self._page.setRange(1, 1)
-        self._dots = pg.ScatterPlotItem(pen=None, pxMode=False)
-        self._names: list[pg.TextItem] = []
-        self._draw_head()
         self._shown: tuple[Traces | None, Assessment | None] = (None, None)
         self._labels: list[str] = []
         grid = QGridLayout(self)
@@ -53,25 +50,15 @@ class SignalTab(QWidget):
         grid.setRowStretch(1, 3)
         grid.setRowStretch(2, 2)
 
-    def _draw_head(self) -> None:
-        turn = np.linspace(0, 2 * np.pi, 90)
-        self._head.plot(np.cos(turn), np.sin(turn), pen=GREY, antialias=True)
-        self._head.plot([-0.1, 0, 0.1], [1, 1.12, 1], pen=GREY, antialias=True)
-        self._head.addItem(self._dots)
-        self._head.setAspectLocked()
-        self._head.setRange(xRange=(-1.05, 1.05), yRange=(-1.05, 1.1))
-        for side in ("left", "bottom"):
-            self._head.hideAxis(side)
-
     def refresh(self, monitor: Monitor | None) -> None:
         traces, assessment = (monitor.traces, monitor.assessment) if monitor else (None, None)
         if monitor is None or traces is None or assessment is None:
             self.message.setText(
-                for_console(monitor.message) if monitor else "Choose a stream, or the simulated participant."
+                left_to_right(monitor.message) if monitor else "Choose a stream, or the simulated participant."
             )
-            for item in (self._waves, self._powers, self._dots):
+            for item in (self._waves, self._powers):
                 item.clear()
-            self._name_sites({})
+            self._head.present({}, {})
             self._labels = []
             self._shown = (None, None)
             return
@@ -99,29 +86,13 @@ class SignalTab(QWidget):
             if channel["remedy"]:
                 remedies.setdefault(channel["remedy"], []).append(channel["label"])
         advice = (
-            f"{', '.join(names[:12])}{'…' * (len(names) > 12)}: {remedy}."
+            f"{listed(names)}: {remedy}."
             for remedy, names in remedies.items()
         )
-        self.message.setText(for_console(" ".join((assessment.quality["summary"], *advice, notes))))
+        self.message.setText(left_to_right(" ".join((assessment.quality["summary"], *advice, notes))))
         set_lines(self._powers, assessment.hertz, assessment.decibels)
-        self._dots.setData(
-            pos=np.array([*places.values()]).reshape(-1, 2),
-            brush=[pg.mkBrush(STATES[each["state"]]) for each in channels if each["label"] in places],
-            size=0.19 if len(places) <= _PAGE else 0.15,
-        )
+        self._head.present(places, {each["label"]: each["state"] for each in channels})
         if (labels := [channel["label"] for channel in channels]) != self._labels:
             self._labels = labels
             self._page.setMaximum(1 + (len(labels) - 1) // _PAGE)
             self._page.setVisible(len(labels) > _PAGE)
-            self._name_sites(places)
-
-    def _name_sites(self, places: dict[str, tuple[float, float]]) -> None:
-        while self._names:
-            self._head.removeItem(self._names.pop())
-        font = QFont()
-        font.setPixelSize(10 if len(places) <= _PAGE else 8)
-        for name, place in places.items():
-            self._names.append(text := pg.TextItem(name, "w", anchor=(0.5, 0.5)))
-            text.setFont(font)
-            text.setPos(*place)
-            self._head.addItem(text)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QWidget
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
+
+from bci_rt.console.wording import left_to_right
 
 BLUE, GREEN, ORANGE, RED, GREY = "#1f66b3", "#1a8a4c", "#d9820b", "#c2372f", "#7b8496"
 INK, ORANGE_TEXT = "#1c2330", "#9a5500"
 DAY_SECONDS = 86400
-STATES = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
 
 
 def label(text: str = "") -> QLabel:
@@ -98,3 +99,23 @@ def set_lines(curve: pg.PlotCurveItem, x: np.ndarray, ys: np.ndarray) -> None:
     """The columns of `ys` as one curve with breaks, which draws far faster than a curve for each."""
     joined = np.tile(np.arange(len(x)) < len(x) - 1, ys.shape[1])
     curve.setData(np.tile(x, ys.shape[1]), ys.T.ravel(), connect=joined, skipFiniteCheck=True)
+
+
+def ask(parent: QWidget, question: str, explanation: str, answers: Mapping[str, Callable[[], object]]) -> None:
+    """Show a button for each answer, and Cancel, which is what Enter, Space and Escape choose at first.
+
+    It does not block, so a session is watched and can be stopped meanwhile.
+    """
+    box = QMessageBox(QMessageBox.Icon.Question, "bci-rt", "", parent=parent)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(left_to_right(f"{question}\n\n{explanation}"))
+    acts = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): act for text, act in answers.items()}
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+
+    def answered() -> None:
+        if act := next((act for button, act in acts.items() if button is box.clickedButton()), None):
+            act()
+
+    box.finished.connect(answered)
+    box.open()

@@ -11,25 +11,26 @@ from PyQt6.QtGui import QCloseEvent, QColor, QDesktopServices, QPalette
 from PyQt6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
 from bci_rt.console.alerts import Alert, Level, state_in_words, troubles
-from bci_rt.console.background import Background
+from bci_rt.console.background import BackgroundCalls
 from bci_rt.console.banner import Banner, CallBar
 from bci_rt.console.controls import Controls
-from bci_rt.console.dialogs import ask
+from bci_rt.console.widgets import ask
 from bci_rt.console.files_tab import FileActions, FilesTab
 from bci_rt.console.history import History, read_history
 from bci_rt.console.job import Job
-from bci_rt.console.keys import SessionKeys
+from bci_rt.console.controls import SessionKeys
 from bci_rt.console.launcher import Launcher
 from bci_rt.console.memory import Choices, recall, remember
-from bci_rt.console.outcome import outcome
+from bci_rt.console.alerts import outcome
 from bci_rt.console.phrases_tab import PhrasesTab
 from bci_rt.console.session_tab import SessionTab
 from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.signal_tab import SignalTab
-from bci_rt.console.source import Source
+from bci_rt.console.streams import StreamChooser
 from bci_rt.console.widgets import GREY, button
 from bci_rt.console.wording import DOCTOR
 from bci_rt.core.commands import AnswerCall, Command, Stop, Wake
+from bci_rt.console.wording import in_words
 from bci_rt.core.errors import BciError
 from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.status import State, Status
@@ -57,11 +58,11 @@ class Console(QWidget):
 
         self.banner, self.call = Banner(lambda: self._send(Wake())), CallBar(self._answer)
         self.message = self.banner.message.label
-        self._background = background = Background(self.complain)
+        self._background = background = BackgroundCalls(self.complain)
         self.participants = Participants(workspace, self.complain)
-        self.source = Source(options, background, self.say, self.complain)
+        self.streams = StreamChooser(options, background, self.say, self.complain)
         self.protocols = Protocols(workspace, background, self.complain, self._show_phrases)
-        steps = (self.participants, self.source, self.protocols)
+        steps = (self.participants, self.streams, self.protocols)
         self._launcher = launcher = Launcher(self, options, background, *steps, self._start, self.complain)
         self._controls = Controls(launcher.calibrate, launcher.run, self._send)
         self.buttons = self._controls.buttons
@@ -77,7 +78,7 @@ class Console(QWidget):
         self.say(_WELCOME)
         self.participants.chosen.currentIndexChanged.connect(self._turn_to_participant)
         if self.job and self.job.is_session:
-            self.source.in_use = True
+            self.streams.in_use = True
             self.participants.chosen.setCurrentText(self.job.participant)
             self.tabs.setCurrentWidget(self.session)
         self._timer = QTimer(self)
@@ -95,7 +96,7 @@ class Console(QWidget):
         steps.setPalette(palette)
         column = QVBoxLayout(steps)
         column.setContentsMargins(0, 0, 0, 0)
-        for step in (self.participants, self.source, self.protocols):
+        for step in (self.participants, self.streams, self.protocols):
             column.addWidget(step)
         column.addStretch()
         column.addWidget(self._doctor)
@@ -137,12 +138,12 @@ class Console(QWidget):
             if not running:
                 self._conclude(job)
         else:
-            self.source.search()
+            self.streams.search()
         watched = self.tabs.currentWidget() is self.signal
-        if self.source.monitor:
-            self.source.monitor.wanted = watched
+        if self.streams.monitor:
+            self.streams.monitor.wanted = watched
         if watched:
-            self.signal.refresh(self.source.monitor)
+            self.signal.refresh(self.streams.monitor)
         self._enable()
 
     def _follow(self, status: Status) -> None:
@@ -159,9 +160,9 @@ class Console(QWidget):
     def _enable(self) -> None:
         idle = self.job is None and not self._launcher.checking
         self._controls.enable(idle and self._launcher.ready, self.status if self._session_runs else None)
-        for step in (self.participants, self.source, self.protocols, self._doctor):
+        for step in (self.participants, self.streams, self.protocols, self._doctor):
             step.setEnabled(idle)
-        self.source.in_use = self.job is not None and self.job.is_session
+        self.streams.in_use = self.job is not None and self.job.is_session
         self._keys.listen(self._session_runs)
 
     def _turn_to_participant(self) -> None:
@@ -173,12 +174,12 @@ class Console(QWidget):
             choices = recall(self._workspace, who) if who else Choices()
         except BciError as error:
             choices = Choices()
-            self.complain(str(error))
+            self.complain(in_words(error))
         if self.job and self.job.is_session:
             choices = self.job.choices or choices
         if choices.stream:
-            self.source.restore(choices.stream, choices.hardware)
-        self.source.last_board = choices.board
+            self.streams.restore(choices.stream, choices.hardware)
+        self.streams.last_board = choices.board
         self.protocols.restore(choices.protocol or self.protocols.chosen.currentData(), choices.settings)
         self._show_phrases()
         self.files.fill(History())
@@ -186,9 +187,9 @@ class Console(QWidget):
 
     def _choices(self) -> Choices:
         return Choices(
-            stream=self.source.stream.currentData(),
-            hardware=self.source.hardware.currentData(),
-            board=self.source.last_board,
+            stream=self.streams.stream.currentData(),
+            hardware=self.streams.hardware.currentData(),
+            board=self.streams.last_board,
             protocol=self.protocols.chosen.currentData(),
             settings=self.protocols.typed(),
         )
@@ -230,9 +231,9 @@ class Console(QWidget):
     def _start(self, arguments: list[str]) -> None:
         self._remember()
         try:
-            self.job = Job.start(self._workspace, arguments, self.source.lifeline, self._choices())
+            self.job = Job.start(self._workspace, arguments, self.streams.lifeline, self._choices())
         except BciError as error:
-            return self.complain(str(error))
+            return self.complain(in_words(error))
         self.say(state_in_words(Status()))
         self._follow(Status())
         if self.job.is_session:
@@ -245,7 +246,7 @@ class Console(QWidget):
             if self.job:
                 self.job.send(command)
         except BciError as error:
-            self.complain(str(error))
+            self.complain(in_words(error))
 
     def _answer(self) -> None:
         if self._session_runs:
@@ -263,7 +264,7 @@ class Console(QWidget):
         try:
             result = job.collect()
         except BciError as error:
-            return self.complain(str(error))
+            return self.complain(in_words(error))
         if job.command == "report":
             self._open(Path(result["report"]))
         else:
@@ -291,4 +292,4 @@ class Console(QWidget):
         self._timer.stop()
         self._keys.listen(False)
         self._remember()
-        self.source.shut()
+        self.streams.shut()

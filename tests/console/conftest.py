@@ -47,7 +47,7 @@ class Operator:
 
     def set_up(self, protocol, more):
         console = self.console
-        self.choose(console.source.stream, "Simulated participant")
+        self.choose(console.streams.stream, "Simulated participant")
         self.choose(console.protocols.chosen, protocol)
         self.wait(lambda: console.protocols.ready)
         console.protocols.settings.fields["fullscreen"].setChecked(False)

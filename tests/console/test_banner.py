@@ -5,7 +5,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from bci_rt.console.alerts import Level, troubles
-from bci_rt.console.outcome import outcome
+from bci_rt.console.alerts import outcome
 from bci_rt.core.commands import AnswerCall, Heard, Wake
 from bci_rt.core.events import Decision
 from bci_rt.core.obstacles import Obstacle

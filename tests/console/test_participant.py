@@ -29,7 +29,7 @@ def test_stream_settings_and_phrases_are_remembered_for_each_participant(operato
         (tmp_path / "recordings" / who).mkdir(parents=True)
     first = operator()
     form, phrases = turn_to(first, "P01"), first.console.phrases
-    first.console.source.restore("Our amplifier", "openbci")
+    first.console.streams.restore("Our amplifier", "openbci")
     form.fields["stimulus"].setCurrentText("flash")
     first.fill(form.more, "sequences=7")
     usual = phrases.phrases.toPlainText()
@@ -44,7 +44,7 @@ def test_stream_settings_and_phrases_are_remembered_for_each_participant(operato
 
     second = operator()
     assert turn_to(second, "P01").overrides() == {"stimulus": "flash", "sequences": "7"}
-    assert second.console.source.arguments() == ["--stream=Our amplifier", "--hardware=openbci"]
+    assert second.console.streams.arguments() == ["--stream=Our amplifier", "--hardware=openbci"]
     assert second.console.phrases.phrases.toPlainText().startswith("Please turn me")
 
 

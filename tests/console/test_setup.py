@@ -21,7 +21,7 @@ def person(operator, tmp_path):
 def test_a_board_is_connected_chosen_and_remembered(person, tmp_path):
     console = person.console
     person.choose(console.participants.chosen, "P01")
-    QTest.mouseClick(console.source.connect_board, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(console.streams.connect_board, Qt.MouseButton.LeftButton)
     dialog = console.findChild(BoardDialog)
     dialog.port.setCurrentText("")
     dialog.accept()
@@ -32,8 +32,8 @@ def test_a_board_is_connected_chosen_and_remembered(person, tmp_path):
     assert "16 EEG channels, and 2 sites" in dialog.problem.text()
     person.fill(dialog.sites, sites := "C3 Cz C4" + " -" * 13)
     dialog.accept()
-    person.wait(lambda: "3 channels" in console.source.stream.currentText())
-    assert console.source.lifeline
+    person.wait(lambda: "3 channels" in console.streams.stream.currentText())
+    assert console.streams.lifeline
     person.leave()
     assert recall(tmp_path, "P01").board.sites == sites
 

@@ -63,7 +63,7 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     assert not second.console.protocols.settings.fields["fullscreen"].isChecked()
     second.console.tabs.setCurrentWidget(second.console.signal)
     second.wait(lambda: "of 32 channels are good" in second.console.signal.message.text())
-    assert second.console.source.lifeline is None  # it watches the session's simulator, and starts no twin
+    assert second.console.streams.lifeline is None  # it watches the session's simulator, and starts no twin
     second.console.session.threshold.setValue(77)
     second.wait(lambda: second.console.session.facts["Threshold"].text().startswith("0.77"))
     assert second.console.status.obstacles == ()

@@ -6,7 +6,7 @@ import pytest
 from bidi import get_display
 
 import bci_rt
-from bci_rt.console.wording import for_console
+from bci_rt.console.wording import left_to_right
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ from bci_rt.console.wording import for_console
     ],
 )
 def test_messages_name_buttons(message, shown):
-    assert for_console(message) == shown
+    assert left_to_right(message) == shown
 
 
 def test_no_message_of_the_program_reaches_the_console_with_a_command_or_flag():
@@ -44,12 +44,12 @@ def test_no_message_of_the_program_reaches_the_console_with_a_command_or_flag():
                     str(part.value) if isinstance(part, ast.Constant) else "X" for part in parts
                 )
                 checked += bool(for_the_shell.search(message))
-                assert not for_the_shell.search(for_console(message)), path
+                assert not for_the_shell.search(left_to_right(message)), path
     assert checked > 10
 
 
 def test_a_persian_id_does_not_turn_a_line_round():
-    shown = for_console("علی has no calibration for speller.\nCalibration: calibrations/علی/2026.npz")
+    shown = left_to_right("علی has no calibration for speller.\nCalibration: calibrations/علی/2026.npz")
     first, second = (re.sub("[\u200e\u2068\u2069]", "", get_display(line)) for line in shown.split("\n"))
     assert first == f"{'علی'[::-1]} has no calibration for speller."
     assert second == f"Calibration: calibrations/{'علی'[::-1]}/2026.npz"

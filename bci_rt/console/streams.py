@@ -13,7 +13,7 @@ from PyQt6.QtWidgets import QCheckBox, QFormLayout, QGroupBox
 
 from bci_rt.acquisition.boards import BoardSource
 from bci_rt.acquisition.profiles import profile_names
-from bci_rt.console.background import Background
+from bci_rt.console.background import BackgroundCalls
 from bci_rt.console.board import BoardDialog, BoardProcess
 from bci_rt.console.monitor import Monitor
 from bci_rt.console.widgets import button, choice, refill
@@ -28,7 +28,7 @@ _SEARCH_SECONDS = 3.0
 _ABSENT = "{}: not found yet"
 
 
-class Source(QGroupBox):
+class StreamChooser(QGroupBox):
     """No stream is chosen for a new participant, since it might come from another person's head.
 
     While it is `in_use` by a session, no simulator is started: that session may have one of its own.
@@ -37,7 +37,7 @@ class Source(QGroupBox):
     def __init__(
         self,
         options: Options,
-        background: Background,
+        background: BackgroundCalls,
         say: Callable[[str], None],
         complain: Callable[[str], None],
     ) -> None:
@@ -74,15 +74,14 @@ class Source(QGroupBox):
             return self._board.lifeline
         return self._simulator.stdin if self._simulator else None
 
-    def arguments(self) -> list[str]:
-        network, hardware = self._options.network, self.hardware.currentData()
-        return [
-            f"--stream={self.stream.currentData()}",
-            *[f"--hardware={hardware}"] * bool(hardware),
-            *["--skip-check"] * self._skip_check.isChecked(),
-            *["--lan"] * bool(network and network.lan),
-            *(f"--peer={peer}" for peer in (network.peers if network else ())),
-        ]
+    def chosen(self) -> Options:
+        """The console's options, with the stream and the amplifier that the operator has chosen."""
+        return replace(
+            self._options,
+            stream=self.stream.currentData(),
+            hardware=self.hardware.currentData() or None,
+            skip_check=self._skip_check.isChecked(),
+        )
 
     def restore(self, stream: str, hardware: str) -> None:
         """Choose what a participant had last time, even if that stream is not there yet."""
@@ -101,7 +100,11 @@ class Source(QGroupBox):
         self._follow_board()
         if time.monotonic() > self._search_at:
             self._search_at = float("inf")
-            self._background.call(lambda: list_streams(self._options), self._list)
+            self._background.call(lambda: list_streams(self._options), self._list, self._search_failed)
+
+    def _search_failed(self, message: str) -> None:
+        self._search_at = time.monotonic() + _SEARCH_SECONDS
+        self._complain(message)
 
     def _connect(self, source: BoardSource) -> None:
         before, self._board, self.last_board = self._board, None, source
@@ -148,17 +151,13 @@ class Source(QGroupBox):
         entries.setdefault(chosen, _ABSENT.format(chosen))  # it may come back
         refill(self.stream, entries)
         self._keep_simulator()
-        self._search_at = time.monotonic() + _SEARCH_SECONDS * bool(streams)
+        self._search_at = time.monotonic() + (_SEARCH_SECONDS if streams else 0.0)
 
     def _chosen(self) -> None:
-        name = self.stream.currentData()
         if self.monitor:
             self.monitor.close()
         self._keep_simulator()
-        options = replace(
-            self._options, stream=name, hardware=self.hardware.currentData() or None, stream_wait=15
-        )
-        self.monitor = Monitor(options) if name else None
+        self.monitor = Monitor(self.chosen()) if self.stream.currentData() else None
 
     def _keep_simulator(self) -> None:
         """Ours runs while the simulated participant is chosen, unless another one streams too."""
