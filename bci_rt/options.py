@@ -19,6 +19,8 @@ class Options:
     """`settings` go over the protocol's. `skip_check` goes on although the signal check fails.
 
     With `no_calibration` the decoder begins untrained, and learns from the participant's first selections.
+    A `supervised` session is one that the supervisor keeps running with nobody at hand. It waits where
+    another would refuse to begin, and a full disk stops only its recording.
     """
 
     workspace: Path = Path()
@@ -28,6 +30,7 @@ class Options:
     network: Network | None = None
     skip_check: bool = False
     no_calibration: bool = False
+    supervised: bool = False
     screenshots: Path | None = None
     seconds: float | None = None
     stream_wait: float = 4.0

@@ -44,7 +44,7 @@ def load_protocol(
     if overrides.get("paradigm", values["paradigm"]) != values["paradigm"]:
         raise BciError("--set cannot change 'paradigm'. Name a protocol of that paradigm instead.")
     values = {**values, **(demo_values if demo else {}), **overrides}
-    origins = dict.fromkeys(overrides, f"{path.name} with --set")
+    origins = dict.fromkeys(overrides, f"The settings of {path.stem}")
     context = {"folders": [path.parent, Path.cwd(), *folders]}
     return Protocol(path.stem, check(paradigm.settings, values, str(path), origins, context))
 

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any, TypedDict
 
 import numpy as np
@@ -17,14 +17,14 @@ from bci_rt.acquisition.boards import SYNTHETIC, UNUSED, BoardSource, board_name
 from bci_rt.acquisition.description import SIMULATED, kind_of
 from bci_rt.acquisition.network import Network
 from bci_rt.core.channels import is_site
-from bci_rt.core.child import parent_gone, start_child
+from bci_rt.core.child import Child, Parent, parent_gone, start_child
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import EndOfFile
 
 _POLL_SECONDS = 0.004
 _LOST_SECONDS = 4.0
 _RETRY_SECONDS = 2.0
-_DRAIN_SECONDS = 10.0
+_DRAIN_SECONDS = _CLOSING_SECONDS = 10.0
 
 
 class Served(TypedDict):
@@ -158,6 +158,30 @@ class _Server:
             else:
                 self.reconnections += 1
                 return note("The board is back.")
+
+
+@dataclass(frozen=True)
+class Note:
+    """What the connector's process tells its parent, such as that the board is back."""
+
+    text: str
+
+
+def connector_process(
+    source: BoardSource, network: Network | None, receive: Callable[[Any], object]
+) -> Child:
+    """Serve a board from a process of its own, which sends each `Note` to `receive`."""
+    child = Child(f"{__name__}:serve", receive)
+    child.send(source)
+    child.send(network or Network())
+    return child
+
+
+def serve(parent: Parent) -> None:
+    parent.grace = _CLOSING_SECONDS
+    source, network = parent.orders.get(), parent.orders.get()
+    lsl.configure(network)
+    connect(source, parent.gone, lambda text: parent.send(Note(text)))
 
 
 def start_connector(source: BoardSource, network: Network | None, **options: Any) -> subprocess.Popen[bytes]:

@@ -7,10 +7,11 @@ stays on this computer, we listen in their place, and pass each local query on t
 
 import selectors
 import socket
-import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+
+from bci_rt.core.worker import start_worker
 
 LOOPBACK = "127.0.0.1"
 _QUERY = b"LSL:shortinfo"
@@ -30,7 +31,7 @@ def start_relay(addresses: Sequence[str], port: int, outlet_ports: range) -> Non
         except OSError:
             listener.close()
     if selector.get_map():
-        threading.Thread(target=_relay, args=(selector, outlet_ports), name="discovery", daemon=True).start()
+        start_worker("discovery", lambda: _relay(selector, outlet_ports))
 
 
 def _relay(selector: selectors.BaseSelector, outlet_ports: range) -> None:

@@ -217,9 +217,17 @@ def _console(args: Namespace, options: Options) -> Result:
     return {}
 
 
+def _home(args: Namespace, options: Options) -> Result:
+    from bci_rt.home.app import run_home
+
+    run_home(options, args.participant)
+    return {}
+
+
 _COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "demo": _demo,
     "console": _console,
+    "home": _home,
     "calibrate": _calibrate,
     "run": _run,
     "train": _train,

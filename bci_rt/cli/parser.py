@@ -114,12 +114,12 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     },
     "--text": {"default": "HELLO WORLD", "help": "what the simulated participant types in free spelling"},
     "--fault": {
-        "metavar": "NAME[:CHANNEL][@START[+SECONDS]]",
+        "metavar": "NAME[:CHANNEL][=MICROVOLTS][@START[+SECONDS]]",
         "action": "append",
         "default": [],
         "help": (
-            "die, silent, gap, nan, zeros, lead-off, flat, mains, hum, muscle, jump, jump-back, scale, "
-            "wrong-rate or twin; repeatable"
+            "die, silent, gap, nan, zeros, lead-off, flat, mains, noise, hum, muscle, tremor, cap-off, jump, "
+            "jump-back, scale, wrong-rate or twin, such as noise:Pz=40@30+5; repeatable"
         ),
     },
     "--photodiode": {
@@ -142,6 +142,11 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "help": "where to write (default: beside the file; bids/ for BIDS)",
     },
     "--output?": {"metavar": "FOLDER", "type": Path, "help": "where to put it (default: the desktop)"},
+    "--output??": {"metavar": "FILE", "type": Path, "help": "also write a file to attach to a bug report"},
+    "--participant??": {"metavar": "ID", "help": "who uses it at home (default: whoever did last)"},
+    "--home": {"action": "store_true", "help": "open `bci-rt home`, and not the console"},
+    "--at-login": {"action": "store_true", "help": "also start it at log-in"},
+    "--remove": {"action": "store_true", "help": "take the shortcut away, and the start at log-in"},
     "--jobs": {
         "metavar": "N",
         "type": _number(1, 1024),
@@ -165,6 +170,7 @@ _COMMANDS = {
         f"paradigm? {_PROTOCOL} --no-calibration --skill --keys --hardware --fault --screenshots --no-report",
     ),
     "console": ("the operator's window", "--lan --peer"),
+    "home": ("talk at home: it sets up, begins and keeps going by itself", f"--participant?? --set {_LIVE}"),
     "calibrate": ("present the calibration task, record, train, judge", f"{_SESSION} --continue"),
     "run": ("an online session", f"{_SESSION} --calibration --no-calibration --seconds --markers --events"),
     "train": (
@@ -200,9 +206,12 @@ _COMMANDS = {
     "streams": ("list the LSL streams", "--lan --peer"),
     "check": ("the signal quality of each channel, live", f"{_LIVE} --seconds"),
     "timing": ("measure the delay from marker to light", f"{_LIVE} --channel --flashes --set --screenshots"),
-    "doctor": ("diagnose the installation", "--set"),
+    "doctor": ("diagnose the installation", "--set --output??"),
     "download": ("get the language model and the voice that a protocol uses", "paradigm? --set"),
-    "shortcut": ("put a shortcut to the console on the desktop", "--output?"),
+    "shortcut": (
+        "put a shortcut to the console, or to home, on the desktop",
+        "--home --participant?? --at-login --remove --output?",
+    ),
 }
 
 

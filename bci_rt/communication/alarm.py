@@ -3,8 +3,6 @@
 import threading
 from collections.abc import Callable
 
-import numpy as np
-
 from bci_rt.communication import sound
 from bci_rt.core.errors import BciError
 
@@ -13,14 +11,7 @@ _RETRY_SECONDS = 1.0
 
 
 def alarm_sound() -> sound.Sound:
-    """Five pulses and a rest, 2 s in all. The harmonics carry on a laptop's small loudspeaker."""
-    t = np.arange(round(0.2 * _RATE)) / _RATE
-    fade = np.minimum(1, np.minimum(t, t[::-1]) / 0.015)
-    parts = []
-    for hertz in (660, 880, 660, 880, 1100):
-        tone = sum(np.sin(2 * np.pi * harmonic * hertz * t) / harmonic for harmonic in (1, 2, 3, 4))
-        parts += [0.55 * fade * tone, np.zeros(round(0.08 * _RATE))]
-    return sound.Sound(np.concatenate([*parts, np.zeros(round(0.6 * _RATE))]).astype(np.float32), _RATE)
+    return sound.tones((660, 0.2), (0, 1.8))
 
 
 class Alarm:

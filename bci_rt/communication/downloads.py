@@ -30,7 +30,7 @@ Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
-class Source:
+class ModelFiles:
     """The `files` of a model or voice, of which the last holds the weights.
 
     They are paths within the Hugging Face `repository`, or without one, on this computer.
@@ -86,30 +86,30 @@ def names_allowed() -> bool:
     return os.environ.get(MODELS_VARIABLE, "").lower() != "off"
 
 
-def model_source(setting: str, language: str) -> Source | None:
+def model_source(setting: str, language: str) -> ModelFiles | None:
     """What the setting `language_model` stands for; None where no model is to be used."""
     name = DEFAULT_MODELS.get(language, NONE) if setting == AUTO else setting
     path = os.path.expanduser(name)
     if name == NONE:
         return None
     if _MODEL_NAME.fullmatch(name) and not os.path.isdir(path):
-        return Source(name, name, _MODEL_FILES) if names_allowed() else None
-    return Source(name, None, tuple(os.path.join(path, file) for file in _MODEL_FILES))
+        return ModelFiles(name, name, _MODEL_FILES) if names_allowed() else None
+    return ModelFiles(name, None, tuple(os.path.join(path, file) for file in _MODEL_FILES))
 
 
-def voice_source(setting: str, language: str) -> Source | None:
+def voice_source(setting: str, language: str) -> ModelFiles | None:
     """What the setting `voice` stands for; None for the system's synthesiser."""
     name = DEFAULT_VOICES.get(language, NONE) if setting == AUTO else setting
     if name == NONE:
         return None
     if parts := _VOICE_NAME.fullmatch(name):
         file = f"{parts[2]}/{parts[1]}/{parts[3]}/{parts[4]}/{name}.onnx"
-        return Source(name, _VOICES, (f"{file}.json", file)) if names_allowed() else None
+        return ModelFiles(name, _VOICES, (f"{file}.json", file)) if names_allowed() else None
     path = os.path.expanduser(name)
-    return Source(name, None, (f"{path}.json", path))
+    return ModelFiles(name, None, (f"{path}.json", path))
 
 
-def _absent(settings: Settings | None) -> list[Source]:
+def _absent(settings: Settings | None) -> list[ModelFiles]:
     settings = settings or TextSettings(paradigm="")
     sources = []
     if isinstance(settings, TextSettings) and (settings.language_prior or settings.completions):

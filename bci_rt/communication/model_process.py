@@ -1,13 +1,37 @@
 """The neural language model in a process of its own: the session's end, and the program."""
 
 from collections.abc import Callable
-from dataclasses import asdict
-from typing import Any
+from dataclasses import dataclass
 
-from bci_rt.communication.background import BackgroundProcess, Parent, serve
 from bci_rt.communication.downloads import model_source, names_allowed
-from bci_rt.communication.prediction import Prediction, Predictor, Query, Turn
+from bci_rt.communication.prediction import Prediction, Predictor, Query
 from bci_rt.communication.settings import AUTO
+from bci_rt.core.child import Child, Failed, Gone, Parent
+from bci_rt.core.priority import lower_priority
+
+
+@dataclass(frozen=True)
+class _Ask:
+    number: int
+    query: Query
+
+
+@dataclass(frozen=True)
+class _Downloading:
+    percent: int
+
+
+@dataclass(frozen=True)
+class _Ready:
+    proper_nouns: dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """Each answer to a query is better than the one before. None says that no more will come."""
+
+    number: int
+    prediction: Prediction | None
 
 
 class ModelProcess(Predictor):
@@ -15,39 +39,41 @@ class ModelProcess(Predictor):
 
     def __init__(self, setting: str, language: str, note: Callable[[str], None]) -> None:
         self._note = note
-        self.ready = False
-        self._asked = 0
-        self._answered: tuple[int, Prediction | None] = (0, None)
-        self._finished = 0
-        self._process = BackgroundProcess(__name__, [setting, language], self._receive)
+        self.ready = self._ended = False
+        self._asked = self._finished = 0
+        self._answered = _Answer(0, None)
+        self._process = Child(f"{__name__}:predict", self._receive, [setting, language])
+        lower_priority(self._process.pid)
 
     def ask(self, query: Query) -> None:
         self._asked += 1
-        self._process.send([self._asked, asdict(query)])
+        self._process.send(_Ask(self._asked, query))
 
     def answer(self) -> Prediction | None:
-        number, prediction = self._answered
-        return prediction if number == self._asked else None
+        answered = self._answered
+        return answered.prediction if answered.number == self._asked else None
 
     def working(self) -> bool:
         return self.ready and self._finished != self._asked
 
     def close(self) -> None:
-        self._process.close()
+        self._ended = True
+        self._process.close(patience=0)  # it has nothing to save
 
-    def _receive(self, kind: str, content: Any) -> None:
-        match kind:
-            case "downloading":
-                self._note(f"Downloading the language model: {content}%. The word list stands in meanwhile.")
-            case "ready":
-                self.proper_nouns, self.ready = content, True
-            case "answer":
-                self._answered = content[0], Prediction(**content[1])
-            case "finished":
-                self._finished = content
-            case "failed":
-                self.ready = False
-                self._note(f"The language model is not in use ({content}). The word list stands in.")
+    def _receive(self, message: object) -> None:
+        match message:
+            case _Downloading(percent):
+                self._note(f"Downloading the language model: {percent}%. The word list stands in meanwhile.")
+            case _Ready(proper_nouns):
+                self.proper_nouns, self.ready = proper_nouns, True
+            case _Answer(number, None):
+                self._finished = number
+            case _Answer():
+                self._answered = message
+            case Failed() | Gone() if not self._ended:
+                self.ready, self._ended = False, True
+                reason = message.cause if isinstance(message, Failed) else "its process has ended"
+                self._note(f"The language model is not in use ({reason}). The word list stands in.")
 
 
 def start_model(setting: str, language: str, note: Callable[[str], None]) -> ModelProcess | None:
@@ -59,7 +85,7 @@ def start_model(setting: str, language: str, note: Callable[[str], None]) -> Mod
     return None
 
 
-def _predict(parent: Parent, setting: str, language: str) -> None:
+def predict(parent: Parent, setting: str, language: str) -> None:
     from bci_rt.communication.word_model import WordModel
 
     reported = set()
@@ -67,23 +93,17 @@ def _predict(parent: Parent, setting: str, language: str) -> None:
     def progress(name: str, part: float) -> None:
         if (percent := 25 * int(4 * part)) not in reported:
             reported.add(percent)
-            parent.send("downloading", percent)
+            parent.send(_Downloading(percent))
 
     source = model_source(setting, language)
     assert source
     model = WordModel(source.fetch(progress).parent, language)
     next(model.predictions(Query((), "", "")))  # the prompt is computed once
-    parent.send("ready", model.proper_nouns)
-    while True:
-        number, asked = parent.requests.get()
-        if parent.requests.empty():
-            query = Query(**asked | {"earlier": tuple(Turn(**turn) for turn in asked["earlier"])})
-            for prediction in model.predictions(query):
-                parent.send("answer", [number, asdict(prediction)])
-                if not parent.requests.empty():
+    parent.send(_Ready(dict(model.proper_nouns)))
+    while isinstance(asked := parent.orders.get(), _Ask):
+        if parent.orders.empty():
+            for prediction in model.predictions(asked.query):
+                parent.send(_Answer(asked.number, prediction))
+                if not parent.orders.empty():
                     break
-            parent.send("finished", number)
-
-
-if __name__ == "__main__":
-    serve(_predict)
+            parent.send(_Answer(asked.number, None))

@@ -7,6 +7,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from wakepy import keep
 
+from bci_rt.core.worker import start_worker
+
 _RESET_SECONDS = 20.0
 
 
@@ -39,8 +41,7 @@ def _resetting_x11_idle_time() -> Iterator[None]:
                 done.wait(_RESET_SECONDS)
             server.close()
 
-    thread = threading.Thread(target=reset, daemon=True)
-    thread.start()
+    thread = start_worker("awake", reset)
     try:
         yield
     finally:

@@ -1,6 +1,7 @@
-"""Child processes that outlive a closed terminal, but never their parent.
+"""Child processes of ours: typed messages both ways, a log, and an end that is noticed.
 
-A child ends when its standard input closes. It must read that through `take_input` or `parent_gone`.
+A child outlives a closed terminal, but ends soon after its parent. Messages are dataclasses, which
+`core.wire` writes as lines on the child's standard input and output.
 """
 
 import contextlib
@@ -9,11 +10,190 @@ import os
 import subprocess
 import sys
 import threading
-from typing import Any, BinaryIO
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from queue import SimpleQueue
+from typing import IO, Any, BinaryIO
 
+from bci_rt.core import log
+from bci_rt.core.wire import decode, encode
+from bci_rt.core.worker import start_worker
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"
+)
+"""Our matrices are small, and the display needs a core."""
 _CREATE_NEW_PROCESS_GROUP = 0x200
 _CREATE_NO_WINDOW = 0x8000000
 _STD_INPUT_HANDLE = -10
+
+
+@dataclass(frozen=True)
+class Failed:
+    """The child ends with this error. The fields are those of a BciError."""
+
+    cause: str
+    remedy: str = ""
+    command: str = ""
+
+
+@dataclass(frozen=True)
+class Gone:
+    """The other process has ended, or has closed its end. It is always the last message."""
+
+
+class Child:
+    """Calls `module:function` in a new process, with a `Parent` and the `arguments`.
+
+    No method but `close` waits for the process. Its standard error goes to the log.
+
+    Args:
+        receive: is called with each of the child's messages, on a thread.
+    """
+
+    def __init__(
+        self,
+        target: str,
+        receive: Callable[[Any], object] = lambda message: None,
+        arguments: Sequence[str] = (),
+    ) -> None:
+        command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()", target, *arguments]
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=pipe, **detached(**ONE_THREAD)
+        )
+        self._target, self._receive = target, receive
+        self._outbox: SimpleQueue[object] = SimpleQueue()
+        self._closing = False
+        self.pid = self._process.pid
+        self._threads = [
+            start_worker(target, work, self._broken) for work in (self._write, self._read, self._log)
+        ]
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    @property
+    def lifeline(self) -> IO[bytes]:
+        """Another process that holds this open keeps the child alive after we have gone."""
+        assert self._process.stdin
+        return self._process.stdin
+
+    def send(self, message: object) -> None:
+        if not self._closing:
+            self._outbox.put(message)
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def release(self) -> None:
+        """Close our end once all has been sent, and leave it to the child when to end."""
+        self._closing = True
+        self._outbox.put(None)
+        self._threads[0].join(1)
+
+    def close(self, patience: float = 3.0) -> None:
+        """Ask the child to end, and kill it if it is still there after `patience` seconds."""
+        self.release()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(patience)
+        self.kill()
+        self._process.wait()
+        for thread in self._threads:
+            if thread is not threading.current_thread():
+                thread.join(1)
+
+    def _write(self) -> None:
+        with contextlib.suppress(OSError), self.lifeline as pipe:  # the reader reports that it has gone
+            while (message := self._outbox.get()) is not None:
+                pipe.write(encode(message))
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for message in _messages(lines):
+                self._receive(message)
+        if (status := self._process.wait()) and not self._closing:
+            log.write(self._target, f"The process has ended with the status {status}.")
+        self._closing = True
+        self._outbox.put(None)
+        self._receive(Gone())
+
+    def _log(self) -> None:
+        assert self._process.stderr
+        seen: set[bytes] = set()  # a driver that repeats itself must not push all else out of the log
+        with self._process.stderr as pipe:
+            while line := pipe.readline(2000):
+                if line.strip() and (line not in seen or line.startswith(b" ")):
+                    log.write_output(self._target, line.decode(errors="replace"))
+                seen = seen | {line} if len(seen) < 200 else set()
+
+    def _broken(self, error: Exception) -> None:
+        self.kill()
+        self._receive(Failed(str(error)))
+        self._receive(Gone())
+
+
+class Parent:
+    """The other end, inside the child. Neither pipe is a standard stream, so no library can disturb them.
+
+    Attributes:
+        orders: the parent's messages, and last of all `Gone`.
+        gone: is set when the parent has died, or wants the child to end.
+        grace: the seconds that the child then has. With None it decides for itself.
+    """
+
+    def __init__(self) -> None:
+        self._input, self._output = take_input(), os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)
+        self._sending = threading.Lock()
+        self.orders: SimpleQueue[Any] = SimpleQueue()
+        self.gone = threading.Event()
+        self.grace: float | None = 2.5
+
+    def send(self, message: object) -> None:
+        with self._sending, contextlib.suppress(OSError):  # the parent has gone, which `listen` sees too
+            self._output.write(encode(message))
+            self._output.flush()
+
+    def fail(self, error: Exception, what: str = "A process") -> None:
+        """Tell the parent, and end this process. Any thread may call it."""
+        shown = log.explained(error, what)
+        self.send(Failed(shown.cause, shown.remedy, shown.command))
+        os._exit(1)
+
+    def listen(self) -> None:
+        for message in _messages(self._input):
+            self.orders.put(message)
+        self.orders.put(Gone())
+        self.gone.set()
+        time.sleep(1)  # a child that has only just begun has yet to set its grace
+        if self.grace is not None:
+            time.sleep(max(0.0, self.grace - 1))
+            os._exit(0)
+
+
+def main() -> None:
+    """The program of every child."""
+    parent, (target, *arguments) = Parent(), sys.argv[1:]
+    log.catch_stray_errors()
+    module, _, name = target.partition(":")
+    try:
+        work = getattr(import_module(module), name)
+        start_worker("orders", parent.listen, parent.fail)
+        work(parent, *arguments)
+    except Exception as error:
+        parent.fail(error, f"The process '{module}'")
+    os._exit(0)  # the listener is blocked in a read, which would upset the interpreter's own exit
+
+
+def _messages(lines: Iterable[bytes]) -> Iterator[Any]:
+    """A process that is killed may leave half a line, and one that is starting may print something."""
+    return (decode(line) for line in lines if line.startswith(b"{") and line.endswith(b"}\n"))
 
 
 def detached(**variables: str) -> dict[str, Any]:

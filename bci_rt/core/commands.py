@@ -4,7 +4,18 @@ from dataclasses import dataclass
 
 from bci_rt.core.markers import Event, Pause, Resume, Threshold, read
 
-__all__ = ["AnswerCall", "Command", "Continue", "Heard", "Pause", "Resume", "Stop", "Threshold", "Wake"]
+__all__ = [
+    "AnswerCall",
+    "Command",
+    "Continue",
+    "Heard",
+    "Pause",
+    "Resume",
+    "Silence",
+    "Stop",
+    "Threshold",
+    "Wake",
+]
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,13 @@ class AnswerCall(Event):
 
 
 @dataclass(frozen=True)
+class Silence(Event):
+    """A helper is mending the fault, so the fault signal rests for a while."""
+
+    kind = "silence"
+
+
+@dataclass(frozen=True)
 class Heard(Event):
     """What the other person has just said or asked, as the operator typed it."""
 
@@ -43,7 +61,7 @@ class Heard(Event):
     words: str
 
 
-Command = Continue | Pause | Resume | Stop | Threshold | Wake | AnswerCall | Heard
+Command = Continue | Pause | Resume | Stop | Threshold | Wake | AnswerCall | Silence | Heard
 
 
 def read_command(text: str) -> Command | None:

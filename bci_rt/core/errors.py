@@ -5,7 +5,16 @@ from difflib import get_close_matches
 
 
 class BciError(Exception):
-    """A problem that the user can put right. The message names the cause and the remedy."""
+    """A problem that the user can put right. The message names the cause and the remedy.
+
+    Where the remedy differs between the command line and a window, it is given apart from the `cause`,
+    together with the `command` that carries it out, such as `calibrate`. A window then offers its own
+    button for that command.
+    """
+
+    def __init__(self, cause: str = "", remedy: str = "", command: str = "") -> None:
+        super().__init__(f"{cause} {remedy}" if remedy else cause)
+        self.cause, self.remedy, self.command = cause, remedy, command
 
 
 def choices(given: str, allowed: Iterable[str]) -> str:

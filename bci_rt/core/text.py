@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from io import TextIOWrapper
 from itertools import count
@@ -61,6 +61,38 @@ def read_text(path: Path, limit: int) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise BciError(f"{path}, line {line}: this is neither UTF-8 nor UTF-16. Save it as UTF-8.") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_optional(path: Path, limit: int, warn: Callable[[str], None], code_page: str = "cp1252") -> str:
+    """What can be read of a file that a session can do without; nothing if there is none.
+
+    Any trouble costs one warning that names the file, which is left as it is. Of a file over `limit`
+    bytes the end is used. One that is mostly not Unicode is read in Windows' `code_page`, and in any
+    other the damaged bytes are left out.
+    """
+    try:
+        with path.open("rb") as file:
+            encoding, size = encoding_of(file.read(4)), os.fstat(file.fileno()).st_size
+            start = file.seek(max(0, size - limit) // 4 * 4)
+            raw = file.read(limit + 4)
+    except FileNotFoundError:
+        return ""
+    except OSError as error:
+        warn(f"{path} cannot be read ({error.strerror or error}), and is not used.")
+        return ""
+    if start:
+        warn(f"{path} is larger than {limit:,} bytes, so only its end is used.")
+        raw = raw.lstrip(bytes(range(0x80, 0xC0))) if encoding == "utf-8-sig" else raw
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text, damaged = raw.decode(encoding, "ignore"), raw.decode(encoding, "replace").count("\ufffd")
+        if encoding == "utf-8-sig" and damaged > sum(not letter.isascii() for letter in text):
+            text = raw.decode(code_page, "ignore")
+            warn(f"{path} is not UTF-8, and is read as {code_page}. If that looks wrong, save it as UTF-8.")
+        else:
+            warn(f"{path} has damaged bytes, which are left out. The rest is used.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

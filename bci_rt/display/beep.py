@@ -1,10 +1,11 @@
 """The cue's beep."""
 
-import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 
 import numpy as np
+
+from bci_rt.core.worker import start_worker
 
 _RATE = 44_100
 
@@ -27,7 +28,7 @@ class Beeper:
         self._warn = warn
         self._requests: SimpleQueue[None] = SimpleQueue()
         self._problem = sound_problem()
-        threading.Thread(target=self._play, daemon=True).start()
+        start_worker("beep", self._play, lambda error: warn(str(error)))
 
     def beep(self) -> None:
         self._requests.put(None)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NotRequired, TypedDict
 
+from bci_rt.core.child import Failed, Gone
 from bci_rt.core.commands import Command
 from bci_rt.display.views import View
 
@@ -139,16 +140,6 @@ class Hidden:
 @dataclass(frozen=True)
 class Warned:
     message: str
-
-
-@dataclass(frozen=True)
-class Failed:
-    message: str
-
-
-@dataclass(frozen=True)
-class Gone:
-    """The process has ended. Always the last report."""
 
 
 Report = Ready | Started | Timing | KeyPressed | Commanded | Closed | Hidden | Warned | Failed | Gone

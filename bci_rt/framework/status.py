@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from bci_rt.core.events import Decision
-from bci_rt.core.obstacles import Obstacle
+from bci_rt.core.obstacles import Alarm, Obstacle
 from bci_rt.display.messages import FrameTiming
 from bci_rt.framework.results import StreamHealth
 
@@ -81,6 +81,7 @@ class Status:
     faulty: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     calling: bool = False
+    alarm: Alarm = field(default_factory=Alarm)
     weak_calibration: bool = False
     timing: FrameTiming | None = None
     stream: StreamHealth | None = None

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from bci_rt.core.commands import Command, read_command
 from bci_rt.core.events import Decision
-from bci_rt.core.obstacles import Obstacle
+from bci_rt.core.obstacles import Alarm, Obstacle
 from bci_rt.core.wire import decode, encode
 from bci_rt.framework.status import About, State, Status, TaskStatus
 from bci_rt.options import Options
@@ -71,7 +71,8 @@ def read_status(folder: Path) -> Status | None:
     """None until the session has written one."""
     try:
         return decode(
-            (folder / _STATUS_FILE).read_bytes(), (Status, About, TaskStatus, State, Obstacle, Decision)
+            (folder / _STATUS_FILE).read_bytes(),
+            (Status, About, TaskStatus, State, Obstacle, Alarm, Decision),
         )
     except (OSError, ValueError, TypeError):
         return None

@@ -86,7 +86,9 @@ def tiny_model(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def lowered(monkeypatch):
     """The processes whose priority would have been lowered. On a busy machine they would hardly run."""
-    monkeypatch.setattr("bci_rt.communication.background.lower_priority", (processes := []).append)
+    processes = []
+    for module in ("model_process", "piper_process"):
+        monkeypatch.setattr(f"bci_rt.communication.{module}.lower_priority", processes.append)
     return processes
 
 
@@ -107,7 +109,7 @@ def context(tmp_path):
     """It collects what is `published`, and the `warnings`."""
     published, warnings = [], []
     context = Context(np.random.default_rng(0), tmp_path, publish=published.append, warn=warnings.append)
-    context.published, context.warnings = published, warnings
+    vars(context).update(published=published, warnings=warnings)
     return context
 
 
@@ -141,13 +143,16 @@ def loudspeaker(monkeypatch):
                 raise OSError("unplugged")
 
         def write(self, block):
-            device.played.append(block)
+            device.played.append(np.frombuffer(block, np.float32))
             time.sleep(0.002)
 
         start, close = device.open.set, device.open.clear
 
     module = SimpleNamespace(
-        OutputStream=OutputStream, query_devices=lambda kind: {"default_samplerate": 48e3}
+        RawOutputStream=OutputStream,
+        _terminate=lambda: None,
+        _initialize=lambda: None,
+        query_devices=lambda kind: {"default_samplerate": 48e3},
     )
     monkeypatch.setitem(sys.modules, "sounddevice", module)
     monkeypatch.delenv("BCI_RT_SILENT")

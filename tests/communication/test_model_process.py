@@ -70,7 +70,7 @@ def test_a_wrong_name_is_explained(hub):
 
 
 def test_a_live_session_runs_the_model_in_a_process_of_low_priority(tiny_model, writing, context, lowered):
-    context.live = True
+    vars(context)["live"] = True
     output = writing(language_model=str(tiny_model))
     child = psutil.Process(*lowered)
     assert child in psutil.Process().children()
@@ -98,7 +98,7 @@ def test_without_a_model_all_goes_on_with_one_note(model, reason, writing, conte
     monkeypatch.setitem(os.environ, "HF_HUB_CACHE", str(context.folder / "cache"))
     monkeypatch.delenv(downloads.MODELS_VARIABLE)
     plain = writing()
-    context.live = True
+    vars(context)["live"] = True
     output = writing(language_model=model)
     wait_for(lambda: context.warnings)
     for each in (plain, output):

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from bci_rt.communication import speech
+from bci_rt.communication import speech, system_voice
 from bci_rt.communication.alarm import Alarm
 from bci_rt.communication.settings import VoiceSettings
 from tests.sessions import wait_for
@@ -44,10 +44,12 @@ def speaking(loudspeaker, context, tmp_path, monkeypatch):
     """Makes a live voice, whose system synthesiser only keeps a `log()`."""
     log, voices = tmp_path / "log", []
     log.touch()
-    monkeypatch.setattr(speech, "speech_command", lambda _: [sys.executable, "-S", "-c", _SYNTHESISER, log])
+    monkeypatch.setattr(
+        system_voice, "speech_command", lambda *_: [sys.executable, "-S", "-c", _SYNTHESISER, log]
+    )
 
     def make(live=True, **settings):
-        context.live = live
+        vars(context)["live"] = live
         voices.append(voice := speech.Voice("en", VoiceSettings(paradigm="test", **settings), context))
         voice.log = lambda: log.read_text().splitlines()
         return voice
@@ -128,7 +130,7 @@ def test_a_voice_that_is_not_there_costs_one_note(speaking, context):
 @pytest.mark.skipif(not shutil.which("espeak-ng") or sys.platform != "linux", reason="needs espeak-ng")
 @pytest.mark.parametrize(("language", "text"), [("en", "--help me, please"), ("fa", "سلام دوست من")])
 def test_the_synthesiser_makes_sound_of_any_text(language, text):
-    line = [*speech.speech_command(language), "--stdout"]
+    line = [*system_voice.speech_command(language), "--stdout"]
     sound = subprocess.run(line, input=text.encode(), capture_output=True, check=True).stdout
     assert sound.startswith(b"RIFF")
     assert len(sound) > 20_000
