@@ -1,13 +1,18 @@
 """What a paradigm's simulated responses are made from."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
+from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.physiology.rhythms import Rhythms
+
+_AWAY = "away:"
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,49 @@ class Person:
     seed: int | None = None
     traits: Mapping[str, float] = field(default_factory=dict)
     keys: Sequence[str] = ()
+
+
+class Script:
+    """Follows a person's `keys`. A step names a key, or gives the label that a key shows."""
+
+    def __init__(self, steps: Sequence[str]) -> None:
+        self._steps = deque(_seconds_away(step) if step.lower().startswith(_AWAY) else step for step in steps)
+        self._away_until: float | None = None
+
+    def wanted(self, now: float) -> str:
+        """The step to take now; empty while looking away, and at the end. Asking begins an `away`."""
+        while self._steps and isinstance(seconds := self._steps[0], float):
+            if self._away_until is None:
+                self._away_until = now + seconds
+            if now < self._away_until:
+                return ""
+            self._away_until = None
+            self._steps.popleft()
+        return str(self._steps[0]) if self._steps else ""
+
+    def wants(self, now: float, key: str, label: str = "") -> bool:
+        """Whether this key is the wanted one. Neither case nor a label's closing punctuation counts."""
+        wanted = _plain(self.wanted(now))
+        return bool(wanted) and wanted in (_plain(key), _plain(label))
+
+    def advance(self) -> None:
+        """The wanted key has been chosen."""
+        self._steps.popleft()
+
+    @property
+    def finished(self) -> bool:
+        return not self._steps
+
+
+def _seconds_away(step: str) -> float:
+    with suppress(ValueError):
+        if (seconds := float(step[len(_AWAY) :])) >= 0:
+            return seconds
+    raise BciError(f"'{step}' does not say how long to look away. Give the seconds, as in away:30.")
+
+
+def _plain(text: str) -> str:
+    return (text.strip().rstrip(".?!؟") or text.strip()).casefold()
 
 
 @dataclass(frozen=True)
