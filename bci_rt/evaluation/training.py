@@ -9,9 +9,11 @@ from typing import cast
 
 import numpy as np
 
+from bci_rt.acquisition.amplifier import Amplifier
+from bci_rt.core.channels import Signal
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Flash, NonTarget, Target, read, relabel
-from bci_rt.evaluation.preprocessing import amplitude, preprocessing_for
+from bci_rt.evaluation.preprocessing import amplitude, choose_preprocessing, preprocessing_for
 from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import TrainingJob
@@ -19,10 +21,13 @@ from bci_rt.framework.results import TrainingResult
 from bci_rt.framework.run import prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
-from bci_rt.recordings.calibration import Calibration, is_calibration, save_calibration
+from bci_rt.recordings.calibration import Calibration, Provenance, is_calibration, save_calibration
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, check_participant, located
+
+_NAMED_SESSIONS = 20
+"""A calibration that was learned in use names only so many of its sessions, so that it does not grow."""
 
 
 def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
@@ -31,8 +36,8 @@ def read_all(paths: Sequence[Path], options: Options) -> list[Recording]:
         options.progress("Reading", done / len(paths))
         if is_calibration(path):
             raise BciError(
-                f"{path} is a calibration, and a recording is needed here. `bci-rt inspect` names its "
-                "recordings."
+                f"{path} is a calibration, and a recording is needed here.",
+                "`bci-rt inspect` names its recordings.",
             )
         recordings.append(
             read_recording(
@@ -89,36 +94,83 @@ def make_calibration(
     """Fit and judge a model, on all working channels but those named in `without`."""
     job = TrainingJob(True, options.progress, options.note, options.workspace, participant)
     preprocessing, model = fit(protocol, recordings, job, without)
-    assert model.verdict
     settings, last = protocol.settings, recordings[-1]
     session = last.logged("session")
     recorded = session.get("settings", {})
+    return _calibration(
+        protocol,
+        participant,
+        last.signal,
+        preprocessing,
+        model,
+        {
+            "recordings": [str(recording.path.resolve()) for recording in recordings],
+            "amplitude": amplitude(last.samples, last.signal, preprocessing.channels),
+            "hardware": session.get("hardware"),
+            "simulated": any(each.logged("session").get("simulated") for each in recordings),
+            "display_delay": session.get("display_delay"),
+            "recorded_settings": recorded if recorded.get("paradigm") == settings.paradigm else None,
+            "flash_interval": stimulus_interval(recordings, settings.events),
+            "read_as": None if session else options.hardware,
+            "read_stream": None if session else options.stream,
+        },
+    )
+
+
+def untrained_model(protocol: Protocol, channels: list[str], rate: float) -> Model:
+    """The model of a decoder that begins with no calibration."""
+    if protocol.paradigm.untrained is None:
+        raise BciError(f"'{protocol.name}' cannot do without a calibration; only the speller can.")
+    return protocol.paradigm.untrained(channels, rate, protocol.settings)
+
+
+def untrained(
+    protocol: Protocol, amplifier: Amplifier, participant: str, without: Sequence[str] = ()
+) -> Calibration:
+    """What a session with no calibration begins from, on all of the amplifier's leads but those `without`."""
+    settings, signal = protocol.settings, amplifier.signal
+    preprocessing = choose_preprocessing(protocol, [signal], without, lambda note: None)
+    return _calibration(
+        protocol,
+        participant,
+        signal,
+        preprocessing,
+        untrained_model(protocol, preprocessing.channels, preprocessing.rate),
+        {
+            "amplitude": amplitude(amplifier.sample(), signal, preprocessing.channels),
+            "hardware": amplifier.profile.name,
+            "simulated": amplifier.simulated,
+            "display_delay": amplifier.profile.display_delay,
+            "recorded_settings": settings.model_dump(mode="json"),
+            "flash_interval": None,
+        },
+    )
+
+
+def _calibration(
+    protocol: Protocol,
+    participant: str,
+    signal: Signal,
+    preprocessing: Preprocessing,
+    model: Model,
+    source: Provenance,
+) -> Calibration:
+    assert model.verdict
+    settings = protocol.settings
     return Calibration(
         paradigm=settings.paradigm,
         protocol=protocol.name,
         participant=participant,
         created=_now(),
         settings=settings.model_dump(mode="json"),
-        signal=last.signal,
+        signal=signal,
         channels=model.channels,
         rate=model.rate,
         preprocessing=asdict(preprocessing),
         parameters=model.parameters,
         arrays=model.arrays,
         verdict=asdict(model.verdict),
-        source={
-            "recordings": [str(recording.path.resolve()) for recording in recordings],
-            "purpose": settings.purpose(),
-            "amplitude": amplitude(last.samples, last.signal, preprocessing.channels),
-            "hardware": session.get("hardware"),
-            "simulated": any(each.logged("session").get("simulated") for each in recordings),
-            "display_delay": session.get("display_delay"),
-            "bci_rt": version("bci-rt"),
-            "recorded_settings": recorded if recorded.get("paradigm") == settings.paradigm else None,
-            "flash_interval": stimulus_interval(recordings, settings.events),
-            "read_as": None if session else options.hardware,
-            "read_stream": None if session else options.stream,
-        },
+        source={**source, "purpose": settings.purpose(), "bci_rt": version("bci-rt")},
     )
 
 
@@ -148,7 +200,10 @@ def with_learned(calibration: Calibration, model: Model, recording: Path) -> Cal
         verdict=asdict(model.verdict) if model.verdict else calibration.verdict,
         source={
             **calibration.source,
-            "learned_in": [*calibration.source.get("learned_in", ()), str(recording.resolve())],
+            "learned_in": [*calibration.source.get("learned_in", ()), str(recording.resolve())][
+                -_NAMED_SESSIONS:
+            ],
+            "replaceable": True,
             "bci_rt": version("bci-rt"),
         },
     )

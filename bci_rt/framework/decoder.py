@@ -1,6 +1,6 @@
 """What training gives, and what is made from it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
@@ -44,7 +44,7 @@ class Decoder(Protocol):
 
     @property
     def evidence(self) -> dict[str, float]:
-        """The continuous output now. Its keys never change; replace it, never mutate it."""
+        """The continuous output now. Keys may join those that it began with; replace it, never mutate it."""
 
     def mark(self, marker: Marker) -> None: ...
 
@@ -59,8 +59,12 @@ class Decoder(Protocol):
 class Learner(Protocol):
     """A decoder that learns while in use. The session saves what it has learned as a new calibration."""
 
-    def learned(self) -> Model | None:
-        """The model as it is now, with its verdict; None if it has learned nothing worth keeping."""
+    def snapshot(self) -> Callable[[], Model | None]:
+        """Copy what has been learned. This is quick, and changes no later decision.
+
+        Call it while nothing is being pushed. The function that it returns may run on any thread, and takes
+        seconds. It gives a model with its verdict, or None if too little has been learned.
+        """
 
 
 def decode(decoder: Decoder, eeg: Chunk, markers: Iterable[Marker], block: int = 1024) -> list[Decision]:

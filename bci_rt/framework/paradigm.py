@@ -73,6 +73,10 @@ class Paradigm(Generic[S]):
             may hold. Unless its last argument, `keep_text`, is true, it keeps only the kinds that are
             known not to give away what the participant chose to say.
         lend: what one person's runs lend to the training of others, as `TrainingJob.loans`.
+        untrained: makes the model, for these channels at this rate, of a decoder that learns from nothing.
+        reduced: fits a model again on only these channels, from the data that it keeps, with a verdict.
+            It raises BciError if the model keeps none.
+        replaces: whether a model that was learned in use is no worse than another, on the other's own data.
         activates: whether it decides activations, which other paradigms may use beside their own.
     """
 
@@ -95,4 +99,7 @@ class Paradigm(Generic[S]):
     trial_starts: Callable[[Sequence[Marker]], list[float]] = cue_times
     export_events: Callable[[Sequence[Marker], S, bool], list[Marker]] = session_events
     lend: Callable[[Sequence[Run], S], Any] | None = None
+    untrained: Callable[[list[str], float, S], Model] | None = None
+    reduced: Callable[[Model, S, list[str]], Model] | None = None
+    replaces: Callable[[Model, Model], bool] = lambda learned, other: False
     activates: bool = False

@@ -31,7 +31,7 @@ _PLAIN_KINDS = "biufcU"
 
 
 @with_config(ConfigDict(extra="allow"))
-class Source(TypedDict, total=False):
+class Provenance(TypedDict, total=False):
     """Where a calibration comes from. Every key is optional, since an older file lacks the newer ones.
 
     Attributes:
@@ -44,7 +44,9 @@ class Source(TypedDict, total=False):
         recorded_settings: those under which its last recording was made, if that is one of ours.
         flash_interval: the median seconds from flash to flash in its recordings, if they have flashes.
         read_as, read_stream: the profile and the stream by which another program's files were read.
-        learned_in: the paths of the online sessions from which its decoder has learned since.
+        learned_in: the paths of the latest online sessions from which its decoder has learned since.
+        replaceable: whether it is deleted once several newer ones have been learned.
+        baseline: each lead's usual level in a few bands, in dB, against which it is judged in use.
     """
 
     recordings: list[str]
@@ -59,6 +61,8 @@ class Source(TypedDict, total=False):
     read_as: str | None
     read_stream: str | None
     learned_in: list[str]
+    replaceable: bool
+    baseline: dict[str, list[float]]
 
 
 @dataclass(frozen=True)
@@ -84,10 +88,12 @@ class Calibration:
     parameters: dict[str, Any]
     arrays: dict[str, np.ndarray]
     verdict: dict[str, Any]
-    source: Source
+    source: Provenance
 
 
 _JSON_FIELDS = {name: kind for name, kind in get_type_hints(Calibration).items() if name != "arrays"}
+_SAVED_AS = {name: name for name in _JSON_FIELDS} | {"preprocessing": "montage"}
+"""Each field's key in the file."""
 
 
 def save_calibration(calibration: Calibration, folder: Path) -> Path:
@@ -96,7 +102,7 @@ def save_calibration(calibration: Calibration, folder: Path) -> Path:
     `folder` is the participant's, and is kept from other accounts.
     """
     header = {"format": _FORMAT, "version": VERSION, "arrays": list(calibration.arrays)}
-    header |= {name: getattr(calibration, name) for name in _JSON_FIELDS}
+    header |= {key: getattr(calibration, name) for name, key in _SAVED_AS.items()}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_HEADER, json.dumps(header, indent=1, default=_plain))
@@ -195,7 +201,10 @@ def _header(raw: bytes, source: str) -> dict[str, Any]:
         level = [item for group in groups for item in group if isinstance(item, dict | list)]
     if level:
         raise ValueError(f"it is nested deeper than the limit of {MAX_DEPTH} levels")
-    values = {name: TypeAdapter(kind).validate_python(header[name]) for name, kind in _JSON_FIELDS.items()}
+    values = {
+        name: TypeAdapter(kind).validate_python(header[_SAVED_AS[name]])
+        for name, kind in _JSON_FIELDS.items()
+    }
     signal = values["signal"]
     if len(signal.labels) != len(signal.kinds):
         raise ValueError("its channels and their kinds differ in number")

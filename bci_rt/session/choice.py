@@ -21,6 +21,12 @@ class Saved:
     def good(self) -> bool:
         return bool(self.calibration.verdict.get("good"))
 
+    def conditions(self) -> dict[str, object]:
+        """Those under which its EEG was recorded."""
+        calibration = self.calibration
+        recorded = calibration.source.get("recorded_settings") or calibration.settings
+        return saved_protocol(calibration.protocol, recorded, str(self.path)).settings.conditions()
+
 
 @dataclass(frozen=True)
 class CalibrationChoice:
@@ -38,7 +44,7 @@ def choose_calibration(protocol: Protocol, participant: str, options: Options) -
     """
     purpose, decoder = protocol.settings.purpose(), options.settings.get("decoder")
     candidates = []
-    for saved in _calibrations(participant, options):
+    for saved in calibrations(participant, options):
         calibration = saved.calibration
         if calibration.source.get("purpose") != purpose:
             continue
@@ -55,23 +61,28 @@ def choose_calibration(protocol: Protocol, participant: str, options: Options) -
 
 def problems_of(saved: Saved, protocol: Protocol) -> list[str]:
     """Why this calibration may not serve a session of this protocol."""
-    calibration, problems = saved.calibration, []
-    if not saved.good:
-        problems.append(f"That calibration was not good enough. {calibration.verdict.get('text')}")
-    recorded = calibration.source.get("recorded_settings") or calibration.settings
-    then = saved_protocol(calibration.protocol, recorded, str(saved.path)).settings.conditions()
-    problems += [
+    weak = (
+        []
+        if saved.good
+        else [f"That calibration was not good enough. {saved.calibration.verdict.get('text')}"]
+    )
+    return weak + differences(saved, protocol)
+
+
+def differences(saved: Saved, protocol: Protocol) -> list[str]:
+    """A sentence for each of the protocol's conditions that was another in this calibration."""
+    then = saved.conditions()
+    return [
         f"The {name} was {then[name]} in that calibration, and is {now} now."
         for name, now in protocol.settings.conditions().items()
         if then.get(name, now) != now
     ]
-    return problems
 
 
 def choose_companion(participant: str, options: Options) -> Saved | None:
     """The newest good calibration that decodes activations."""
     weak = None
-    for saved in _calibrations(participant, options):
+    for saved in calibrations(participant, options):
         name = saved.calibration.paradigm
         if name in PARADIGMS and paradigm_named(name).activates:
             if saved.good:
@@ -85,8 +96,8 @@ def choose_companion(participant: str, options: Options) -> Saved | None:
     return None
 
 
-def _calibrations(participant: str, options: Options) -> Iterator[Saved]:
-    """Newest first."""
+def calibrations(participant: str, options: Options) -> Iterator[Saved]:
+    """All of the participant's that can be read, the newest first."""
     for path in Workspace(options.workspace).calibrations(participant):
         try:
             yield Saved(path, load_calibration(path))

@@ -30,14 +30,17 @@ def calibrate(
     if result["ended"] != "finished":
         raise BciError(
             f"The calibration was stopped by {result['ended']}. {result['summary']} The recording is kept in "
-            f"{paths[-1]}.\n"
+            f"{paths[-1]}.",
             f"Go on with `bci-rt calibrate {who} --continue`, or use what there is with "
-            f"`bci-rt train {protocol.name} {' '.join(map(str, paths))} --participant {plan.participant}`."
+            f"`bci-rt train {protocol.name} {' '.join(map(str, paths))} --participant {plan.participant}`.",
+            "calibrate",
         )
     try:
         return cast(CalibrationResult, {**result, **train(plan.protocol, paths, participant, options)})
     except BciError as error:
-        raise BciError(f"{error} The recording is kept in {paths[-1]}.") from error
+        raise BciError(
+            f"{error.cause} The recording is kept in {paths[-1]}.", error.remedy, error.command
+        ) from error
 
 
 def run(
@@ -49,6 +52,7 @@ def run(
     driver: Driver = perform,
 ) -> SessionResult:
     plan = plan_online(protocol, participant, calibration, options)
-    assert plan.calibration
+    if markers and plan.untrained:
+        raise BciError("Another program's stimuli need a calibration.", "Leave out --no-calibration.")
     result = listen(plan, markers, options) if markers else driver(plan, options)
-    return {**result, "calibration": str(plan.calibration.path)}
+    return {**result, "calibration": str(plan.calibration.path)} if plan.calibration else result

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Done
-from bci_rt.evaluation.training import recordings_of, stimulus_interval
+from bci_rt.evaluation.training import recordings_of, stimulus_interval, untrained_model
 from bci_rt.framework.task import Context, Task
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, saved_protocol
@@ -22,8 +22,10 @@ CALIBRATION, ONLINE = "calibration", "online"
 
 @dataclass(frozen=True)
 class Plan:
-    """
+    """A session's protocol, task and calibrations.
+
     Attributes:
+        untrained: whether an online session begins with no `calibration`, and learns one.
         companion: a calibration that decodes activations beside the paradigm's own.
         earlier: the recordings of an interrupted calibration, which had completed `done` trials.
         flash_interval: the seconds from flash to flash when the calibration was recorded.
@@ -39,6 +41,7 @@ class Plan:
     earlier: list[Path] = field(default_factory=list)
     done: int = 0
     flash_interval: float | None = None
+    untrained: bool = False
 
 
 def _seeded(protocol: Protocol) -> Protocol:
@@ -72,52 +75,71 @@ def plan_continuation(protocol: Protocol, participant: str, options: Options) ->
             options.note(f"Continuing {path.name} after its trial {done}.")
             return replace(plan_calibration(saved, participant), earlier=earlier, done=done)
     raise BciError(
-        f"{participant} has no interrupted calibration of '{protocol.name}'. Leave out --continue to begin "
-        "one."
+        f"{participant} has no interrupted calibration of '{protocol.name}'.",
+        "Leave out --continue to begin one.",
     )
 
 
 def plan_online(protocol: Protocol, participant: str, path: Path | None, options: Options) -> Plan:
-    """With the calibration at `path`, or else the participant's best."""
+    """With the calibration at `path`, or else the participant's best, unless the options ask for none."""
     protocol, participant = _seeded(protocol), check_participant(participant)
     settings, decoder = protocol.settings, options.settings.get("decoder")
+    plan = Plan(
+        protocol,
+        participant,
+        ONLINE,
+        protocol.paradigm.scene,
+        partial(protocol.paradigm.online_task, settings),
+        companion=choose_companion(participant, options) if settings.wants_activations() else None,
+    )
+    if options.no_calibration:
+        if path:
+            raise BciError(
+                "A session cannot begin both with a calibration and with none.",
+                "Leave out --calibration or --no-calibration.",
+            )
+        untrained_model(protocol, [], 1.0)  # raises now if the protocol cannot do without
+        # A session that the supervisor starts again goes on from what was learned before it died.
+        if not options.supervised or not _has_fitting(protocol, participant, options):
+            return replace(plan, untrained=True)
     saved = (
         Saved(path, load_calibration(path))
         if path
         else choose_calibration(protocol, participant, options).saved
     )
-    remedy = f"`bci-rt calibrate {protocol.name} --participant {participant}`"
+    calibrate = f"`bci-rt calibrate {protocol.name} --participant {participant}`"
     if saved is None:
         by = f" by the decoder '{decoder}'" if decoder else ""
+        without = ", or begin without one by --no-calibration" if protocol.paradigm.untrained else ""
         raise BciError(
             f"{participant} has no calibration for {settings.purpose()}{by} in "
-            f"{options.workspace.resolve()}. Make one with {remedy}."
+            f"{options.workspace.resolve()}.",
+            f"Make one with {calibrate}{without}.",
+            "calibrate",
         )
     calibration = saved.calibration
     if (purpose := calibration.source.get("purpose")) != settings.purpose():
         raise BciError(
-            f"{saved.path} is a calibration for {purpose}, not for {settings.purpose()}. Give another, or "
-            f"make one with {remedy}."
+            f"{saved.path} is a calibration for {purpose}, not for {settings.purpose()}.",
+            f"Give another, or make one with {calibrate}.",
+            "calibrate",
         )
     if decoder not in (None, calibration.settings.get("decoder")):
         raise BciError(
-            f"{saved.path} was not trained with '{decoder}'. Leave out --decoder, or use `bci-rt train`."
+            f"{saved.path} was not trained with '{decoder}'.", "Leave out --decoder, or use `bci-rt train`."
         )
     options.note(f"Calibration: {saved.path}")
     if calibration.participant != participant:
         options.note(f"Warning: that calibration was made for {calibration.participant}.")
     for problem in problems_of(saved, protocol):
         options.note(f"Warning: {problem[0].lower()}{problem[1:]}")
-    return Plan(
-        protocol,
-        participant,
-        ONLINE,
-        protocol.paradigm.scene,
-        partial(protocol.paradigm.online_task, settings),
-        saved,
-        choose_companion(participant, options) if settings.wants_activations() else None,
-        flash_interval=_flash_interval(calibration, options) if settings.stimulus_steps() else None,
-    )
+    interval = _flash_interval(calibration, options) if settings.stimulus_steps() else None
+    return replace(plan, calibration=saved, flash_interval=interval)
+
+
+def _has_fitting(protocol: Protocol, participant: str, options: Options) -> bool:
+    choice = choose_calibration(protocol, participant, options)
+    return choice.saved is not None and not choice.problems
 
 
 def _flash_interval(calibration: Calibration, options: Options) -> float | None:

@@ -1,9 +1,10 @@
 """The speller's markers: its own kinds, and the shared ones that it reads."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Self
+from typing import ClassVar, Self
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Cue, End, Event, Flash, NonTarget, Pause, Select, Target, read
@@ -19,6 +20,22 @@ class Typed(Event):
     @property
     def text(self) -> str:
         return f"{self.kind}:{self.line}"  # an empty line keeps its colon
+
+
+KEY, LEARNING = "key", "learning"
+"""The kinds of the speller's decisions. The value of the second is a `Stage`."""
+
+
+class Stage(StrEnum):
+    """How far a decoder has come that began with no calibration. One that has a calibration is READY."""
+
+    SEARCHING = "searching"
+    """It knows no response yet. All keys should flash equally often, and the speller must stay awake."""
+    NOTHING_FOUND = "nothing"
+    """It has searched for some minutes, and goes on searching."""
+    LEARNING = "learning"
+    """Keys can be chosen, and they come faster as it learns."""
+    READY = "ready"
 
 
 class Occasion(StrEnum):
@@ -40,6 +57,62 @@ class Attempt(Event):
     @classmethod
     def parse(cls, details: str) -> Self:
         return cls(Occasion(details))
+
+
+@dataclass(frozen=True)
+class Rules(Event):
+    """Comes before an attempt, and names the rules that decide it, so that later ones change no recording.
+
+    Without it they are those of version 2, which may type on a single flash and never search for a response.
+    """
+
+    kind = "rules"
+    version: int
+
+    @classmethod
+    def parse(cls, details: str) -> Self:
+        return cls(int(details))
+
+
+RULES = Rules(3)
+
+
+@dataclass(frozen=True)
+class Confidence(Event):
+    """Comes before an attempt, and replaces the setting `confidence` for that one."""
+
+    kind = "confidence"
+    probability: float
+
+    @classmethod
+    def parse(cls, details: str) -> Self:
+        if not 0.5 <= float(details) < 1:
+            raise ValueError(details)
+        return cls(float(details))
+
+
+@dataclass(frozen=True)
+class Screen(Event):
+    """What the participant sees before a free attempt: the key just chosen, and what the changing keys show.
+
+    In a private stretch it has no labels, and `chosen` is HIDDEN in place of any key.
+    """
+
+    HIDDEN: ClassVar[str] = "(private)"
+    kind = "screen"
+    chosen: str
+    labels: Mapping[str, str]
+
+    @property
+    def details(self) -> str:
+        return json.dumps([self.chosen, dict(self.labels)], ensure_ascii=False)
+
+    @classmethod
+    def parse(cls, details: str) -> Self:
+        match json.loads(details):
+            case [str(chosen), dict(labels)]:
+                return cls(chosen, {key: str(label) for key, label in labels.items()})
+        raise ValueError(details)
 
 
 @dataclass(frozen=True)
@@ -93,6 +166,8 @@ _KINDS: tuple[type[Event], ...] = (
     Cue,
     Select,
     Typed,
+    Rules,
+    Confidence,
     Attempt,
     AdaptiveFlashing,
     Prior,

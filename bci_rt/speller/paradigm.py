@@ -45,4 +45,7 @@ PARADIGM = Paradigm(
     report="bci_rt.speller.analysis.report",
     responses=SpellerResponses,
     recognise=_recognise,
+    untrained=training.untrained,
+    reduced=training.reduced,
+    replaces=training.replaces,
 )

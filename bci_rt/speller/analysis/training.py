@@ -1,18 +1,20 @@
 """Fitting the speller's decoder to cued flashes."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
+from sklearn.metrics import roc_auc_score
 
 from bci_rt.core.channels import is_site, present
 from bci_rt.core.errors import BciError
-from bci_rt.framework.decoder import Model
+from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
+from bci_rt.learning.toeplitz import ToeplitzLDA
 from bci_rt.speller.analysis.verdict import judge
 from bci_rt.speller.decoding.epochs import Epocher, EpochFormat
-from bci_rt.speller.decoding.learner import cued_examples
+from bci_rt.speller.decoding.learner import cued_examples, kept_epochs
 from bci_rt.speller.decoding.response import ScoreStatistics
 from bci_rt.speller.decoding.scorer import (
     EPOCH_FORMATS,
@@ -33,6 +35,8 @@ _MOST_EPOCHS = 20_000
 """Bounds the memory that a very long recording takes."""
 _ENOUGH_SCORES = 3000
 """Cross-validation of a long recording stops after the fold that has scored this many flashes."""
+_SAME_AUC = 0.005
+"""Cross-validated AUCs that differ by less than this count as equal."""
 
 
 def choose_channels(settings: SpellerSettings, available: list[str]) -> list[str]:
@@ -88,8 +92,8 @@ def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EP
         found = sorted({marker.text.partition(":")[0] for run in runs for marker in run.markers})[:12]
         raise BciError(
             "There are no flashes with a known target: the speller needs 'cue:' and 'flash:' markers, or "
-            f"'target' and 'nontarget'. The markers here are: {', '.join(found) or 'none'}. "
-            "Name yours with, for instance, --events 2=target,1=nontarget."
+            f"'target' and 'nontarget'. The markers here are: {', '.join(found) or 'none'}.",
+            "Name yours with, for instance, --events 2=target,1=nontarget.",
         )
     X, y = np.array(epochs), np.array(targets, dtype=bool)
     if len(y):
@@ -121,8 +125,8 @@ def cross_validate(
     scored = np.isfinite(scores)
     if len(set(y[scored])) < 2:
         raise BciError(
-            "Targets and non-targets are not mixed in time, so nothing can be cross-validated. Check "
-            "--events."
+            "Targets and non-targets are not mixed in time, so nothing can be cross-validated.",
+            "Check --events.",
         )
     return scores[scored], y[scored]
 
@@ -141,3 +145,71 @@ def train(runs: Sequence[Run], settings: SpellerSettings, job: TrainingJob) -> M
     return Model(
         runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(form)}, arrays, verdict
     )
+
+
+def untrained(channels: list[str], rate: float, settings: SpellerSettings) -> Model:
+    """A model with no weights, whose decoder must first find the participant's response."""
+    if settings.stopping != "dynamic" or not settings.learning or settings.decoder != "default":
+        raise BciError(
+            "Spelling with no calibration needs dynamic stopping, learning and the default decoder, as the "
+            "protocol 'speller' has them. Change the settings, or calibrate."
+        )
+    parameters = {"decoder": settings.decoder, "shape": asdict(EPOCH_FORMATS[settings.decoder])}
+    return Model(channels, rate, parameters, {}, Verdict(False, "It has learned nothing yet."))
+
+
+def reduced(model: Model, settings: SpellerSettings, channels: list[str]) -> Model:
+    """The model on only these of its channels, fitted again on the epochs that it keeps."""
+    if not model.arrays:
+        return replace(model, channels=channels)
+    rows, decoder = [model.channels.index(name) for name in channels], model.parameters["decoder"]
+    arrays = {
+        name: epochs[:, rows]
+        for name, epochs in model.arrays.items()
+        if name.endswith("targets") and len(epochs)
+    }
+    X, y = kept_epochs(arrays, "cued", "recent")
+    if min(y.sum(), (~y).sum()) < _FEWEST_TARGETS:
+        raise BciError("The calibration keeps too few of its flashes to be fitted again.")
+    scores, labels = cross_validate(decoder, X, y, TrainingJob())
+    likelihood, before = fit_likelihood(scores, labels), ScoreStatistics.of(model)
+    statistics = replace(
+        ScoreStatistics.fit(np.polyval(likelihood, scores), labels),
+        idle_shift=before.idle_shift,
+        idle_variance=before.idle_variance,
+    )
+    arrays |= fit_scorer(decoder, X, y) | {"likelihood": likelihood, "score_statistics": statistics.array()}
+    return replace(model, channels=channels, arrays=arrays, verdict=judge(scores, labels, settings, y, 0))
+
+
+def replaces(learned: Model, other: Model) -> bool:
+    """Whether `learned` is no worse than `other` on the latter's own epochs: the cued ones, if it has any.
+
+    Both may have been fitted on those. So each third of them is scored by a discriminant that is fitted on
+    the rest of each model's epochs. Where that cannot be done, the AUCs of the verdicts are compared.
+    """
+    own, targets = kept_epochs(other.arrays, "cued" if "cued_targets" in other.arrays else "recent")
+    alike = (learned.channels, learned.rate, learned.parameters) == (
+        other.channels,
+        other.rate,
+        other.parameters,
+    )
+    if alike and targets.sum() >= _FEWEST_TARGETS:
+        new, old = (_held_out_auc(model, own, targets) for model in (learned, other))
+    else:
+        new, old = (
+            model.verdict.figures.get("auc", 0.0) if model.verdict else 0.0 for model in (learned, other)
+        )
+    return new >= old - _SAME_AUC
+
+
+def _held_out_auc(model: Model, epochs: np.ndarray, targets: np.ndarray) -> float:
+    X, y = kept_epochs(model.arrays, "cued", "recent")
+    limit, aucs = model.arrays.get("limit", np.inf), []
+    for fold in np.array_split(np.arange(len(epochs)), 3):
+        unseen = {epoch.tobytes() for epoch in epochs[fold]}
+        rest = np.array([epoch.tobytes() not in unseen for epoch in X])
+        discriminant = ToeplitzLDA().fit(np.clip(X[rest], -limit, limit), y[rest])
+        scores = discriminant.decision_function(np.clip(epochs[fold], -limit, limit))
+        aucs.append(roc_auc_score(targets[fold], scores))
+    return float(np.mean(aucs))

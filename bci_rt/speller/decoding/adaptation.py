@@ -30,7 +30,7 @@ class Adaptation:
         """Take a selection whose flashing has ended, or was `interrupted` by a pause."""
         if selection.key == DELETE_WORD:
             self._waiting.clear()
-        elif selection.key == BACKSPACE:
+        elif selection.key in (BACKSPACE, "Back"):
             if self._waiting:
                 self._waiting.pop()
         elif selection.key and (interrupted or not selection.confirmed()):

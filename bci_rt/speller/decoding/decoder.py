@@ -28,6 +28,8 @@ class SpellerDecoder:
         self._selector = Selector(settings, ScoreStatistics.of(model), self._learner.learn)
         self._listener = listener
         self._pauses: deque[float] = deque()
+        self.screened = (0, 0)
+        """Of the epochs with no bad sample: how many were discarded as artefacts, and how many there were."""
 
     @property
     def evidence(self) -> dict[str, float]:
@@ -49,6 +51,10 @@ class SpellerDecoder:
         self._selector.finish_learning()
         return self._learner.model(self._selector.response, self._settings)
 
+    def snapshot(self) -> Callable[[], Model | None]:
+        model = self.learned()
+        return lambda: model
+
     def _select(self, events: Iterable[ReadyEvent]) -> list[Decision]:
         decisions = []
         for ready in events:
@@ -58,6 +64,8 @@ class SpellerDecoder:
             if ready.epoch is not None:
                 ratio = self._learner.scorer.log_ratio(ready.epoch)
                 trusted = not ready.bad and not self._learner.scorer.is_artefact(ready.epoch)
+                if not ready.bad:
+                    self.screened = (self.screened[0] + (not trusted), self.screened[1] + 1)
             if self._listener:
                 self._listener(ready, ratio, trusted)
             if isinstance(ready.event, Pause):

@@ -10,7 +10,7 @@ from bci_rt.core.chunk import Chunk, nearest_sample
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Event, Flash, NonTarget, Target
 from bci_rt.dsp.filters import Filter, butterworth
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 from bci_rt.dsp.ring import Ring
 from bci_rt.speller.markers import read_event
 
@@ -52,7 +52,7 @@ class Epocher:
     def __init__(self, form: EpochFormat, channels: int, rate: float) -> None:
         self._rate = rate
         self._filter = Filter(butterworth(form.low, form.high, form.order, rate), channels)
-        self._settling = Hold(round(_SETTLING_SECONDS * rate))
+        self._settling = Settling(round(_SETTLING_SECONDS * rate))
         self._stride = max(1, round(rate / form.feature_rate))
         self._length = round(form.seconds * rate)
         capacity = round(_HISTORY_SECONDS * rate)

@@ -37,6 +37,21 @@ def cued_examples(epochs: np.ndarray, targets: np.ndarray) -> Arrays:
     return arrays
 
 
+def kept_epochs(arrays: Arrays, *sources: str) -> tuple[np.ndarray, np.ndarray]:
+    """The `cued` or `recent` epochs that a model keeps, roughly in their order in time, and their labels."""
+    parts = [
+        (number + np.arange(len(epochs)) / len(epochs), epochs, np.full(len(epochs), target))
+        for number, source in enumerate(sources)
+        for target in (True, False)
+        if len(epochs := arrays.get(_name(source, target), ()))
+    ]
+    if not parts:
+        return np.zeros((0, 0, 0)), np.zeros(0, dtype=bool)
+    places, epochs, targets = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(places, kind="stable")
+    return epochs[order].astype(float), targets[order]
+
+
 def _name(source: str, target: bool) -> str:
     return f"{source}_{'targets' if target else 'nontargets'}"
 

@@ -19,11 +19,9 @@ from bci_rt.speller.decoding.selections import (
 )
 from bci_rt.speller.decoding.stopping import Belief, CostlyKeys, MinimumConfidence, MinimumOdds
 from bci_rt.speller.layout import CALL, SLEEP
-from bci_rt.speller.markers import Asleep, Attempt, Occasion, Prior
+from bci_rt.speller.markers import KEY as KEY
+from bci_rt.speller.markers import Asleep, Attempt, Confidence, Occasion, Prior
 from bci_rt.speller.settings import SpellerSettings
-
-KEY = "key"
-"""The kind of the speller's decisions."""
 
 _ODDS_OF_LOOKING = {Occasion.FIRST: 1.0, Occasion.NEXT: 5.0, Occasion.AGAIN: 0.25}
 """That the participant begins to look at a key when the flashing begins."""
@@ -42,10 +40,11 @@ class Selector:
     def __init__(
         self, settings: SpellerSettings, expected: ScoreStatistics, sink: ExampleSink = lambda *_: None
     ) -> None:
-        self._rules = (MinimumConfidence(settings.confidence), MinimumOdds(settings.idle_odds))
+        self._settings, self._confidence = settings, settings.confidence
         self.response = ResponseTracker(expected)
         self._adaptation = Adaptation(self.response, sink) if settings.learning else None
         self._posterior = dict.fromkeys(settings.layout.keys + settings.added_keys(), 0.0)
+        self._on_screen = self._posterior
         self._unshown: Belief | None = None
         self._selection: Selection | None = FixedSelection()
         self._flashed = self._decided = self._asleep = False
@@ -63,7 +62,7 @@ class Selector:
         """
         if self._unshown:
             known, self._unshown = self._unshown.posterior(), None
-            self._posterior = {key: known.get(key, 0.0) for key in self._posterior}
+            self._posterior = self._on_screen | known
         return self._posterior
 
     def hear(
@@ -85,6 +84,8 @@ class Selector:
                 decision = self.close()
                 self._asleep, self._attempt = False, None
                 self._open(None if event == IDLE else FixedSelection())
+            case Confidence(probability):
+                self._confidence = probability
             case Attempt():
                 decision = self.close()
                 self._attempt = event
@@ -108,10 +109,12 @@ class Selector:
 
     def _dynamic(self, prior: Mapping[str, float]) -> Selection:
         attempt, self._attempt = self._attempt, None
+        confidence, self._confidence = self._confidence, self._settings.confidence
+        usual = (MinimumConfidence(confidence), MinimumOdds(self._settings.idle_odds))
         if attempt is None or not prior:
-            return CalibratedSelection(prior, self._rules)
+            return CalibratedSelection(prior, usual)
         carried, odds = self._carried, _ODDS_OF_LOOKING[attempt.occasion]
-        rules = (*self._rules, CostlyKeys((CALL, SLEEP)))
+        rules = (*usual, CostlyKeys((CALL, SLEEP)))
         if attempt.occasion is Occasion.AGAIN and carried and carried.evidence.prior == prior:
             carried.evidence.start(odds)
             return DynamicSelection(carried.evidence, rules, carried.flashes)
