@@ -5,16 +5,26 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
-from bci_rt.console.wording import listed
-from bci_rt.core.obstacles import Obstacle
+from bci_rt.console.history import History
+from bci_rt.console.wording import CONTINUE, listed
+from bci_rt.core.commands import Command, Silence, Wake
+from bci_rt.core.obstacles import Obstacle, advice
 from bci_rt.framework.status import State, Status
+from bci_rt.session.plan import CALIBRATION
 
 _SILENT_SECONDS = 5.0
+_EXPECTED = (Obstacle.OPERATOR, Obstacle.WAITING)
+"""The state's own line tells of these, until they have lasted so long that the signal sounds."""
+_OF_LEADS = (Obstacle.RETRAINING, Obstacle.LEADS, Obstacle.CAP)
 _STATES = {
     State.INSTRUCTIONS: "The instructions are on the participant's screen. "
     "Press “Go on” or Space when they have been read.",
     State.BREAK: "The participant has a break. Press “Go on” or Space when they are ready.",
 }
+_CAUTION = (
+    "This is research software, not a medical device. Flashing can provoke seizures in photosensitive "
+    "people: Escape stops it at once."
+)
 _PAUSED = "Paused. Press “Resume” or Space to go on; the trial that was under way will be repeated."
 _ASKS = "Type a question in the Session tab, or ask it aloud, and press “Ask”. The answer appears there."
 
@@ -28,11 +38,32 @@ class Level(Enum):
 
 @dataclass(frozen=True)
 class Alert:
-    """`wakes` puts the Wake button beside it."""
+    """`action` is the title and the command of a button beside it."""
 
     text: str
     level: Level
-    wakes: bool = False
+    action: tuple[str, Command] | None = None
+
+
+def greeting(participant: str, calibrated: bool, history: History) -> str:
+    """What the operator should do next. `calibrated` says if the chosen protocol has a good calibration."""
+    if not participant:
+        return f"Choose a participant, a stream and a paradigm. {_CAUTION}"
+    sentences = []
+    if history.recordings and (last := history.recordings[0]).interrupted:
+        what = "calibration" if last.kind == CALIBRATION else "session"
+        sentences.append(
+            f"The last {what}, of {last.made:%Y-%m-%d at %H:%M}, was interrupted; its recording is kept."
+        )
+        if last.kind == CALIBRATION:
+            sentences.append(f"“{CONTINUE}” goes on with it.")
+    if calibrated:
+        sentences.append(
+            f"{participant} has a good calibration. When the channels are green, press “Run online”."
+        )
+    else:
+        sentences.append("Choose a stream and a paradigm. When the channels are green, press “Calibrate”.")
+    return " ".join([*sentences, _CAUTION])
 
 
 def state_in_words(status: Status) -> str:
@@ -44,40 +75,33 @@ def state_in_words(status: Status) -> str:
 
 
 def troubles(status: Status, now: float) -> list[Alert]:
-    """The gravest first. `now` is the wall clock, in seconds."""
-    if status.state in (State.STARTING, State.ENDED):
+    """What needs the operator, the gravest first. `now` is the wall clock, in seconds."""
+    if status.state is State.ENDED:
         return []
-    found = []
-    if now - status.updated > _SILENT_SECONDS:
-        found.append(Alert("The session does not answer. Look at the participant's screen.", Level.BAD))
-    if Obstacle.STREAM in status.obstacles:
-        text = "Stream lost. Check the amplifier and its connector; the session goes on when the EEG is back."
-        found.append(Alert(text, Level.BAD))
-    elif lead := _lead_off(status):
-        found.append(lead)
-    if Obstacle.HIDDEN in status.obstacles:
-        text = "The participant's window is hidden. Bring it to the front, and the session goes on."
-        found.append(Alert(text, Level.BAD))
+    alarm, found = status.alarm, []
+    silent = status.state is not State.STARTING and now - status.updated > _SILENT_SECONDS
+    obstacle = Obstacle.SESSION if silent else next(iter(status.obstacles), alarm.obstacle)
+    leads = listed(list(dict.fromkeys((*status.faulty, *status.left_out))))
+    if obstacle and (alarm.sounding or obstacle not in _EXPECTED):
+        text = f"{advice(obstacle)} Look at {leads}." if leads and obstacle in _OF_LEADS else advice(obstacle)
+        level = Level.WARNING if obstacle is Obstacle.RETRAINING else Level.BAD
+        found.append(Alert(text, level, ("Silence", Silence()) if alarm.sounding else None))
+    elif leads:
+        found.append(
+            Alert(f"Bad signal on {leads}. The session goes on with the other leads.", Level.WARNING)
+        )
+    if alarm.sound_failed:
+        found.append(Alert("The sound does not work, so nobody would hear a call for help.", Level.BAD))
     if status.task.asleep:
-        text = "Asleep. The participant can wake it, or you can press “Wake”."
-        found.append(Alert(text, Level.WARNING, wakes=True))
+        found.append(
+            Alert("Asleep. The participant can wake it, and so can you.", Level.WARNING, ("Wake", Wake()))
+        )
     if status.task.trouble:
         found.append(Alert(status.task.trouble, Level.WARNING))
     if status.weak_calibration:
         text = "Weak calibration. Expect errors, and calibrate again when there is time."
         found.append(Alert(text, Level.WARNING))
     return found
-
-
-def _lead_off(status: Status) -> Alert | None:
-    names = list(dict.fromkeys((*status.faulty, *status.left_out)))
-    leads = listed(names)
-    them = "it" if len(names) == 1 else "them"
-    if Obstacle.RETRAINING in status.obstacles:
-        return Alert(f"Lead off: {leads}. The decoder is being trained without {them}.", Level.WARNING)
-    if Obstacle.LEADS in status.obstacles:
-        return Alert(f"Lead off: {leads}. The session is paused until you have mended {them}.", Level.BAD)
-    return Alert(f"Lead off: {leads}. The session goes on without {them}.", Level.WARNING) if names else None
 
 
 def outcome(command: str, result: Mapping[str, Any], last: Status) -> Alert:

@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from bci_rt.console.history import SavedFile, History
+from bci_rt.console.history import History, SavedFile
 from bci_rt.console.widgets import (
     BLUE,
     DAY_SECONDS,

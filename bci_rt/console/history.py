@@ -15,6 +15,7 @@ from bci_rt.recordings.session_file import read_log
 from bci_rt.recordings.workspace import Workspace
 from bci_rt.registry import PARADIGMS, paradigm_named
 from bci_rt.reports.measures import outcomes, quantity
+from bci_rt.session.plan import CALIBRATION
 
 _SHOWN_FIGURES = 2
 
@@ -28,6 +29,7 @@ class SavedFile:
         good: a calibration's verdict; None for a recording.
         figures: the values of its paradigm's outcomes, the main one first.
         details: the verdict or the result, in full sentences.
+        interrupted: whether a recording was cut off or failed, or is of a calibration that did not finish.
     """
 
     path: Path
@@ -38,6 +40,7 @@ class SavedFile:
     kind: str = "cannot be read"
     good: bool | None = None
     simulated: bool = False
+    interrupted: bool = False
     figures: Mapping[Measure, float] = field(default_factory=dict)
 
     @property
@@ -106,7 +109,7 @@ def _of_calibration(path: Path) -> SavedFile:
 def _of_recording(path: Path) -> SavedFile:
     log = read_log(path)
     session, (*_, end) = entries(log, "session")[0], [EndEntry(), *entries(log, "end")]
-    result = end.get("result", {})
+    result, ended = end.get("result", {}), end.get("ended", "error")
     return SavedFile(
         path,
         datetime.fromisoformat(session["started"]).astimezone(),
@@ -115,6 +118,7 @@ def _of_recording(path: Path) -> SavedFile:
         stimulus=session["settings"].get("stimulus", ""),
         kind=session["mode"],
         simulated=bool(session.get("simulated")),
+        interrupted=ended != "finished" if session["mode"] == CALIBRATION else ended.startswith("error"),
         figures=_figures(session["settings"].get("paradigm", ""), result),
     )
 

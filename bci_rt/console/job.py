@@ -15,6 +15,7 @@ from typing import IO, Any
 import psutil
 
 from bci_rt.console.memory import Choices
+from bci_rt.core import log
 from bci_rt.core.child import detached
 from bci_rt.core.commands import Command
 from bci_rt.core.errors import BciError
@@ -70,12 +71,12 @@ class Job:
             folder = Path(tempfile.mkdtemp(dir=workspace / JOBS_FOLDER)).resolve()
             make_private(folder)  # the status holds typed text
             shared = ["--json", f"--workspace={workspace}", f"--control={folder}"]
-            with (folder / "result").open("wb") as result, (folder / "log").open("wb") as log:
+            with (folder / "result").open("wb") as result, (folder / "log").open("wb") as notes:
                 child = subprocess.Popen(
                     [sys.executable, "-P", "-m", "bci_rt", *arguments, *shared],
                     stdin=lifeline or subprocess.DEVNULL,
                     stdout=result,
-                    stderr=log,
+                    stderr=notes,
                     **detached(),
                 )
             about = {
@@ -134,18 +135,20 @@ class Job:
             ) from error
 
     def collect(self) -> dict[str, Any]:
-        """Once it has ended: its result, or its message as a BciError. The folder goes."""
+        """Once it has ended, give its result or raise its error. The folder goes."""
+        printed, notes = self._read("result"), self._read("log")
+        shutil.rmtree(self._folder, ignore_errors=True)
         try:
-            return dict(json.loads(self._read("result")))
+            result = dict(json.loads(printed))
         except ValueError as error:
-            _, found, message = f"\n{self._read('log')}".rpartition("\nbci-rt: ")
-            raise BciError(
-                message.strip()
-                if found
-                else f"It ended without a result; any recording is kept. {message[-300:]}"
-            ) from error
-        finally:
-            shutil.rmtree(self._folder, ignore_errors=True)
+            cause = "It ended unexpectedly. Whatever was recorded is kept."
+            if crash := "".join(notes.partition("Fatal Python error")[1:]):
+                log.write(self.command, crash)
+                cause += f" The details are in {log.path()}."
+            raise BciError(cause) from error
+        if "error" in result:
+            raise BciError(result["error"], result["remedy"])
+        return result
 
     def _read(self, name: str) -> str:
         try:

@@ -8,10 +8,10 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from bci_rt.console.background import BackgroundCalls
-from bci_rt.console.widgets import ask
 from bci_rt.console.job import setting_arguments, stream_arguments
 from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.streams import StreamChooser
+from bci_rt.console.widgets import ask
 from bci_rt.console.wording import in_words
 from bci_rt.core.errors import BciError
 from bci_rt.options import Options

@@ -106,7 +106,7 @@ def _lines(editor: QPlainTextEdit) -> list[str]:
 
 
 class DownloadButton(QPushButton):
-    """Downloads a protocol's language model and voice ahead of a session, and is shown while one is missing."""
+    """Downloads the language model and the voice ahead of a session. It shows while one is missing."""
 
     def __init__(self, background: BackgroundCalls, complain: Callable[[str], None]) -> None:
         super().__init__()

@@ -72,6 +72,11 @@ class Protocols(QGroupBox):
     def ready(self) -> bool:
         return self.settings.protocol is not None
 
+    @property
+    def starts_untrained(self) -> bool:
+        """Whether the chosen protocol can begin with no calibration."""
+        return bool(self.settings.protocol and getattr(self.settings.protocol.paradigm, "untrained", None))
+
     def typed(self) -> dict[str, Typed]:
         """What the operator has changed, by protocol."""
         if protocol := self.settings.protocol:

@@ -54,7 +54,9 @@ class SignalTab(QWidget):
         traces, assessment = (monitor.traces, monitor.assessment) if monitor else (None, None)
         if monitor is None or traces is None or assessment is None:
             self.message.setText(
-                left_to_right(monitor.message) if monitor else "Choose a stream, or the simulated participant."
+                left_to_right(monitor.message)
+                if monitor
+                else "Choose a stream, or the simulated participant."
             )
             for item in (self._waves, self._powers):
                 item.clear()
@@ -85,10 +87,7 @@ class SignalTab(QWidget):
         for channel in channels:
             if channel["remedy"]:
                 remedies.setdefault(channel["remedy"], []).append(channel["label"])
-        advice = (
-            f"{listed(names)}: {remedy}."
-            for remedy, names in remedies.items()
-        )
+        advice = (f"{listed(names)}: {remedy}." for remedy, names in remedies.items())
         self.message.setText(left_to_right(" ".join((assessment.quality["summary"], *advice, notes))))
         set_lines(self._powers, assessment.hertz, assessment.decibels)
         self._head.present(places, {each["label"]: each["state"] for each in channels})

@@ -6,18 +6,22 @@ import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QCheckBox, QFormLayout, QGroupBox
 
 from bci_rt.acquisition.boards import BoardSource
+from bci_rt.acquisition.connector import Note, connector_process
 from bci_rt.acquisition.profiles import profile_names
 from bci_rt.console.background import BackgroundCalls
-from bci_rt.console.board import BoardDialog, BoardProcess
+from bci_rt.console.board import BoardDialog
 from bci_rt.console.monitor import Monitor
 from bci_rt.console.widgets import button, choice, refill
-from bci_rt.console.wording import CONNECT, SKIP_CHECK
+from bci_rt.console.wording import CONNECT, SKIP_CHECK, in_words
+from bci_rt.core.child import Child, Failed
+from bci_rt.core.errors import BciError
 from bci_rt.diagnostics.signal import list_streams
 from bci_rt.options import Options
 from bci_rt.simulation.connectors import CONNECTORS
@@ -25,6 +29,7 @@ from bci_rt.simulation.serve import Simulation, start_simulator
 
 SIMULATOR = CONNECTORS["simulator"].name
 _SEARCH_SECONDS = 3.0
+_CLOSING_SECONDS = 15.0
 _ABSENT = "{}: not found yet"
 
 
@@ -51,8 +56,7 @@ class StreamChooser(QGroupBox):
         self._search_at = 0.0
         self.in_use = False
         self._say, self._complain = say, complain
-        self._board: BoardProcess | None = None
-        self._board_note = ""
+        self._board: Child | None = None
         self.last_board: BoardSource | None = None
         self.connect_board = button(CONNECT, lambda: BoardDialog(self, self.last_board, self._connect).open())
         self._list([])
@@ -70,7 +74,7 @@ class StreamChooser(QGroupBox):
     @property
     def lifeline(self) -> IO[bytes] | None:
         """Whoever holds this keeps the process that serves the chosen stream alive, if that is ours."""
-        if self._board and self._board.source.stream == self.stream.currentData():
+        if self._board and self.last_board and self.last_board.stream == self.stream.currentData():
             return self._board.lifeline
         return self._simulator.stdin if self._simulator else None
 
@@ -97,7 +101,6 @@ class StreamChooser(QGroupBox):
 
     def search(self) -> None:
         """Look for streams in the background, unless that was done a moment ago."""
-        self._follow_board()
         if time.monotonic() > self._search_at:
             self._search_at = float("inf")
             self._background.call(lambda: list_streams(self._options), self._list, self._search_failed)
@@ -109,34 +112,28 @@ class StreamChooser(QGroupBox):
     def _connect(self, source: BoardSource) -> None:
         before, self._board, self.last_board = self._board, None, source
 
-        def start() -> BoardProcess:
-            if before:
-                before.release()  # a board takes one connection at a time
-            return BoardProcess(source, self._options)
+        def heard(message: object) -> None:
+            match message:
+                case Note(text):
+                    self._say(text)
+                case Failed(cause, remedy):
+                    self._board = None
+                    self._complain(in_words(BciError(cause, remedy)))
+                case _ if self._board and not self._board.alive:
+                    self._board = None
+                    self._complain("The connection to the board has ended. Connect it again.")
 
-        def started(process: BoardProcess) -> None:
-            self._board, self._board_note = process, ""
+        def start(nothing: None) -> None:
             self.connect_board.setEnabled(True)
-
-        def failed(message: str) -> None:
-            self.connect_board.setEnabled(True)
-            self._complain(message)
+            self._board = connector_process(
+                source, self._options.network, lambda message: self._background.later(partial(heard, message))
+            )
 
         self.connect_board.setEnabled(False)
         self._say("Connecting to the board…")
         self.restore(source.stream, "")
-        self._background.call(start, started, failed)
-
-    def _follow_board(self) -> None:
-        if not (board := self._board):
-            return
-        if not board.running():
-            self._board = None
-            board.release()
-            self._complain(board.last_note() or "The connection to the board has ended. Connect it again.")
-        elif (note := board.last_note()) != self._board_note:
-            self._board_note = note
-            self._say(note)
+        # A board takes one connection at a time, so the last one must have ended.
+        self._background.call(lambda: before.close(_CLOSING_SECONDS) if before else None, start)
 
     def _list(self, streams: list[dict[str, Any]]) -> None:
         self._found = [stream for stream in streams if stream["eeg"]]
@@ -179,5 +176,5 @@ class StreamChooser(QGroupBox):
             self.monitor.close(wait=1.0)
         if board := self._board:
             self._board = None
-            self._background.call(board.release, lambda nothing: None)
+            board.release()  # it goes on for a session that holds its lifeline
         self._release_simulator()

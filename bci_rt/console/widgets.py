@@ -15,6 +15,7 @@ from bci_rt.console.wording import left_to_right
 BLUE, GREEN, ORANGE, RED, GREY = "#1f66b3", "#1a8a4c", "#d9820b", "#c2372f", "#7b8496"
 INK, ORANGE_TEXT = "#1c2330", "#9a5500"
 DAY_SECONDS = 86400
+_FRAME_PIXELS = 44
 
 
 def label(text: str = "") -> QLabel:
@@ -65,6 +66,14 @@ def refill(box: QComboBox, entries: dict[str, str]) -> None:
         box.blockSignals(False)
 
 
+def fit_to_screen(window: QWidget, width: int, height: int) -> None:
+    """Give a window this size, or as much of it as the task bar and its own frame leave."""
+    if screen := window.screen():
+        free = screen.availableGeometry()
+        width, height = min(width, free.width() - _FRAME_PIXELS), min(height, free.height() - _FRAME_PIXELS)
+    window.resize(width, height)
+
+
 def row(*widgets: QWidget) -> QHBoxLayout:
     layout = QHBoxLayout()
     for widget in widgets:
@@ -101,7 +110,9 @@ def set_lines(curve: pg.PlotCurveItem, x: np.ndarray, ys: np.ndarray) -> None:
     curve.setData(np.tile(x, ys.shape[1]), ys.T.ravel(), connect=joined, skipFiniteCheck=True)
 
 
-def ask(parent: QWidget, question: str, explanation: str, answers: Mapping[str, Callable[[], object]]) -> None:
+def ask(
+    parent: QWidget, question: str, explanation: str, answers: Mapping[str, Callable[[], object]]
+) -> None:
     """Show a button for each answer, and Cancel, which is what Enter, Space and Escape choose at first.
 
     It does not block, so a session is watched and can be stopped meanwhile.

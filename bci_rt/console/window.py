@@ -10,39 +10,31 @@ from PyQt6.QtCore import QTimer, QUrl
 from PyQt6.QtGui import QCloseEvent, QColor, QDesktopServices, QPalette
 from PyQt6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
-from bci_rt.console.alerts import Alert, Level, state_in_words, troubles
+from bci_rt.console.alerts import Alert, Level, greeting, outcome, state_in_words, troubles
 from bci_rt.console.background import BackgroundCalls
 from bci_rt.console.banner import Banner, CallBar
-from bci_rt.console.controls import Controls
-from bci_rt.console.widgets import ask
+from bci_rt.console.controls import Controls, SessionKeys
 from bci_rt.console.files_tab import FileActions, FilesTab
 from bci_rt.console.history import History, read_history
 from bci_rt.console.job import Job
-from bci_rt.console.controls import SessionKeys
 from bci_rt.console.launcher import Launcher
-from bci_rt.console.memory import Choices, recall, remember
-from bci_rt.console.alerts import outcome
+from bci_rt.console.memory import Choices, last_participant, recall, remember
 from bci_rt.console.phrases_tab import PhrasesTab
 from bci_rt.console.session_tab import SessionTab
 from bci_rt.console.setup import Participants, Protocols
 from bci_rt.console.signal_tab import SignalTab
 from bci_rt.console.streams import StreamChooser
-from bci_rt.console.widgets import GREY, button
-from bci_rt.console.wording import DOCTOR
-from bci_rt.core.commands import AnswerCall, Command, Stop, Wake
-from bci_rt.console.wording import in_words
+from bci_rt.console.widgets import GREY, ask, button, fit_to_screen
+from bci_rt.console.wording import DOCTOR, in_words
+from bci_rt.core.commands import AnswerCall, Command, Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.status import State, Status
 from bci_rt.options import Options
 from bci_rt.recordings.workspace import Workspace
+from bci_rt.session.choice import CalibrationChoice, choose_calibration
 
 _TICK_MILLISECONDS = 100
-_WELCOME = (
-    "Choose a participant, a stream and a paradigm. When the channels are green, press “Calibrate”. "
-    "This is research software, not a medical device. Flashing can provoke seizures in photosensitive "
-    "people: Escape stops it at once."
-)
 
 
 class Console(QWidget):
@@ -56,12 +48,13 @@ class Console(QWidget):
         self._participant = ""
         self._leaving = False
 
-        self.banner, self.call = Banner(lambda: self._send(Wake())), CallBar(self._answer)
+        self.banner, self.call = Banner(self._send), CallBar(self._answer)
+        self.banner.setStyleSheet("QLabel { font-size: 15px }")
         self.message = self.banner.message.label
         self._background = background = BackgroundCalls(self.complain)
         self.participants = Participants(workspace, self.complain)
         self.streams = StreamChooser(options, background, self.say, self.complain)
-        self.protocols = Protocols(workspace, background, self.complain, self._show_phrases)
+        self.protocols = Protocols(workspace, background, self.complain, self._protocol_loaded)
         steps = (self.participants, self.streams, self.protocols)
         self._launcher = launcher = Launcher(self, options, background, *steps, self._start, self.complain)
         self._controls = Controls(launcher.calibrate, launcher.run, self._send)
@@ -75,12 +68,15 @@ class Console(QWidget):
         self._lay_out()
         self._keys = SessionKeys(self, self._send, lambda: Obstacle.OPERATOR in self.status.obstacles)
 
-        self.say(_WELCOME)
+        self._history, self._calibrated, self._greeting = History(), False, ""
+        self._greet(anew=True)
         self.participants.chosen.currentIndexChanged.connect(self._turn_to_participant)
         if self.job and self.job.is_session:
             self.streams.in_use = True
             self.participants.chosen.setCurrentText(self.job.participant)
             self.tabs.setCurrentWidget(self.session)
+        elif last := last_participant(workspace):
+            self.participants.chosen.setCurrentText(last)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
         self._timer.start(_TICK_MILLISECONDS)
@@ -118,7 +114,7 @@ class Console(QWidget):
         grid.addLayout(right, 1, 1, 2, 1)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(1, 1)
-        self.resize(1280, 760)
+        fit_to_screen(self, 1280, 760)
 
     def say(self, text: str) -> None:
         self.banner.message.present(Alert(text, Level.PLAIN))
@@ -168,7 +164,8 @@ class Console(QWidget):
     def _turn_to_participant(self) -> None:
         self._remember()
         self._participant = who = self.participants.chosen.currentData()
-        self.say(_WELCOME)
+        self._history, self._calibrated = History(), False
+        self._greet(anew=True)
         self.session.refresh(Status())
         try:
             choices = recall(self._workspace, who) if who else Choices()
@@ -182,7 +179,7 @@ class Console(QWidget):
         self.streams.last_board = choices.board
         self.protocols.restore(choices.protocol or self.protocols.chosen.currentData(), choices.settings)
         self._show_phrases()
-        self.files.fill(History())
+        self.files.fill(self._history)
         self._list_files()
 
     def _choices(self) -> Choices:
@@ -200,6 +197,24 @@ class Console(QWidget):
             with suppress(BciError):  # a session would report the same full disk
                 remember(self._workspace, self._participant, self._choices())
 
+    def _greet(self, anew: bool = False) -> None:
+        """Say what to do next, unless something else has been said since the last greeting."""
+        if anew or self.banner.message.alert == Alert(self._greeting, Level.PLAIN):
+            self._greeting = greeting(self._participant, self._calibrated, self._history)
+            self.say(self._greeting)
+
+    def _protocol_loaded(self) -> None:
+        who, protocol = self._participant, self.protocols.settings.protocol
+
+        def found(choice: CalibrationChoice) -> None:
+            if who == self._participant and protocol is self.protocols.settings.protocol:
+                self._calibrated = choice.saved is not None and choice.saved.good
+                self._greet()
+
+        self._show_phrases()
+        if who and protocol:
+            self._background.call(lambda: choose_calibration(protocol, who, Options(self._workspace)), found)
+
     def _show_phrases(self) -> None:
         who, protocol = self._participant, self.protocols.settings.protocol
         folder = Workspace(self._workspace).recording_folder(who) if who else None
@@ -210,7 +225,9 @@ class Console(QWidget):
 
         def listed(history: History) -> None:
             if who == self._participant:
+                self._history = history
                 self.files.fill(history)
+                self._greet()
 
         if who:
             self._background.call(lambda: read_history(self._workspace, who), listed)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from bci_rt.core.errors import BciError
+from bci_rt.core.log import explained
 
 SKIP_CHECK = "Go on if the signal check fails"
 CONTINUE = "Continue an interrupted one"
@@ -30,9 +30,8 @@ _LEFT_TO_RIGHT_MARK, _ISOLATE, _END_ISOLATE = "\u200e", "\u2068", "\u2069"
 
 def in_words(error: BaseException) -> str:
     """An error's cause, and the console's own buttons for the commands that its remedy names."""
-    if not isinstance(error, BciError):
-        return f"{type(error).__name__}: {error}"
-    return " ".join([error.cause, *(ours for named, ours in _REMEDIES.items() if named in error.remedy)])
+    shown = explained(error, "The console")
+    return " ".join([shown.cause, *(ours for named, ours in _REMEDIES.items() if named in shown.remedy)])
 
 
 def listed(names: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 import signal
 
+import psutil
 import pytest
 
 from bci_rt.console.app import handle_signals
@@ -26,3 +27,13 @@ def test_a_closed_terminal_leaves_the_console_open(monkeypatch):
     assert not left
     handlers[signal.SIGTERM](signal.SIGTERM, None)
     assert left
+
+
+def test_a_killed_command_is_told_in_whole_sentences(tmp_path):
+    job = Job.start(tmp_path, ["streams"])
+    psutil.Process(job.pid).kill()
+    (log,) = tmp_path.glob(".console/*/log")
+    log.write_text("Speller: running, and a long line. " * 20)
+    wait_for(lambda: not job.running())
+    with pytest.raises(BciError, match=r"^It ended unexpectedly. Whatever was recorded is kept.$"):
+        job.collect()

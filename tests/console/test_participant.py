@@ -1,5 +1,6 @@
 """What the console keeps and shows for each participant, and what it asks before a session."""
 
+import os
 import re
 import shutil
 from dataclasses import replace
@@ -9,7 +10,7 @@ import pytest
 
 from bci_rt.acquisition.boards import BoardSource
 from bci_rt.communication.phrases import read_phrase_book
-from bci_rt.console.job import Job
+from bci_rt.console.job import Job, stream_arguments
 from bci_rt.console.memory import Choices, Typed, recall, remember
 from bci_rt.core.errors import BciError
 from bci_rt.recordings.calibration import load_calibration, save_calibration
@@ -44,7 +45,10 @@ def test_stream_settings_and_phrases_are_remembered_for_each_participant(operato
 
     second = operator()
     assert turn_to(second, "P01").overrides() == {"stimulus": "flash", "sequences": "7"}
-    assert second.console.streams.arguments() == ["--stream=Our amplifier", "--hardware=openbci"]
+    assert stream_arguments(second.console.streams.chosen()) == [
+        "--stream=Our amplifier",
+        "--hardware=openbci",
+    ]
     assert second.console.phrases.phrases.toPlainText().startswith("Please turn me")
 
 
@@ -96,7 +100,7 @@ def test_it_asks_before_running_with_a_calibration_that_does_not_fit(
 
     person.fill(form.fields["confidence"], "2")
     person.press("run")
-    person.wait(lambda: person.console.message.text().startswith("The settings: 'confidence' cannot be '2'"))
+    person.wait(lambda: "'confidence' cannot be '2'" in person.console.message.text())
 
 
 def test_the_files_tab_shows_results_and_their_trend(operator, calibrated, tmp_path):
@@ -123,3 +127,18 @@ def test_the_files_tab_shows_results_and_their_trend(operator, calibrated, tmp_p
     assert "ccuracy" in cells(files.recordings, 1)[3]
     assert files.trend_shown.currentText().startswith("speller, calibration: AUC")
     assert files.trend.getData()[1].tolist() == [0.6, today.verdict["figures"]["auc"]]
+
+
+def test_it_opens_with_the_last_participant_and_says_what_to_do_next(operator, calibrated, tmp_path):
+    for who in ("P01", "zed"):
+        (tmp_path / "recordings" / who).mkdir(parents=True)
+        os.utime(tmp_path / "recordings" / who, (0, 0))
+    calibrated("speller")
+    whole = (FIXTURES / "speller-v1.xdf").read_bytes()
+    (tmp_path / "recordings/virtual/speller-online-29990101-000000.xdf").write_bytes(whole[: len(whole) // 2])
+    person = operator()
+    said = person.console.message.text
+    assert person.console.participants.chosen.currentText() == "virtual"
+    person.wait(lambda: "press “Run online”" in said() and "was interrupted" in said())
+    turn_to(person, "P01")
+    assert "press “Calibrate”" in said() and "interrupted" not in said()

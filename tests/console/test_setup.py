@@ -2,7 +2,7 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
-from bci_rt.console import download
+from bci_rt.communication import downloads
 from bci_rt.console.board import BoardDialog
 from bci_rt.console.memory import recall
 from bci_rt.core.errors import BciError
@@ -47,8 +47,8 @@ def test_a_missing_model_is_offered_until_it_has_been_downloaded(person, monkeyp
         progress("a model", 0.5)
         missing.clear()
 
-    monkeypatch.setattr(download.downloads, "missing", lambda settings: list(missing))
-    monkeypatch.setattr(download.downloads, "download", fetch)
+    monkeypatch.setattr(downloads, "missing", lambda settings: list(missing))
+    monkeypatch.setattr(downloads, "download", fetch)
     button = person.console.phrases.download
     person.choose(person.console.participants.chosen, "P01")
     person.wait(lambda: not button.isHidden())

@@ -11,6 +11,7 @@ BRISK = (
 )
 
 
+@pytest.mark.exhaustive
 def test_from_an_empty_workspace_to_an_online_decision(operator, tmp_path):
     person = operator()
     console = person.console
