@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
@@ -58,6 +58,20 @@ class TextSettings(VoiceSettings):
 
     def spoken_language(self) -> str:
         return self.key_set().language
+
+    def languages(self) -> Sequence[str]:
+        """The codes of the languages that the participant can change to."""
+        return ()
+
+    def in_language(self, language: str) -> Self:
+        """The settings after a change to one of `languages`. The setting `phrases` is of the first alone."""
+        if language == self.spoken_language():
+            return self
+        return self.model_copy(update={"phrases": None, **self.language_settings(language)})
+
+    def language_settings(self, language: str) -> dict[str, Any]:
+        """The settings that give another language. A paradigm that offers any gives its own."""
+        return {}
 
     def default_phrases(self) -> Sequence[str]:
         """What the Phrase keys offer to a participant who has no phrases of their own."""
