@@ -50,6 +50,8 @@ def is_own_command(command: Sequence[str]) -> bool:
         return names[0] == APPLICATION
     if "-m" in names[:-1] and names[names.index("-m") + 1].partition(".")[0] == "bci_rt":
         return True
+    if "-c" in names[:-1] and names[names.index("-c") + 1].startswith("from bci_rt."):  # a child process
+        return True
     return next((name for name in names[1:] if not name.startswith("-")), "") == APPLICATION
 
 

@@ -37,7 +37,7 @@ class X11Keyboard:
         display, symbol = self._display, self._symbol(key)
         code, level = next((found for found in display.keysym_to_keycodes(symbol) if found[1] < 2), (None, 0))
         if code is not None:
-            return self._press(code, {*modifiers, *["Shift"] * level}, seconds)
+            return self._press(code, {*modifiers, "Shift"} if level else set(modifiers), seconds)
         # The keyboard's layout lacks this character, so it borrows a key that has no meaning.
         first, last = display.display.info.min_keycode, display.display.info.max_keycode
         mapping = display.get_keyboard_mapping(first, last - first + 1)

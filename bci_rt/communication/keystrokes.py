@@ -1,14 +1,15 @@
 """Typing into whichever other program has the keyboard's focus."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from pydantic import AfterValidator
 
+from bci_rt.communication.casing import lower
 from bci_rt.communication.composer import Edit
 from bci_rt.communication.keyboards import MODIFIERS, NAMED_KEYS, open_keyboard
 from bci_rt.core.errors import BciError, choices
+from bci_rt.core.worker import Worker
 from bci_rt.framework.task import Context
 
 _HOLD_SECONDS = 0.1
@@ -44,7 +45,7 @@ class _Keystrokes:
     def __init__(self, context: Context) -> None:
         self._warn = context.warn
         self._keyboard = open_keyboard() if context.live else None
-        self._worker = ThreadPoolExecutor(1, "keystrokes")
+        self._worker = Worker("keystrokes", context.warn)
         self._refused = False
 
     def _send(self, key: str, modifiers: Sequence[str] = (), seconds: float = 0.0) -> None:
@@ -79,13 +80,16 @@ class KeySender(_Keystrokes):
         super().__init__(context)
         self._held: set[str] = set()
 
-    def type(self, key: str, edit: Edit) -> None:
+    def type(self, key: str, edit: Edit, language: str = "en") -> None:
         """Send the `edit` that `key` made, or if it made none, the key itself."""
         if key in MODIFIERS:
             self._held ^= {key}
         elif not edit.local:
-            added = ["Enter" if c == "\n" else c for c in edit.added.lower()]
-            for stroke in ["Backspace"] * len(edit.erased) + added or [key] * (key in NAMED_KEYS):
+            strokes = ["Backspace"] * len(edit.erased)
+            strokes += ["Enter" if c == "\n" else c for c in lower(edit.added, language)]
+            if not strokes and key in NAMED_KEYS:
+                strokes = [key]
+            for stroke in strokes:
                 self._send(stroke, sorted(self._held))
                 self._held.clear()
 

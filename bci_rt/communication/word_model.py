@@ -108,12 +108,13 @@ class WordModel:
                         wanted.append(unknown)
                 elif self._words[row] not in phrases:
                     phrases[self._words[row]], unknown = self._extend(row, share, after)
-                    wanted += [unknown] * bool(unknown)
+                    if unknown:
+                        wanted.append(unknown)
             whole = [self._spelling(row) for row in likely if self._words[row] == begun] if begun else [()]
             yield Prediction(
                 self._by_word(best, weights),
                 self._by_character(begun, weights, after[()]),
-                self._mark_chances(after[whole[0]]) if whole and whole[0] in after else {},
+                self._mark_probabilities(after[whole[0]]) if whole and whole[0] in after else {},
                 {word: found for word, found in phrases.items() if found},
             )
             if not (wanted and rounds_left):
@@ -140,36 +141,38 @@ class WordModel:
             rows = np.flatnonzero(self._tokens[:, 0] == path[0])
             if len(path) <= _MAX_WORD_TOKENS:
                 rows = rows[(self._tokens[rows, : len(path)] == path).all(axis=1)]
-                following, chances = self._tokens[rows, len(path)], after[path]
-                onward = np.where(following == _END, chances[self._ends_word].sum(), chances[following])
+                following, probabilities = self._tokens[rows, len(path)], after[path]
+                onward = np.where(
+                    following == _END, probabilities[self._ends_word].sum(), probabilities[following]
+                )
                 weights[rows] = weights[rows].sum() * onward * _shares(following, self._frequencies[rows])
         return weights
 
-    def _spread(self, chances: np.ndarray) -> np.ndarray:
+    def _spread(self, probabilities: np.ndarray) -> np.ndarray:
         """Each spelling's part of its first token's probability, given that the word before has ended."""
-        return chances[self._tokens[:, 0]] * self._first_shares / chances[self._ends_word].sum()
+        return probabilities[self._tokens[:, 0]] * self._first_shares / probabilities[self._ends_word].sum()
 
     def _extend(
         self, row: int, share: float, after: Mapping[Tokens, np.ndarray]
     ) -> tuple[dict[str, float], Tokens]:
         """The likely phrases that begin with a word, and the tokens to ask about for a longer one, if any."""
-        phrase, path, chance = self._words[row], self._spelling(row), 1.0
+        phrase, path, probability = self._words[row], self._spelling(row), 1.0
         phrases: dict[str, float] = {}
         while path in after:
-            weights, marks = self._spread(after[path]), self._mark_chances(after[path])
+            weights, marks = self._spread(after[path]), self._mark_probabilities(after[path])
             row, mark = int(weights.argmax()), max(SENTENCE_ENDS, key=marks.__getitem__)
-            chance *= max(float(weights[row]), marks[mark])
-            if share * chance < _WORTH_EXTENDING:
+            probability *= max(float(weights[row]), marks[mark])
+            if share * probability < _WORTH_EXTENDING:
                 return phrases, ()
             if marks[mark] >= weights[row]:
-                return phrases | {phrase + mark: chance}, ()
+                return phrases | {phrase + mark: probability}, ()
             phrase, path = f"{phrase} {self._words[row]}", path + self._spelling(row)
-            phrases[phrase] = chance
+            phrases[phrase] = probability
         return phrases, path
 
-    def _mark_chances(self, chances: np.ndarray) -> dict[str, float]:
-        ended = chances[self._ends_word].sum()
-        return {mark: float(chances[tokens].sum() / ended) for mark, tokens in self._marks.items()}
+    def _mark_probabilities(self, probabilities: np.ndarray) -> dict[str, float]:
+        ended = probabilities[self._ends_word].sum()
+        return {mark: float(probabilities[tokens].sum() / ended) for mark, tokens in self._marks.items()}
 
     def _by_word(self, rows: list[int], weights: np.ndarray) -> dict[str, float]:
         words: defaultdict[str, float] = defaultdict(float)
@@ -177,8 +180,10 @@ class WordModel:
             words[self._words[row]] += float(weights[row])
         return dict(words)
 
-    def _by_character(self, begun: str, weights: np.ndarray, chances: np.ndarray) -> dict[str, float]:
-        following = {} if begun else {c: float(chances[tokens].sum()) for c, tokens in self._digits.items()}
+    def _by_character(self, begun: str, weights: np.ndarray, probabilities: np.ndarray) -> dict[str, float]:
+        following = (
+            {} if begun else {c: float(probabilities[tokens].sum()) for c, tokens in self._digits.items()}
+        )
         row, end = self._range(begun)
         while row < end:
             letter = self._words[row][len(begun) :][:1]

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from bci_rt.communication.conversation import Conversation
 from bci_rt.communication.gpt2 import Gpt2
 from bci_rt.communication.model_process import ModelProcess
-from bci_rt.communication.output import PREDICTION_SECONDS
+from bci_rt.communication.prediction import Conversation
 from bci_rt.communication.settings import AUTO
+from bci_rt.communication.text_output import PREDICTION_SECONDS
 from bci_rt.core.errors import BciError
 from scripts.benchmarks.cached_model import model_folder
 from scripts.benchmarks.typing_rate import SENTENCES
@@ -53,7 +53,7 @@ def answer_times() -> dict[str, float]:
                 raise BciError(notes[0])
             time.sleep(0.01)
         loading = time.monotonic() - began
-        for query in filter(None, (Conversation().query(_TEXT[:n], str) for n in range(len(_TEXT)))):
+        for query in filter(None, (Conversation("en").query(_TEXT[:n], str) for n in range(len(_TEXT)))):
             asked = time.monotonic()
             model.ask(query)
             while model.working() and model.answer() is None:

@@ -9,8 +9,8 @@ import pytest
 from safetensors.numpy import save_file
 
 from bci_rt.communication.keys import KeySet
-from bci_rt.communication.output import TextOutput
 from bci_rt.communication.settings import TextSettings
+from bci_rt.communication.text_output import TextOutput
 from bci_rt.core.events import Decision
 from bci_rt.framework.task import Context
 
@@ -101,7 +101,7 @@ def random_model(tmp_path):
 @pytest.fixture(scope="session")
 def keys():
     commands = "Space Backspace DeleteWord Enter Speak Private Word1 Word2 Word3 Word4 Phrase1 Phrase2"
-    return KeySet([*"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.,?!'@/", *commands.split()], "en")
+    return KeySet([*"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.,?!'@/:-", *commands.split()], "en")
 
 
 @pytest.fixture
@@ -115,13 +115,15 @@ def context(tmp_path):
 
 @pytest.fixture
 def writing(keys, context):
-    """Makes a TextOutput with these settings, whose `keys("H I Space")` presses keys."""
+    """Makes a TextOutput with these settings, whose `keys("H I Speak")` returns what those keys say."""
     made = []
 
-    def make(predictor=None, copying=False, **settings):
+    def make(predictor=None, copying=False, keys=keys, **settings):
         settings = TextSettings(paradigm="test", **settings)
-        output = TextOutput(keys, settings, context, ["YES.", "NO."], copying, predictor)
-        output.keys = lambda names: [output.press(Decision(0, "key", key, 1)) for key in names.split()]
+        output = TextOutput(keys, settings, context, copying, predictor)
+        output.keys = lambda names: [
+            said for key in names.split() if (said := output.press(Decision(0, "key", key, 1)))
+        ]
         made.append(output)
         return output
 

@@ -143,6 +143,7 @@ def test_no_key_is_sent_on_a_virtual_clock(context, monkeypatch):
         (["/opt/bci-rt/bin/python3.12", "/opt/bci-rt/bin/bci-rt", "console"], True),
         (["/opt/bci-rt/bin/python3.12", "game.py", "bci-rt"], False),
         ([r"C:\Editor\editor.exe", r"C:\bci-rt"], False),
+        (["pythonw.exe", "-P", "-c", "from bci_rt.core.child import main; main()", "bci_rt.a:b"], True),
         ([], False),
     ],
 )

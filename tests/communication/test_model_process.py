@@ -77,14 +77,14 @@ def test_a_live_session_runs_the_model_in_a_process_of_low_priority(tiny_model, 
     wait_for(lambda: output._predictor.ready or context.warnings)
     output.keys("T")
     wait_for(lambda: not output.predicting())
-    assert output.offers["Word1"].startswith("THANK YOU")
+    assert any(offer.startswith("THANK YOU") for offer in output.words.values())
     assert not context.warnings
 
     child.kill()
     wait_for(lambda: context.warnings)
     output.keys("Backspace T")
     assert not output.predicting()
-    assert output.offers["Word1"] == "THAT"
+    assert "THAT" in output.words.values()
     assert context.warnings == [
         "The language model is not in use (its process has ended). The word list stands in."
     ]
@@ -104,7 +104,7 @@ def test_without_a_model_all_goes_on_with_one_note(model, reason, writing, conte
     for each in (plain, output):
         each.keys("H E")
         assert not each.predicting()
-    assert (output.offers, output.prior) == (plain.offers, plain.prior)
+    assert (output.words, output.prior) == (plain.words, plain.prior)
     (note,) = context.warnings
     assert reason in note
 

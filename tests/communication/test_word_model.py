@@ -37,7 +37,7 @@ def test_a_word_is_told_from_a_longer_one_that_begins_with_it(model):
 
 def test_the_rest_of_a_likely_phrase_is_offered_and_costs_reading_time(model, writing):
     output = writing(AtOnce(model))
-    assert (output.offers["Word1"], output.display_offers["Word1"]) == ("THANK YOU.", "Thank you.")
+    assert (output.words["Word1"], output.display_offers["Word1"]) == ("THANK YOU.", "Thank you.")
     assert output.extra_reading_seconds >= 0.25
     output.keys("T Backspace Word1")
     assert output.text == "THANK YOU. "
@@ -56,24 +56,24 @@ def test_punctuation_is_expected_where_the_model_expects_it(model, writing):
 def test_a_slur_is_not_offered_alone_or_in_a_phrase_until_it_has_been_typed(model, writing):
     output = writing(AtOnce(model))
     for key in "T E A Space C H I N K".split():
-        assert "CHINK" not in " ".join(output.offers.values())
+        assert "CHINK" not in " ".join(output.words.values())
         output.keys(key)
     output.keys("Space T E A Space")
-    assert output.offers["Word1"].startswith("CHINK")
+    assert output.words["Word1"].startswith("CHINK")
 
 
 def test_a_sentence_that_the_participant_repeats_is_offered_whole(model, writing, context):
     (context.folder / "typed-en.txt").write_text("SUCTION MY MOUTH.\n" * 3)
     output = writing(AtOnce(model))
     output.keys("S")
-    assert output.offers["Word1"] == "SUCTION MY MOUTH."
+    assert "SUCTION MY MOUTH." in output.words.values()
 
 
 def test_the_model_reads_both_sides_of_the_conversation_but_nothing_private(model, writing, context):
     (context.folder / "typed-en.txt").write_text("I LIKE TEHRAN.\n")
     output = writing(predictor := AtOnce(model))
     output.keys("N O Space")
-    context.heard = "Tea or\ncoffee?"
+    output.hear("Tea or\ncoffee?")
     assert not output.predicting()
     output.keys("Private P I N Space Private T E A . I Space L")
     turns = (Turn("I like Tehran.", True), Turn("Tea or coffee?", False), Turn("No tea.", True))
@@ -86,26 +86,47 @@ def test_a_text_longer_than_the_models_window_is_cut(model):
     assert next(model.predictions(Query((), "x " * 400 + "Thank", ""))).words["you"] > 0.9
 
 
+class Slow(AtOnce):
+    late = True
+
+    def working(self):
+        return self.late
+
+    def answer(self):
+        return None if self.late else super().answer()
+
+
 def test_the_word_list_stands_in_for_a_late_answer(model, writing, context):
-    class Slow(AtOnce):
-        late = True
-
-        def working(self):
-            return self.late
-
-        def answer(self):
-            return None if self.late else super().answer()
-
-    output, listed = writing(predictor := Slow(model)), writing().offers
+    output, listed = writing(predictor := Slow(model)), writing().words
     assert output.predicting()
     context.state.now += 0.71
     assert not output.predicting()
     predictor.late = False
     assert not output.predicting()
-    assert output.offers == listed  # they do not change under the participant's eyes
+    assert output.words == listed  # they do not change under the participant's eyes
     predictor.late = True
     output.keys("T")
     assert output.predicting()
     predictor.late = False
     assert not output.predicting()
-    assert output.offers["Word1"] == "THANK YOU."
+    assert "THANK YOU." in output.words.values()
+
+
+def test_a_model_that_stops_answering_is_reported_once(model, writing, context):
+    output = writing(predictor := Slow(model))
+    for key in "HELLO":
+        context.state.now += 1
+        assert not output.predicting()
+        output.keys(key)
+    assert output.model_failed
+    assert context.warnings == ["The language model has stopped answering. The word list stands in."]
+    predictor.late = False
+    assert not output.predicting()
+    assert not output.model_failed
+
+
+def test_both_choices_of_a_question_are_offered_beside_what_the_model_expects(model, writing):
+    output = writing(AtOnce(model))
+    output.hear("Tea or coffee?")
+    assert not output.predicting()
+    assert {"TEA", "COFFEE", "THANK YOU."} <= set(output.words.values())
