@@ -5,7 +5,7 @@ from queue import Empty, SimpleQueue
 
 from bci_rt.core.errors import BciError
 from bci_rt.diagnostics.patch import patch_steps
-from bci_rt.display.messages import Failed, FrameTiming, Gone, KeyPressed, Ready, Report, Started, Timing
+from bci_rt.display.messages import Closed, Failed, FrameTiming, Gone, Ready, Report, Started, Timing
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import require_screen
 from bci_rt.framework.settings import Settings
@@ -30,7 +30,7 @@ def measure_frames(settings: Settings, flashes: int, screenshots: Path | None = 
             match events.get(timeout=_PATIENCE):
                 case Started(number) if number == len(steps):
                     break
-                case KeyPressed("escape" | "close"):
+                case Closed():
                     break
                 case Failed(message):
                     raise BciError(message)

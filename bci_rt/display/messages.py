@@ -7,6 +7,9 @@ from bci_rt.core.child import Failed, Gone
 from bci_rt.core.commands import Command
 from bci_rt.display.views import View
 
+NOTICE_TITLE = "bci-rt notice"
+"""A window of this title tells a helper of a fault, so it never counts as covering the participant's."""
+
 
 class FrameTiming(TypedDict):
     """The frames so far, as results and recordings keep it. `refresh` is in Hz."""
@@ -32,9 +35,6 @@ class Open:
     settings: dict[str, Any]
     screenshots: str | None
     every_step: bool
-
-
-Setup = Open
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def require_screen() -> None:
 
 
 @contextmanager
-def virtual_screen() -> Iterator[None]:
+def virtual_screen(width: int = 1600, height: int = 900) -> Iterator[None]:
     """Run Xvfb as this process's DISPLAY, for as long as the block lasts."""
     if not shutil.which("Xvfb"):
         raise BciError(
@@ -31,7 +31,7 @@ def virtual_screen() -> Iterator[None]:
         )
     prctl = ctypes.CDLL(None).prctl
     server = subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24", "-nolisten", "tcp", "-noreset"],
+        ["Xvfb", "-displayfd", "1", "-screen", "0", f"{width}x{height}x24", "-nolisten", "tcp", "-noreset"],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -39,9 +39,7 @@ class Sprite:
         """In pixels, but no less than what any texture costs."""
         self._texture = gl.GLuint()
         gl.glGenTextures(1, self._texture)
-        gl.glBindTexture(gl.GL_TEXTURE_2D, self._texture)
-        for name in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
-            gl.glTexParameteri(gl.GL_TEXTURE_2D, name, gl.GL_NEAREST)
+        self._set_filter(smooth=False)
         for name in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
             gl.glTexParameteri(gl.GL_TEXTURE_2D, name, gl.GL_CLAMP_TO_EDGE)
         gl.glTexImage2D(
@@ -66,8 +64,18 @@ class Sprite:
         gl.glDisable(gl.GL_TEXTURE_2D)
         gl.glEndList()
 
-    def draw(self) -> None:
+    def draw(self, smooth: bool) -> None:
+        """`smooth` interpolates, which a shrunken picture needs and software OpenGL pays for."""
+        if smooth != self._smooth:
+            self._set_filter(smooth)
         self._gl.glCallList(self._list)
+
+    def _set_filter(self, smooth: bool) -> None:
+        gl = self._gl
+        self._smooth: bool = smooth
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self._texture)
+        for name in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
+            gl.glTexParameteri(gl.GL_TEXTURE_2D, name, gl.GL_LINEAR if smooth else gl.GL_NEAREST)
 
     def delete(self) -> None:
         self._gl.glDeleteLists(self._list, 1)

@@ -1,25 +1,68 @@
 """The participant's window, as a Canvas. No other module uses PsychoPy."""
 
+import ctypes
 import sys
 import time
+import unicodedata
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
+from types import SimpleNamespace
+from typing import Any
 
 import pyglet
 from PIL import Image
 
 from bci_rt.core.errors import BciError
-from bci_rt.display.scaling import use_real_pixels
+from bci_rt.core.worker import start_worker
+from bci_rt.display.controls import Input, Key, Pointer, Typed
 from bci_rt.display.scene import BACKGROUND, HEIGHT, TEXT, WIDTH, Colour
 from bci_rt.display.sprite import Sprite
 from bci_rt.display.text import paint_text
-from bci_rt.display.visibility import Visibility, limit_frame_wait
+from bci_rt.display.visibility import Visibility, limit_frame_wait, windows_coverings, x11_coverings
 
 _TEXTURE_PIXELS = 30_000_000
 """Beyond this, the textures unused for longest are dropped."""
 _SIDES = {"left": 0.5, "centre": 0.0, "right": -0.5}
+_KEYS = {"ESCAPE": Key.ESCAPE, "SPACE": Key.SPACE, "P": Key.P, "S": Key.S} | dict.fromkeys(
+    ("ENTER", "RETURN", "NUM_ENTER"), Key.ENTER
+)
+_X11_KEYCODES = {33: Key.P, 39: Key.S}
+"""Where these keys lie on the keyboard, for a layout such as the Persian, which has other letters there."""
+_PER_MONITOR_AWARE_V2 = -4
+_PER_MONITOR_AWARE = 2
+
+
+def use_real_pixels() -> None:
+    """Call before the first window. Otherwise Windows has it draw fewer pixels, and stretches them.
+
+    On macOS PsychoPy asks for the real pixels itself, and X11 scales nothing.
+    """
+    if sys.platform != "win32":
+        return
+    with suppress(AttributeError, OSError):  # before Windows 10, version 1703
+        if ctypes.windll.user32.SetProcessDpiAwarenessContext(ctypes.c_void_p(_PER_MONITOR_AWARE_V2)):
+            return
+    with suppress(AttributeError, OSError):
+        ctypes.windll.shcore.SetProcessDpiAwareness(_PER_MONITOR_AWARE)
+
+
+def _leave_pointer_free() -> None:
+    """In full screen on one X11 monitor, pyglet would grab the pointer and leave no click to others."""
+    pyglet.window.Window._update_exclusivity = lambda window: None
+
+
+def _allow_composed_keys(handle: Any) -> None:
+    """On X11, pyglet composes no accent while the pointer is in the window, for its inner view gets the keys.
+
+    It also crashes on a key that types two characters, as one on the Arabic keyboard does.
+    """
+    from pyglet.window import xlib
+
+    keys = xlib.xlib.KeyPressMask | xlib.xlib.KeyReleaseMask
+    xlib.xlib.XSelectInput(handle._x_display, handle._view, handle._default_event_mask & ~keys)
+    xlib.unicodedata = SimpleNamespace(category=lambda text: unicodedata.category(text[0]))
 
 
 class Window:
@@ -36,6 +79,8 @@ class Window:
         from psychopy import logging, visual
         from pyglet import gl
 
+        if sys.platform == "linux":
+            _leave_pointer_free()
         logging.console.setLevel(logging.CRITICAL)
         screens = pyglet.canvas.get_display().get_screens()
         if monitor >= len(screens):
@@ -54,40 +99,75 @@ class Window:
             checkTiming=False,
             autoLog=False,
         )
-        self._window.mouseVisible = not fullscreen
+        self._fullscreen, self._pointer_shown = fullscreen, not fullscreen
+        self._window.mouseVisible = self._pointer_shown
         self.size = (int(self._window.frameBufferSize[0]), int(self._window.frameBufferSize[1]))
         self.renderer = str(gl.gl_info.get_renderer())
         self._visibility = Visibility()
         self._may_prepare: Callable[[], bool] | None = None
-        self._keys: list[str] = []
+        self._inputs: list[Input] = []
+        self._share = 1.0
         self._scale = min(self.size[0] / WIDTH, self.size[1] / HEIGHT)
         self._sprites: OrderedDict[Hashable, Sprite] = OrderedDict()
         self._texture_pixels = 0
+        if sys.platform == "linux":
+            _allow_composed_keys(self._window.winHandle)
         limit_frame_wait(self._window.backend)
         self._window.winHandle.push_handlers(
             on_key_press=self._on_key,
-            on_close=self._on_close,
+            on_text=lambda text: self._note(Typed(text) if text != "\r" else None),
+            on_text_motion=self._on_motion,
+            on_mouse_motion=lambda x, y, *_: self._note(self._pointer(x, y, False)),
+            on_mouse_press=lambda x, y, *_: self._note(self._pointer(x, y, True)),
+            on_close=lambda: self._note(Key.CLOSE),
             on_hide=lambda: setattr(self._visibility, "minimised", True),
             on_show=lambda: setattr(self._visibility, "minimised", False),
         )
 
+    def _note(self, event: Input | None) -> bool:
+        """True keeps the event from PsychoPy, which would store it for good."""
+        if event:
+            self._inputs.append(event)
+        return True
+
     def _on_key(self, symbol: int, modifiers: int) -> bool:
-        self._keys.append(pyglet.window.key.symbol_string(symbol).lower())
-        return True
+        key = pyglet.window.key
+        by_place = {key.user_key(code): own for code, own in _X11_KEYCODES.items() if sys.platform == "linux"}
+        return self._note(_KEYS.get(key.symbol_string(symbol)) or by_place.get(symbol))
 
-    def _on_close(self) -> bool:
-        self._keys.append("close")
-        return True
+    def _on_motion(self, motion: int) -> bool:
+        return self._note(Key.BACKSPACE if motion == pyglet.window.key.MOTION_BACKSPACE else None)
 
-    def pressed(self) -> list[str]:
-        """The keys since the last call; `close` for the window's own button."""
+    def _pointer(self, x: float, y: float, clicked: bool) -> Pointer:
+        """The system counts from the bottom left, and on a Retina display in points, not pixels."""
+        across, up = self._window.winHandle.get_size()
+        scale = self._scale * across / self.size[0]
+        return Pointer(WIDTH / 2 + (x - across / 2) / scale, HEIGHT / 2 - (y - up / 2) / scale, clicked)
+
+    def inputs(self) -> list[Input]:
+        """What the keyboard and the mouse have done since the last call."""
         self._window.winHandle.dispatch_events()
-        keys, self._keys = self._keys, []
-        return keys
+        inputs, self._inputs = self._inputs, []
+        return inputs
 
-    @property
+    def show_pointer(self, shown: bool) -> None:
+        """Only a window that fills the screen hides it."""
+        if self._fullscreen and shown != self._pointer_shown:
+            self._window.mouseVisible = self._pointer_shown = shown
+
+    def watch_covering(self, failed: Callable[[Exception], None]) -> None:
+        """From now on, the window counts as hidden while others cover it. macOS does not tell of that."""
+        handle = self._window.winHandle
+        if sys.platform == "win32":
+            coverings = windows_coverings(handle._hwnd, ctypes.LibraryLoader(ctypes.WinDLL))
+        elif sys.platform == "linux":
+            coverings = x11_coverings(handle._window)
+        else:
+            return
+        start_worker("covering", lambda: self._visibility.follow(coverings), failed)
+
     def hidden(self) -> bool:
-        return self._visibility.hidden
+        return self._visibility.hidden(time.time())
 
     def shows_frames(self) -> bool:
         """Flip once, and tell whether that reached the screen at once."""
@@ -102,6 +182,26 @@ class Window:
             yield
         finally:
             self._may_prepare = None
+
+    @contextmanager
+    def shrunk(self, share: float) -> Iterator[None]:
+        """In the block, the page is drawn at this share of its size, hanging from the middle of its top."""
+        self._share = share
+        self._gl.glViewport(*self._shrink(0, 0, *self.size))
+        try:
+            yield
+        finally:
+            self._share = 1.0
+            self._gl.glViewport(0, 0, *self.size)
+
+    def _shrink(self, left: float, bottom: float, width: float, height: float) -> tuple[int, int, int, int]:
+        share, top = self._share, (self.size[1] + HEIGHT * self._scale) / 2
+        return (
+            round(share * left + (1 - share) * self.size[0] / 2),
+            round(share * bottom + (1 - share) * top),
+            max(1, round(share * width)),
+            max(1, round(share * height)),
+        )
 
     def declared_refresh(self) -> float | None:
         """The monitor's refresh rate in Hz according to the system, if that names one."""
@@ -118,10 +218,7 @@ class Window:
         x, y = self._pixels(left, top + height)
         gl.glEnable(gl.GL_SCISSOR_TEST)  # a clipped clear: a PsychoPy shape costs 50 times as much to resize
         gl.glScissor(
-            x + self.size[0] // 2,
-            y + self.size[1] // 2,
-            max(1, round(width * scale)),
-            max(1, round(height * scale)),
+            *self._shrink(x + self.size[0] // 2, y + self.size[1] // 2, width * scale, height * scale)
         )
         gl.glClearColor(colour[0] / 255, colour[1] / 255, colour[2] / 255, 1.0)
         gl.glClear(gl.GL_COLOR_BUFFER_BIT)
@@ -170,7 +267,7 @@ class Window:
                 oldest.delete()
         self._sprites.move_to_end(key)
         if not self._may_prepare:
-            sprite.draw()
+            sprite.draw(smooth=self._share < 1)
 
     def flip(self) -> None:
         """Returns once the frame is on its way to the screen."""

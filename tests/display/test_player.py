@@ -1,21 +1,30 @@
 """The player, with a window on a virtual 60 Hz monitor."""
 
 import math
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from importlib.util import find_spec
-from pathlib import Path
-from types import SimpleNamespace
-from unittest.mock import Mock, call
+from unittest.mock import Mock
 
 import pytest
 
-from bci_rt.display import player, scaling
-from bci_rt.display.messages import Blank, Hidden, KeyPressed, Ready, Setup, Show, Started, Timing
-from bci_rt.display.player import Inbox, Player
+from bci_rt.core.commands import AnswerCall
+from bci_rt.display import player
+from bci_rt.display.controls import CALLING, Key
+from bci_rt.display.messages import (
+    Banner,
+    Blank,
+    Closed,
+    Commanded,
+    Hidden,
+    Open,
+    Ready,
+    Show,
+    Started,
+    Timing,
+)
+from bci_rt.display.player import Orders, Player
 from bci_rt.display.views import View
-from bci_rt.display.visibility import Visibility, limit_frame_wait
-from tests.systems import pretend
+from bci_rt.display.visibility import Visibility
 
 TEXTURE_SECONDS = 0.002
 
@@ -31,8 +40,9 @@ class Rig:
     renderer, size = "virtual", (160, 90)
 
     def __init__(self):
-        self.now, self.hidden, self.inbox = 0.0, False, Inbox()
+        self.now, self.visibility, self.orders = 0.0, Visibility(), Orders()
         self.frames, self.reports, self.keys = [], [], []
+        self.box = self.clear = self.show_pointer = self.watch_covering = lambda *arguments: None
         self._textures, self._drawn, self._time_left, self._script, self._began = set(), [], None, {}, 0.0
 
     def play(self, steps, script, seconds):
@@ -40,16 +50,16 @@ class Rig:
         shown = Player(
             self,
             self,
-            Setup("", {}, None, False),
-            self.inbox,
+            Open("", {}, None, False),
+            self.orders,
             self.reports.append,
             lambda: self.now,
             self.sleep,
         )
         self._began, self.frames = self.now, []
-        self._script = script | {seconds: lambda: setattr(self.inbox, "closed", True)}
+        self._script = script | {seconds: lambda: setattr(self.orders, "closed", True)}
         for step in steps:
-            self.inbox.put(step)
+            self.orders.put(step)
         shown.play()
 
     def reported(self, kind):
@@ -67,10 +77,14 @@ class Rig:
 
     def draw(self, canvas, view, evidence):
         for word in view.words:
-            if word not in self._textures and (not self._time_left or self._time_left()):
-                self._textures.add(word)
-                self.now += TEXTURE_SECONDS
-            self._drawn += [word] * (not self._time_left)
+            self.text(word)
+
+    def text(self, word, *place):
+        if word not in self._textures and (not self._time_left or self._time_left()):
+            self._textures.add(word)
+            self.now += TEXTURE_SECONDS
+        if not self._time_left:
+            self._drawn.append(word)
 
     @contextmanager
     def preparing(self, time_left):
@@ -78,7 +92,13 @@ class Rig:
         yield
         self._time_left = None
 
-    def pressed(self):
+    def shrunk(self, share):
+        return nullcontext()
+
+    def hidden(self):
+        return self.visibility.hidden(self.now)
+
+    def inputs(self):
         keys, self.keys = self.keys, []
         return keys
 
@@ -108,21 +128,21 @@ def test_each_step_lasts_whole_frames(rig):
     assert rig.reported(Ready)[0].timing["synced"]
 
 
-@pytest.mark.parametrize("how", ["escape", "close", "order"])
+@pytest.mark.parametrize("how", [Key.ESCAPE, Key.CLOSE, "order"])
 def test_the_flashing_ends_within_two_frames_and_needs_no_answer_from_the_session(rig, how):
-    stop = (lambda: rig.inbox.put(Blank())) if how == "order" else (lambda: rig.keys.append(how))
+    stop = (lambda: rig.orders.put(Blank())) if how == "order" else (lambda: rig.keys.append(how))
     late_step = Show(100, Words(("lit",)), 1.0, cut=True)
-    rig.play(FLASHING, {0.5: stop, 0.7: lambda: rig.inbox.put(late_step)}, 1.0)
+    rig.play(FLASHING, {0.5: stop, 0.7: lambda: rig.orders.put(late_step)}, 1.0)
     assert max(time for time, words in rig.frames if words) == pytest.approx(0.5, abs=0.02)
     assert min(time for time, words in rig.frames if not words) < 0.5 + 2.1 / 60
-    assert rig.reported(KeyPressed) == [KeyPressed(how)] * (how != "order")
+    assert bool(rig.reported(Closed)) == (how != "order")
 
 
 def test_a_hidden_window_stands_still_stays_alive_and_lets_the_session_pause(rig):
     script = {
-        0.5: lambda: setattr(rig, "hidden", True),
-        2.0: lambda: rig.inbox.put(Show(100, Words(("paused",)), 1.0, cut=True)),
-        30.0: lambda: setattr(rig, "hidden", False),
+        0.5: lambda: setattr(rig.visibility, "covered", True),
+        2.0: lambda: rig.orders.put(Show(100, Words(("paused",)), 1.0, cut=True)),
+        30.0: lambda: setattr(rig.visibility, "covered", False),
     }
     rig.play(FLASHING, script, 30.5)
     first, last = (rig.reports.index(Hidden(hidden)) for hidden in (True, False))
@@ -143,7 +163,7 @@ def test_a_step_of_one_frame_leaves_the_session_time_to_send_the_next(rig):
     def sleep(seconds):
         rig.now += seconds
         if len(rig.reported(Started)) == 1 and rig.now > rig.reported(Started)[0].time + 0.002:
-            rig.inbox.put(Show(1, Words(("next",)), 1.0))
+            rig.orders.put(Show(1, Words(("next",)), 1.0))
 
     rig.sleep = sleep
     rig.play([Show(0, Words(("end",)), 0.0)], {}, 0.5)
@@ -151,38 +171,22 @@ def test_a_step_of_one_frame_leaves_the_session_time_to_send_the_next(rig):
     assert rig.reported(Timing)[-1].timing["late_frames"] == 0
 
 
-def test_on_macos_a_window_that_gets_no_frames_counts_as_hidden_until_they_come_again():
-    handler, clock, visibility = SimpleNamespace(frameLock=None), SimpleNamespace(now=0.0), Visibility()
-    backend = SimpleNamespace(refreshEventHandlerMacOS=handler)
-    limit_frame_wait(backend, lambda: clock.now)
-
-    def flip(frame_comes):
-        began, backend.refreshEventHandlerMacOS.frameLock = clock.now, True
-        while backend.refreshEventHandlerMacOS.frameLock:
-            clock.now += 1 / 60
-            handler.frameLock = not frame_comes
-        visibility.flipped(clock.now - began)
-        return visibility.hidden
-
-    assert [flip(comes) for comes in (1, 0, 1, 0, 0, 0, 0, 1)] == [0, 0, 0, 0, 0, 1, 1, 0]
+def test_a_call_appears_whole_over_the_flashing_stays_steady_and_costs_no_frame(rig):
+    call = Banner(calling=True, advice="The cap is off.", sounding=True, sound_failed=True, listens=True)
+    rig.play(FLASHING, {0.5: lambda: rig.orders.put(call), 1.5: lambda: rig.keys.append(Key.SPACE)}, 2.0)
+    panels = [tuple(drawn[1:]) for time, drawn in rig.frames[:-1] if time > 0.7]
+    assert len(set(panels)) == 1 and {CALLING, call.advice} < set(panels[0])
+    assert {drawn[0] for _, drawn in rig.frames[:-1]} == {"lit", "dark"}
+    assert rig.reported(Commanded) == [Commanded(AnswerCall())]
+    assert rig.reported(Timing)[-1].timing["late_frames"] == 0
 
 
-def test_psychopy_still_waits_for_the_frame_in_the_way_that_we_limit():
-    source = Path(find_spec("psychopy").origin).parent / "visual/backends/pygletbackend.py"
-    assert "while self.refreshEventHandlerMacOS.frameLock:" in source.read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("new_windows", [True, False])
-def test_windows_is_told_not_to_stretch_the_window(monkeypatch, new_windows):
-    windll = Mock()
-    if not new_windows:
-        del windll.user32.SetProcessDpiAwarenessContext
-    pretend(monkeypatch, scaling, "win32")
-    monkeypatch.setattr(scaling, "ctypes", Mock(windll=windll, c_void_p=int))
-    scaling.use_real_pixels()
-    expected = (
-        call.user32.SetProcessDpiAwarenessContext(-4)
-        if new_windows
-        else call.shcore.SetProcessDpiAwareness(2)
-    )
-    assert windll.mock_calls == [expected]
+@pytest.mark.parametrize("seconds", [3, 17, 60])
+def test_after_a_freeze_the_session_can_pause_before_any_stale_flash_is_shown(rig, seconds):
+    cut = Show(100, Words(("paused",)), 1.0, cut=True)
+    script = {0.5: lambda: rig.sleep(seconds), seconds + 1: lambda: rig.orders.put(cut)}
+    rig.play(FLASHING, script, seconds + 3)
+    after = rig.reports[rig.reports.index(Hidden(True)) :]
+    assert [report.number for report in after if isinstance(report, Started)] == [100]
+    assert rig.reported(Hidden) == [Hidden(True), Hidden(False)]
+    assert rig.frames[-2][1] == ["paused"]

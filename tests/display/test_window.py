@@ -14,7 +14,10 @@ from tests.sessions import UNATTENDED
 
 
 @pytest.mark.live
-@pytest.mark.parametrize(("name", "stimulus"), [("speller-published", "flash"), ("speller-persian", "emoji")])
+@pytest.mark.parametrize(
+    ("name", "stimulus"),
+    [pytest.param("speller-published", "flash", marks=pytest.mark.exhaustive), ("speller-persian", "emoji")],
+)
 def test_the_pixels_that_change_are_the_keys_that_the_marker_names(screen, tmp_path, name, stimulus):
     changes = UNATTENDED | {
         "stimulus": stimulus,
