@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from PyQt6.QtWidgets import QApplication, QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from bci_rt.console.alerts import Alert, Level
-from bci_rt.console.widgets import GREEN, GREY, INK, ORANGE, RED, label, mouse_button
-from bci_rt.console.wording import left_to_right
+from bci_rt.console.widgets import GREEN, GREY, INK, ORANGE, RED, label, mouse_button, readable
 from bci_rt.core.commands import Command
 
 _COLOURS = {
@@ -36,7 +35,7 @@ class Strip(QFrame):
         if alert != self.alert:
             self.alert = alert
             edge, background = _COLOURS[alert.level]
-            self.label.setText(left_to_right(alert.text) if self.isLeftToRight() else alert.text)
+            self.label.setText(readable(alert.text, self))
             self.button.setText(alert.action[0] if alert.action else "")
             self.button.setVisible(alert.action is not None)
             self.setStyleSheet(

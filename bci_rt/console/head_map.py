@@ -22,7 +22,7 @@ class HeadMap(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.sides = ("front", "left", "right")
+        self.sides: tuple[str, ...] = ("front", "left", "right")
         self._places: Mapping[str, tuple[float, float]] = {}
         self._states: Mapping[str, str] = {}
         self.setMinimumSize(160, 160)

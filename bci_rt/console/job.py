@@ -17,7 +17,7 @@ import psutil
 from bci_rt.console.memory import Choices
 from bci_rt.core import log
 from bci_rt.core.child import detached
-from bci_rt.core.commands import Command
+from bci_rt.core.commands import Command, Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.permissions import make_private
 from bci_rt.framework.status import Status
@@ -133,6 +133,15 @@ class Job:
             raise BciError(
                 f"The session cannot be reached ({error.strerror}). Use the keys of the participant's window."
             ) from error
+
+    def end(self, patience: float = 5.0) -> None:
+        """Stop one that this process started, and kill it if it is still there after `patience` seconds."""
+        assert self._child
+        with suppress(BciError, subprocess.TimeoutExpired):
+            self.send(Stop())
+            self._child.wait(patience)
+        self._child.kill()
+        self._child.wait()
 
     def collect(self) -> dict[str, Any]:
         """Once it has ended, give its result or raise its error. The folder goes."""

@@ -75,7 +75,7 @@ class Protocols(QGroupBox):
     @property
     def starts_untrained(self) -> bool:
         """Whether the chosen protocol can begin with no calibration."""
-        return bool(self.settings.protocol and getattr(self.settings.protocol.paradigm, "untrained", None))
+        return bool(self.settings.protocol and self.settings.protocol.paradigm.untrained)
 
     def typed(self) -> dict[str, Typed]:
         """What the operator has changed, by protocol."""

@@ -27,6 +27,11 @@ def label(text: str = "") -> QLabel:
     return widget
 
 
+def readable(text: str, widget: QWidget) -> str:
+    """In an English window, the text with its right-to-left words kept in their places."""
+    return left_to_right(text) if widget.isLeftToRight() else text
+
+
 def heading_label(text: str) -> QLabel:
     widget = label(text)
     widget.setStyleSheet("font-weight: bold")
@@ -111,7 +116,11 @@ def set_lines(curve: pg.PlotCurveItem, x: np.ndarray, ys: np.ndarray) -> None:
 
 
 def ask(
-    parent: QWidget, question: str, explanation: str, answers: Mapping[str, Callable[[], object]]
+    parent: QWidget,
+    question: str,
+    explanation: str,
+    answers: Mapping[str, Callable[[], object]],
+    cancel: str = "Cancel",
 ) -> None:
     """Show a button for each answer, and Cancel, which is what Enter, Space and Escape choose at first.
 
@@ -120,9 +129,9 @@ def ask(
     box = QMessageBox(QMessageBox.Icon.Question, "bci-rt", "", parent=parent)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(left_to_right(f"{question}\n\n{explanation}"))
+    box.setText(readable(f"{question}\n\n{explanation}", parent))
     acts = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): act for text, act in answers.items()}
-    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.setDefaultButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
 
     def answered() -> None:
         if act := next((act for button, act in acts.items() if button is box.clickedButton()), None):

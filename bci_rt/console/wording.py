@@ -10,6 +10,7 @@ CONTINUE = "Continue an interrupted one"
 TRAIN = "Train from this one"
 DOCTOR = "Check this computer"
 CONNECT = "Connect a board"
+LANGUAGES = {"en": "English", "fa": "فارسی"}
 
 _REMEDIES = {
     "--continue`": f"To go on with it, press “{CONTINUE}”.",

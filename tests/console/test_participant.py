@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from bci_rt.acquisition.boards import BoardSource
-from bci_rt.communication.phrases import read_phrase_book
+from bci_rt.communication.phrases import read_phrase_book, write_phrase_book
 from bci_rt.console.job import Job, stream_arguments
 from bci_rt.console.memory import Choices, Typed, recall, remember
 from bci_rt.core.errors import BciError
@@ -17,6 +17,19 @@ from bci_rt.recordings.calibration import load_calibration, save_calibration
 
 pytestmark = pytest.mark.live
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The arguments of each command that the console would have started."""
+    commands = []
+
+    def start(workspace, arguments, *more):
+        commands.append(arguments)
+        raise BciError("Far enough.")
+
+    monkeypatch.setattr(Job, "start", start)
+    return commands
 
 
 def turn_to(person, participant):
@@ -33,13 +46,14 @@ def test_stream_settings_and_phrases_are_remembered_for_each_participant(operato
     first.console.streams.restore("Our amplifier", "openbci")
     form.fields["stimulus"].setCurrentText("flash")
     first.fill(form.more, "sequences=7")
-    usual = phrases.phrases.toPlainText()
+    usual = phrases.lines.toPlainText()
     assert usual and not phrases.problems.text()
-    phrases.phrases.setPlainText("Please turn me over onto my left side\n" + "\n".join("ABCDEFGHIJKL"))
-    phrases.names.setPlainText("Maryam\n\n")
+    phrases.lines.setPlainText("Please turn me over onto my left side\n" + "\n".join("ABCDEFGHIJKL"))
     assert "hard to read" in phrases.problems.text() and "has no key" in phrases.problems.text()
+    phrases.pages.setCurrentRow(1)
+    phrases.lines.setPlainText("Maryam\n\n")
     assert turn_to(first, "P02").overrides() == {}
-    assert phrases.phrases.toPlainText() == usual
+    assert phrases.lines.toPlainText() == usual
     first.leave()
     assert read_phrase_book(tmp_path / "recordings/P01").names == ["Maryam"]
 
@@ -49,7 +63,7 @@ def test_stream_settings_and_phrases_are_remembered_for_each_participant(operato
         "--stream=Our amplifier",
         "--hardware=openbci",
     ]
-    assert second.console.phrases.phrases.toPlainText().startswith("Please turn me")
+    assert second.console.phrases.lines.toPlainText().startswith("Please turn me")
 
 
 def test_choices_of_version_1_open_and_a_damaged_file_says_so(tmp_path):
@@ -67,18 +81,9 @@ def test_choices_of_version_1_open_and_a_damaged_file_says_so(tmp_path):
         recall(tmp_path, "P01")
 
 
-def test_it_asks_before_running_with_a_calibration_that_does_not_fit(
-    operator, calibrated, tmp_path, monkeypatch
-):
+def test_it_asks_before_running_with_a_calibration_that_does_not_fit(operator, calibrated, tmp_path, started):
     calibrated("speller")
     remember(tmp_path, "virtual", Choices(stream="Our amplifier"))
-    started = []
-
-    def start(workspace, arguments, *more):
-        started.append(arguments)
-        raise BciError("Far enough.")
-
-    monkeypatch.setattr(Job, "start", start)
     person = operator()
     form = turn_to(person, "virtual")
     person.press("run")
@@ -142,3 +147,49 @@ def test_it_opens_with_the_last_participant_and_says_what_to_do_next(operator, c
     person.wait(lambda: "press “Run online”" in said() and "was interrupted" in said())
     turn_to(person, "P01")
     assert "press “Calibrate”" in said() and "interrupted" not in said()
+
+
+def test_pages_of_phrases_are_edited_without_losing_what_the_participant_saves(operator, tmp_path):
+    folder = tmp_path / "recordings/P01"
+    folder.mkdir(parents=True)
+    first, *others = read_phrase_book(folder).topics_in("en")
+    person = operator()
+    turn_to(person, "P01")
+    tab = person.console.phrases
+
+    def participant_saves(*sentences):
+        write_phrase_book(folder, read_phrase_book(folder).model_copy(update={"saved": {"en": [*sentences]}}))
+
+    tab.add.click()
+    person.fill(tab.title, first)
+    assert "no other page" in tab.problems.text()
+    person.fill(tab.title, "Garden")
+    tab.lines.setPlainText("Water the roses.\nPain: 8")
+    participant_saves("Old.", "Wrong.")
+    tab.pages.setCurrentRow(2)
+    tab.lines.setPlainText("Old.")
+    participant_saves("New.", "Old.", "Wrong.")
+    tab.pages.setCurrentRow(3)
+    tab.remove.click()
+    person.answer("Remove it")
+    person.choose(tab.language, "فارسی")
+    tab.pages.setCurrentRow(3)
+    tab.lines.setPlainText("سلام")
+    tab.save()
+    book = read_phrase_book(folder)
+    assert list(book.topics["en"]) == [*others, "Garden"]
+    assert book.topics["en"]["Garden"] == ["Water the roses.", "Pain: 8"]
+    assert book.saved == {"en": ["New.", "Old."]}
+    assert next(iter(book.topics["fa"].values())) == ["سلام"] and len(book.topics["fa"]) == len(others) + 1
+
+
+def test_the_speller_alone_is_offered_with_no_calibration(operator, tmp_path, started):
+    remember(tmp_path, "P01", Choices(stream="Our amplifier"))
+    person = operator()
+    person.press("run")
+    person.answer("Begin with no calibration")
+    assert started == [["run", "speller", "--participant=P01", "--stream=Our amplifier", "--no-calibration"]]
+    person.choose(person.console.protocols.chosen, "switch-board")
+    person.wait(lambda: person.console.protocols.ready)
+    person.press("run")
+    assert {button.text() for button in person.dialog().buttons()} == {"Calibrate now", "Cancel"}
