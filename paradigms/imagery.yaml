@@ -6,8 +6,7 @@ window: [0.5, 4]            # seconds after the cue from which a trial is decide
 adaptation: 40              # trials over which the default decoder follows drift; 0 for never
 sites: [C3, C4]             # the channels of the bp, tdp and aar decoders
 band: [8, 30]               # Hz, for the CSP decoders and an estimator of your own
-borrow: []                  # other people's calibrations or recordings, for the default and glrcsp
-borrow_from_lab: true       # with `borrow` empty, they borrow from the workspace's other participants
+borrow: []                  # other people's calibrations or recordings, for the glrcsp decoders
 
 language: en                # or fa, for Persian
 trials: 80                  # of a calibration: about 12 minutes

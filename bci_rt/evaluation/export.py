@@ -14,6 +14,7 @@ from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.export.annotations import markers_and_decisions
 from bci_rt.recordings.export.write import export_recording
+from bci_rt.recordings.privacy import public
 from bci_rt.recordings.recording import Recording
 from bci_rt.registry import PARADIGMS, recognise
 
@@ -43,20 +44,21 @@ def export(
     """Write a recording as BIDS or FIF. Without a `format`, the name of `output` decides."""
     (recording,) = read_all([path], options)
     chosen = options.settings.get("events", {})
-    events = markers_and_decisions(replace(recording, markers=relabel(recording.markers, chosen)))
+    kept = events = markers_and_decisions(replace(recording, markers=relabel(recording.markers, chosen)))
     protocol = _protocol(recording, events, options)
-    named_one_by_one = bool(chosen) and not recording.log
-    kept = events if keep_text or named_one_by_one else _shareable(recording, events, protocol)
+    if not keep_text:
+        named_one_by_one = chosen and not recording.log
+        kept = public(events if named_one_by_one else _shareable(recording, events, protocol), recording)
     if withheld := (Counter(events) - Counter(kept)).total():
         options.note(
             f"{withheld} of {len(events)} events are left out, since they could give away freely typed text. "
             "To keep them, export with the option to keep text."
         )
     format = format or ("fif" if output and ".fif" in output.suffixes else "bids")
-    usual = path.with_name(f"{path.stem}_raw.fif") if format == "fif" else options.workspace / "bids"
+    default = path.with_name(f"{path.stem}_raw.fif") if format == "fif" else options.workspace / "bids"
     written = export_recording(
         replace(recording, markers=kept, decisions=[], manufacturer=_manufacturer(recording, options)),
-        output or usual,
+        output or default,
         format,
         participant,
         _description(recording, protocol, withheld > 0),
@@ -101,9 +103,9 @@ def _manufacturer(recording: Recording, options: Options) -> str:
 
 def _description(recording: Recording, protocol: Protocol | None, withheld: bool) -> str:
     """What was shown, in a few sentences. Of the settings, which may hold text, only the conditions."""
-    sentences = [_SIMULATED] * recording.simulated
+    sentences = [_SIMULATED] if recording.simulated else []
     if protocol and recording.log:
         conditions = "; ".join(f"{name}: {value}" for name, value in protocol.settings.conditions().items())
         about = f"Recorded by bci-rt with the protocol {protocol.name}"
         sentences.append(f"{about} ({conditions})." if conditions else f"{about}.")
-    return " ".join(sentences + [_PRIVATE] * withheld)
+    return " ".join([*sentences, _PRIVATE] if withheld else sentences)

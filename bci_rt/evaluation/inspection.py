@@ -10,6 +10,7 @@ from bci_rt.core.markers import relabel
 from bci_rt.evaluation.training import read_all
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import is_calibration, load_calibration
+from bci_rt.recordings.privacy import without_private
 
 
 def inspect(path: Path, options: Options) -> dict[str, Any]:
@@ -28,10 +29,11 @@ def inspect(path: Path, options: Options) -> dict[str, Any]:
             "good": calibration.verdict.get("good"),
             "verdict": calibration.verdict.get("text"),
             "recordings": calibration.source.get("recordings"),
+            "lenders": calibration.parameters.get("lenders", []),
             "figures": calibration.verdict.get("figures"),
             "settings": calibration.settings,
         }
-    (recording,) = read_all([path], options)
+    recording = without_private(read_all([path], options)[0])
     signal, count, bad = recording.signal, len(recording.samples), recording.samples.bad
     gaps = np.diff(bad[1:], prepend=False) & bad[1:]  # a stretch of bad samples counts once
     markers = relabel(recording.markers, options.settings.get("events", {}))

@@ -15,6 +15,7 @@ from bci_rt.framework.results import Scores
 from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
+from bci_rt.recordings.copies import require_distinct
 from bci_rt.recordings.recording import Recording
 
 
@@ -36,19 +37,6 @@ class Failure(TypedDict):
     notes: list[str]
 
 
-def require_distinct(paths: Sequence[Path], test_paths: Sequence[Path]) -> None:
-    """Refuse a file that would be both trained on and tested on."""
-    files = [path.resolve() for path in (*paths, *test_paths)]
-    if twice := [path for path in files[: len(paths)] if files.count(path) > 1]:
-        raise BciError(f"{twice[0]} is given twice, so it would be tested on itself. Give each file once.")
-
-
-def conditioned(protocol: Protocol, recordings: Sequence[Recording], job: TrainingJob) -> list[Run]:
-    """A run for each recording, all on the same channels and at the same rate."""
-    preprocessing = preprocessing_for(protocol, recordings, job.note)
-    return [prepare(each, preprocessing, protocol.settings.events) for each in recordings]
-
-
 def held_out(
     protocol: Protocol, train: list[Run], test: list[Run], job: TrainingJob
 ) -> Iterator[tuple[Model, Run]]:
@@ -68,7 +56,8 @@ def score_decoder(
     paradigm, settings = protocol.paradigm, protocol.settings
     notes: list[str] = []
     job = replace(job, note=notes.append, recordings=[*train, *test])
-    runs = conditioned(protocol, job.recordings, job)
+    preprocessing = preprocessing_for(protocol, job.recordings, job.note)
+    runs = [prepare(each, preprocessing, settings.events) for each in job.recordings]
     pairs = list(held_out(protocol, runs[: len(train)], runs[len(train) :], job))
     scores = paradigm.score([paradigm.test(model, settings, run) for model, run in pairs], settings)
     return {
@@ -82,10 +71,10 @@ def score_decoder(
 
 
 def _score_or_explain(
-    protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording], workspace: Path
+    protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording]
 ) -> Evaluation | Failure:
     try:
-        return score_decoder(protocol, train, test, TrainingJob(workspace=workspace))
+        return score_decoder(protocol, train, test, TrainingJob())
     except BciError as error:  # one decoder that cannot run must not cost the table
         return Failure(decoder=protocol.settings.decoder, error=str(error), notes=[])
 
@@ -100,19 +89,17 @@ def evaluate(
     protocols = [
         load_protocol(name, options.workspace, {**options.settings, "decoder": d}) for d in decoders
     ] or [protocol]
-    require_distinct(paths, test_paths)
     recordings = read_all([*paths, *test_paths], options)
     train, test = recordings[: len(paths)], recordings[len(paths) :]
+    require_distinct(train, test)
 
     results: list[Evaluation | Failure] = []
     if len(protocols) == 1:
-        job = TrainingJob(progress=options.progress, workspace=options.workspace)
-        results.append(score_decoder(protocols[0], train, test, job))
+        results.append(score_decoder(protocols[0], train, test, TrainingJob(progress=options.progress)))
     else:
         from joblib import Parallel, delayed
 
-        workspace = options.workspace.absolute()
-        jobs = (delayed(_score_or_explain)(each, train, test, workspace) for each in protocols)
+        jobs = (delayed(_score_or_explain)(each, train, test) for each in protocols)
         for result in Parallel(n_jobs=-1, return_as="generator")(jobs):
             results.append(result)
             options.progress("Comparing decoders", len(results) / len(protocols))

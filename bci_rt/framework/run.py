@@ -13,6 +13,7 @@ from bci_rt.core.lazy import fits_in_memory, stored
 from bci_rt.core.markers import relabel
 from bci_rt.core.progress import Progress, no_progress
 from bci_rt.framework.conditioning import Conditioner, Preprocessing
+from bci_rt.recordings.privacy import paused_in_private
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.temporary import TemporaryFile
 
@@ -49,10 +50,11 @@ def prepare(
     events: dict[str, str],
     progress: Progress = no_progress,
 ) -> Run:
-    """Push a recording through the same conditioning as a live stream."""
+    """Push a recording through the same conditioning as a live stream. Private stretches become pauses."""
     if not len(recording.samples):
         raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
-    markers = relabel(recording.markers, {} if recording.log else events)  # ours need no translation
+    labels = {} if recording.log else events  # ours need no translation
+    markers = paused_in_private(relabel(recording.markers, labels), recording)
     try:
         conditioner = Conditioner(preprocessing, recording.signal)
     except BciError as error:

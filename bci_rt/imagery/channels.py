@@ -7,12 +7,11 @@ import numpy as np
 
 from bci_rt.core.channels import canonical, is_site, present
 from bci_rt.core.errors import BciError
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 from bci_rt.framework.run import Run
-from bci_rt.imagery.methods import Family, design_of
 from bci_rt.imagery.own import make_own
 from bci_rt.imagery.settings import ImagerySettings
-from bci_rt.imagery.stages import band_pass
+from bci_rt.imagery.specification import band_pass, family_of
 from bci_rt.learning.covariance import principal_axes
 
 _SENSORIMOTOR = re.compile(r"(FC|C|CP|FCC|CFC|CCP)(z|[1-6]h?)", re.IGNORECASE)
@@ -29,17 +28,14 @@ def named_by_site(channels: Sequence[str]) -> bool:
     return 2 * sum(is_site(name) or bool(_SENSORIMOTOR.fullmatch(name)) for name in channels) >= len(channels)
 
 
-def sensorimotor(available: Sequence[str]) -> list[str]:
+def _sensorimotor(central: list[str], available: Sequence[str]) -> list[str]:
     """The channels over the sensorimotor cortex, with those around it if there are only a few.
 
     A cap with more of them than the default decoder takes unmixed is thinned to the 10-10 grid.
     """
-    central = (
-        [name for name in available if _SENSORIMOTOR.fullmatch(name)] if named_by_site(available) else []
-    )
     if len(central) > _MAX_SOURCES and len(on_grid := list(filter(is_site, central))) >= _DENSE:
         return on_grid
-    return central + (present(_SURROUNDING, available) if 0 < len(central) < _DENSE else [])
+    return central + (present(_SURROUNDING, available) if len(central) < _DENSE else [])
 
 
 def sites_of_sources(channels: list[str]) -> list[str]:
@@ -56,8 +52,8 @@ def _derivation(site: str, channels: Sequence[str]) -> list[str]:
 
 def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
     """The channels that the decoder takes, of those that work. It needs at least one central one."""
-    family = design_of(settings.decoder).family
-    if family is Family.OWN:
+    family = family_of(settings.decoder)
+    if family == "own":
         make_own(settings.decoder)  # a wrong name must show before a calibration is recorded
     if settings.channels:
         if chosen := present(settings.channels, available):
@@ -76,11 +72,11 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
             f"it has {', '.join(available)}. Move electrodes there, or name these in the setting "
             "'channels' to try them anyway."
         )
-    if family is Family.TANGENT:
-        return sensorimotor(available)
-    if family in (Family.CSP, Family.OWN):
+    if family == "tangent":
+        return _sensorimotor(central, available)
+    if family in ("csp", "own"):
         return available
-    if family is Family.PERCEPTRON:
+    if family == "perceptron":
         return present(_ICA_SITES + (present(settings.sites, available) or central), available)
     derivations = [_derivation(site, available) for site in settings.sites]
     if not derivations or not all(derivations):
@@ -90,14 +86,14 @@ def choose(settings: ImagerySettings, available: list[str]) -> list[str]:
 
 def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[str], None]) -> np.ndarray:
     """(sources, channels): bipolar derivations, principal components, or the channels as they are."""
-    channels, family = runs[0].channels, design_of(settings.decoder).family
+    channels, family = runs[0].channels, family_of(settings.decoder)
     identity = np.eye(len(channels))
     if not settings.channels and not named_by_site(channels):
         note(
             f"The channels' names do not say where they are, so all {len(channels)} are taken to lie over "
             "the sensorimotor cortex. The setting 'channels' can choose among them."
         )
-    elif family is Family.RUNNING and not settings.channels:
+    elif family == "running" and not settings.channels:
         derivations = [
             [channels.index(name) for name in _derivation(site, channels)] for site in settings.sites
         ]
@@ -106,7 +102,7 @@ def mixing_of(runs: Sequence[Run], settings: ImagerySettings, note: Callable[[st
                 [identity[first] - identity[second].sum(axis=0) for first, *second in derivations]
             )
         note(f"Not all the 'sites' are in this EEG; using {', '.join(channels)} instead.")
-    if family is Family.TANGENT and len(channels) > _MAX_SOURCES:
+    if family == "tangent" and len(channels) > _MAX_SOURCES:
         return _principal_components(runs)
     return identity
 
@@ -116,7 +112,7 @@ def _principal_components(runs: Sequence[Run]) -> np.ndarray:
     size, rate = len(runs[0].channels), runs[0].rate
     scatter = 1e-12 * np.eye(size)
     for run in runs:
-        passed, settling = band_pass((8, 30), size, rate), Hold(round(rate / 2))
+        passed, settling = band_pass((8, 30), size, rate), Settling(round(rate / 2))
         for block in run.eeg.blocks(4096):
             x = passed(block.data)[~settling(block.bad)]
             scatter += x.T @ x

@@ -19,7 +19,7 @@ from bci_rt.framework.run import Run
 from bci_rt.imagery.channels import named_by_site
 from bci_rt.imagery.results import Classification
 from bci_rt.imagery.settings import ImagerySettings
-from bci_rt.imagery.stages import SENSORIMOTOR_BANDS
+from bci_rt.imagery.specification import SENSORIMOTOR_BANDS
 from bci_rt.learning.discriminant import LinearDiscriminant
 from bci_rt.learning.informed import InformedTangentSpace
 from bci_rt.learning.probabilistic import ProbabilisticClassifier, folds
@@ -77,30 +77,30 @@ def _sites(pattern: re.Pattern[str], of: Signal) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Source:
+class _Confound:
     channels: Callable[[Signal], list[str]]
     features: Callable[[_Epoch], np.ndarray]
     classifier: Callable[[], ProbabilisticClassifier]
-    subject: str
+    finding: str
     remedy: str
 
 
-_SOURCES = {
-    "eyes": _Source(
+_CONFOUNDS = {
+    "eyes": _Confound(
         lambda of: of.of_kind("eog") + _sites(_NEAR_THE_EYES, of),
         _gaze,
         LinearDiscriminant,
         "eye movements alone give",
         "keep looking at the middle of the screen",
     ),
-    "muscle": _Source(
+    "muscle": _Confound(
         lambda of: of.of_kind("eeg") if of.rate / 2 > _MUSCLE_BANDS[0][1] else [],
         _muscle_power,
         LinearDiscriminant,
         "muscle activity alone gives",
         "let the jaw, face and neck go slack",
     ),
-    "visual_cortex": _Source(
+    "visual_cortex": _Confound(
         lambda of: _sites(_OVER_VISUAL_CORTEX, of),
         _visual_covariances,
         InformedTangentSpace,
@@ -119,8 +119,8 @@ def confound_accuracies(
     """
     if [recording.path.name for recording in recordings] != [run.name for run in runs]:
         return {}
-    channels = {name: _shared(source, recordings) for name, source in _SOURCES.items()}
-    features: dict[str, list[np.ndarray]] = {name: [] for name in _SOURCES if channels[name]}
+    channels = {name: _shared(source, recordings) for name, source in _CONFOUNDS.items()}
+    features: dict[str, list[np.ndarray]] = {name: [] for name in _CONFOUNDS if channels[name]}
     labels = []
     for recording, time, label in _good_trials(recordings, runs, settings):
         parts = _cut(recording, time, settings.window)
@@ -130,10 +130,10 @@ def confound_accuracies(
         for name, so_far in features.items():
             rows = _columns(recording.signal, channels[name])
             baseline, trial, window = (part[rows] for part in parts)
-            so_far.append(_SOURCES[name].features(_Epoch(baseline, trial, window, recording.signal.rate)))
+            so_far.append(_CONFOUNDS[name].features(_Epoch(baseline, trial, window, recording.signal.rate)))
     if np.bincount(np.array(labels, int), minlength=len(settings.outputs)).min() < _FEWEST_TRIALS:
         return {}
-    found = {name: _accuracy(_SOURCES[name], np.array(x), np.array(labels)) for name, x in features.items()}
+    found = {name: _accuracy(_CONFOUNDS[name], np.array(x), np.array(labels)) for name, x in features.items()}
     for name, sites in (("eyes", _NEAR_THE_EYES), ("visual_cortex", _OVER_VISUAL_CORTEX)):
         if name in found and all(map(sites.fullmatch, runs[0].channels)):
             found[name] = max(found[name], own)
@@ -149,15 +149,15 @@ def confound_warnings(accuracies: dict[str, float], figures: Classification) -> 
     }
     if not found:
         return []
-    sources = ", and ".join(f"{_SOURCES[name].subject} {accuracy:.0%}" for name, accuracy in found.items())
-    remedies = ", and to ".join(_SOURCES[name].remedy for name in found)
+    sources = ", and ".join(f"{_CONFOUNDS[name].finding} {accuracy:.0%}" for name, accuracy in found.items())
+    remedies = ", and to ".join(_CONFOUNDS[name].remedy for name in found)
     return [
         f"Warning: {sources}, so this result may not come from imagery.",
         f"Ask the participant to {remedies}. Then calibrate again.",
     ]
 
 
-def _shared(source: _Source, recordings: Sequence[Recording]) -> tuple[str, ...]:
+def _shared(source: _Confound, recordings: Sequence[Recording]) -> tuple[str, ...]:
     channels = source.channels(recordings[0].signal)
     for recording in recordings[1:]:
         channels = present(source.channels(recording.signal), channels)
@@ -198,7 +198,7 @@ def _cut(recording: Recording, time: float, window: tuple[float, float]) -> list
     return [data[:, :before], data[:, before:], data[:, before + opens :]]
 
 
-def _accuracy(source: _Source, features: np.ndarray, labels: np.ndarray) -> float:
+def _accuracy(source: _Confound, features: np.ndarray, labels: np.ndarray) -> float:
     right = sum(
         (
             source.classifier().fit(features[known], labels[known]).predict(features[unseen])

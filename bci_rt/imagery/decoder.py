@@ -7,23 +7,17 @@ import numpy as np
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
-from bci_rt.core.yamlfile import check
 from bci_rt.framework.decoder import Model
 from bci_rt.imagery.markers import CLASS
-from bci_rt.imagery.methods import Recipe, Setup, method_of, restore
-from bci_rt.imagery.own import is_own
 from bci_rt.imagery.settings import ANY, ImagerySettings
+from bci_rt.imagery.specification import Specification, restore
 from bci_rt.imagery.trials import Epocher, Trial
-from bci_rt.learning.tangent import Linearisation, RecentredTangentSpace
+from bci_rt.learning.tangent import RecentredTangentSpace
 
 _ONSET_SECONDS = 0.5
 """After a cue, by which time imagery has begun to show."""
 _FEWEST_SECONDS = 0.2
 """Of imagery, before the evidence moves."""
-
-
-def recipe_of(model: Model) -> Recipe:
-    return check(Recipe, model.parameters, "The calibration")
 
 
 class ImageryDecoder:
@@ -34,32 +28,30 @@ class ImageryDecoder:
     """
 
     def __init__(self, model: Model, settings: ImagerySettings) -> None:
-        self.recipe = recipe = recipe_of(model)
-        if is_own(recipe.decoder) and settings.decoder != recipe.decoder:
+        self.specification = specification = Specification.saved(model.parameters, model.rate)
+        name, classes = specification.decoder, specification.classes
+        if specification.family == "own" and settings.decoder != name:
             raise BciError(
-                f"This calibration was made with the estimator {recipe.decoder}, and a calibration "
-                f"never runs code by itself. If you trust it, add --decoder {recipe.decoder}."
+                f"This calibration was made with the estimator {name}, and a calibration never runs code by "
+                "itself.",
+                f"If you trust it, add --decoder {name}.",
             )
-        self._method = method_of(Setup(recipe, model.rate, settings.drift_trials))
-        restore(self._method.estimators, model.arrays)
-        first = self._method.estimators[0]
-        self._adaptive = first if isinstance(first, RecentredTangentSpace) else None
-        self._tail = round(recipe.tail * model.rate)
-        self._ahead: dict[int, Linearisation] = {}
-        """The work that has been done on all but the tail of the coming window, by that window's end."""
-        self._onset = round(min(recipe.window[0], _ONSET_SECONDS) * model.rate)
+        self._estimators = specification.estimators(settings.drift_trials)
+        restore(self._estimators, model.arrays)
+        self._every_sample = specification.family == "running"
+        """Whether the stage gives finished features at each sample, so that the evidence needs no window."""
+        self._onset = round(min(specification.window[0], _ONSET_SECONDS) * model.rate)
         self._fewest = round(_FEWEST_SECONDS * model.rate)
-        self._level = np.full(len(recipe.classes), 1 / len(recipe.classes))
+        self._level = np.full(len(classes), 1 / len(classes))
         self._evidence = self._named(self._level)
         self._evidence_end: int | None = 0
         try:
             mixing = model.arrays["mixing"].reshape(-1, len(model.channels))
-            cues = {*recipe.meanings, ANY}
-            self._epocher = Epocher(self._method.stage, mixing, model.rate, recipe.window, cues)
+            self._epocher = Epocher(specification, mixing, {*specification.meanings, ANY})
             self._probabilities([self._epocher.blank])  # whatever is slow the first time happens now
         except (KeyError, AttributeError, ValueError, IndexError, TypeError) as error:
             raise BciError(
-                f"The calibration's arrays do not fit its decoder, {recipe.decoder} ({error}). "
+                f"The calibration's arrays do not fit its decoder, {name} ({error}). "
                 "Train it again from its recordings."
             ) from error
 
@@ -67,10 +59,7 @@ class ImageryDecoder:
         self._epocher.mark(marker)
 
     def push(self, chunk: Chunk) -> list[Decision]:
-        decisions = [self._decide(trial) for trial in self._epocher.push(chunk)]
-        if not decisions:
-            self._work_ahead()
-        return decisions
+        return [self._decide(trial) for trial in self._epocher.push(chunk)]
 
     def finish(self) -> list[Decision]:
         return [self._decide(trial) for trial in self._epocher.completed()]
@@ -78,39 +67,28 @@ class ImageryDecoder:
     @property
     def evidence(self) -> dict[str, float]:
         """Worked out when it is asked for, which is after any decision has gone out."""
-        end = self._epocher.end - self._epocher.end % self._method.hop
+        end = self._epocher.end - self._epocher.end % (1 if self._every_sample else self.specification.hop)
         if end != self._evidence_end:
-            (chances,) = self._continuous([end], self._epocher.open_cue())
-            self._evidence = self._named(self._level if np.isnan(chances[0]) else chances)
+            (probabilities,) = self._continuous([end], self._epocher.open_cue())
+            self._evidence = self._named(self._level if np.isnan(probabilities[0]) else probabilities)
             self._evidence_end = end
         return self._evidence
 
     def _decide(self, trial: Trial) -> Decision:
+        probabilities = self._classify(trial)
         if trial.window is None:
             return Decision(trial.time, CLASS, "", 0.0)
-        chances = self._classify(trial.window, trial.end)
-        return Decision(trial.time, CLASS, self.recipe.classes[chances.argmax()], float(chances.max()))
+        decided = self.specification.classes[probabilities.argmax()]
+        return Decision(trial.time, CLASS, decided, float(probabilities.max()))
 
-    def _classify(self, window: np.ndarray, end: int) -> np.ndarray:
-        """One trial's probabilities, (classes,). An estimator that follows drift then adapts to it."""
-        features = self._method.features
-        if self._adaptive is None:
-            return self._method.estimators.predict_proba(features(window)[None])[0]
-        if not self._tail:
-            return self._adaptive.predict_and_adapt(features(window))
-        head, tail = window[: -self._tail], window[-self._tail :]
-        near = self._ahead.pop(end, None) or self._adaptive.linearise(features(head))
-        whole = (len(head) * near.trial + len(tail) * features(tail)) / len(window)
-        return self._adaptive.predict_and_adapt(whole, near)
-
-    def _work_ahead(self) -> None:
-        """Once only the tail of a window is still to come, do the slow part of its decision."""
-        if not (self._adaptive and self._tail) or (end := self._epocher.next_end()) is None:
-            return
-        if self._epocher.end >= end - self._tail and end not in self._ahead:
-            head = self._epocher.read(end - self._epocher.length, end - self._tail)
-            if head is not None:
-                self._ahead = {end: self._adaptive.linearise(self._method.features(head))}
+    def _classify(self, trial: Trial) -> np.ndarray:
+        """The probabilities (classes,), or NaN if the EEG was bad. An estimator that follows drift adapts."""
+        if trial.window is None:
+            return np.full(len(self._level), np.nan)
+        features, first = self.specification.features(trial.window), self._estimators[0]
+        if isinstance(first, RecentredTangentSpace):
+            return first.predict_and_adapt(features)
+        return self._estimators.predict_proba(features[None])[0]
 
     def _continuous(self, ends: Sequence[int], cue: int | None) -> np.ndarray:
         """The evidence just before each of these samples, (ends, classes); NaN where the EEG is bad.
@@ -118,25 +96,27 @@ class ImageryDecoder:
         `cue` is the sample at which the trial under way was cued. Imagery that does not yet fill a window
         is repeated until it does, and its log odds are scaled down by the square root of its share.
         """
-        length, chances = self._epocher.length, np.full((len(ends), len(self._level)), np.nan)
+        length, probabilities = self._epocher.length, np.full((len(ends), len(self._level)), np.nan)
         windows = {}
         for i, end in enumerate(ends):
             start = end - length
-            if cue is not None and self._method.continuous_features is None:
+            if cue is not None and not self._every_sample:
                 start = max(start, cue + self._onset)
             if end - start < self._fewest:
-                chances[i] = self._level
+                probabilities[i] = self._level
             elif (window := self._epocher.read(start, end)) is not None:
                 windows[i] = window
         if windows:
             found = self._probabilities([np.resize(w, (length, *w.shape[1:])) for w in windows.values()])
             found **= np.sqrt([[len(window) / length] for window in windows.values()])
-            chances[list(windows)] = found / found.sum(axis=1, keepdims=True)
-        return chances
+            probabilities[list(windows)] = found / found.sum(axis=1, keepdims=True)
+        return probabilities
 
     def _probabilities(self, windows: list[np.ndarray]) -> np.ndarray:
-        features = self._method.continuous_features or self._method.features
-        return self._method.estimators.predict_proba(np.array([features(window) for window in windows]))
+        features = [
+            each[-1:] if self._every_sample else self.specification.features(each) for each in windows
+        ]
+        return self._estimators.predict_proba(np.array(features))
 
-    def _named(self, chances: np.ndarray) -> dict[str, float]:
-        return dict(zip(self.recipe.classes, chances.tolist(), strict=True))
+    def _named(self, probabilities: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.specification.classes, probabilities.tolist(), strict=True))

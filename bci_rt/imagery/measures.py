@@ -68,17 +68,17 @@ def stmi(times: np.ndarray, bits: np.ndarray) -> float:
     return float(np.max(bits[counted] / times[counted], initial=0))
 
 
-def measure(truth: np.ndarray, chances: np.ndarray) -> Performance:
+def measure(truth: np.ndarray, probabilities: np.ndarray) -> Performance:
     """Every measure of (trials,) classes and (trials, classes) probabilities, which are NaN where undecided.
 
     An undecided trial counts as wrong. AUC and continuous information are those of the log odds, averaged
     over the pairs of classes; None if no pair has decided trials.
     """
-    classes = chances.shape[1]
-    counts = confusion(truth, decided_classes(chances), classes)
+    classes = probabilities.shape[1]
+    counts = confusion(truth, decided_classes(probabilities), classes)
     correct = int(np.trace(counts))
     low, high = accuracy_interval(correct, len(truth))
-    logs = np.log(np.maximum(chances, 1e-15))
+    logs = np.log(np.maximum(probabilities, 1e-15))
     of_class = [logs[(truth == k) & np.isfinite(logs[:, 0])] for k in range(classes)]
     odds = [
         [of_class[k][:, b] - of_class[k][:, a] for k in (a, b)]
@@ -97,6 +97,6 @@ def measure(truth: np.ndarray, chances: np.ndarray) -> Performance:
     }
 
 
-def decided_classes(chances: np.ndarray) -> np.ndarray:
+def decided_classes(probabilities: np.ndarray) -> np.ndarray:
     """The most probable class of each trial; −1 where undecided."""
-    return np.where(np.isnan(chances[:, 0]), -1, chances.argmax(axis=1))
+    return np.where(np.isnan(probabilities[:, 0]), -1, probabilities.argmax(axis=1))

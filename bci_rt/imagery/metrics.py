@@ -7,7 +7,6 @@ from typing import cast
 import numpy as np
 
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Decision
 from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.run import Run
 from bci_rt.imagery import measures
@@ -41,23 +40,19 @@ class _Tracer(ImageryDecoder):
 
     def __init__(self, model: Model, settings: ImagerySettings) -> None:
         super().__init__(model, settings)
-        earlier = np.arange(0, self.recipe.window[1] + 1e-9, _CURVE_STEP)[::-1]
+        seconds = self.specification.window[1]
+        earlier = np.arange(0, seconds + 1e-9, _CURVE_STEP)[::-1]
         self._earlier = np.round(earlier * model.rate).astype(int)
-        self._trial_length = round(self.recipe.window[1] * model.rate)
-        self.outcome = Outcome(self.recipe.classes, self.recipe.window[1] - earlier, [], [])
+        self._trial_length = round(seconds * model.rate)
+        self.outcome = Outcome(self.specification.classes, seconds - earlier, [], [])
 
-    def _decide(self, trial: Trial) -> Decision:
+    def _classify(self, trial: Trial) -> np.ndarray:
         curve = self._continuous((trial.end - self._earlier[:-1]).tolist(), trial.end - self._trial_length)
-        self._chances = np.full(len(self.recipe.classes), np.nan)
-        decision = super()._decide(trial)
-        if trial.cue in self.recipe.meanings:
-            self.outcome.truth.append(self.recipe.classes.index(self.recipe.meanings[trial.cue]))
-            self.outcome.curves.append(np.vstack([curve, self._chances]))
-        return decision
-
-    def _classify(self, window: np.ndarray, end: int) -> np.ndarray:
-        self._chances = super()._classify(window, end)
-        return self._chances
+        probabilities = super()._classify(trial)
+        if meant := self.specification.meanings.get(trial.cue):
+            self.outcome.truth.append(self.outcome.classes.index(meant))
+            self.outcome.curves.append(np.vstack([curve, probabilities]))
+        return probabilities
 
 
 def test(model: Model, settings: ImagerySettings, run: Run) -> Outcome:
@@ -66,11 +61,11 @@ def test(model: Model, settings: ImagerySettings, run: Run) -> Outcome:
     return tracer.outcome
 
 
-def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> Classification:
+def _figures_of(classes: list[str], truth: np.ndarray, probabilities: np.ndarray) -> Classification:
     """Of (trials,) class indices and (trials, classes) probabilities. Chance is the commonest share."""
-    decided = measures.decided_classes(chances)
+    decided = measures.decided_classes(probabilities)
     chance = float(np.bincount(truth).max() / len(truth))
-    figures = measures.measure(truth, chances)
+    figures = measures.measure(truth, probabilities)
     limit = measures.chance_limit(len(truth), chance)
     return {
         **figures,
@@ -87,7 +82,7 @@ def figures_of(classes: list[str], truth: np.ndarray, chances: np.ndarray) -> Cl
                 "decided": classes[d] if d >= 0 else "",
                 "chances": p.tolist() if d >= 0 else [],
             }
-            for k, d, p in zip(truth, decided, chances, strict=True)
+            for k, d, p in zip(truth, decided, probabilities, strict=True)
         ],
     }
 
@@ -114,7 +109,7 @@ def score(outcomes: Sequence[Outcome], settings: ImagerySettings) -> ImageryScor
         cast(dict[str, float | None], measures.measure(truth, outputs[:, i])) for i in range(len(times))
     ]
     curves = {name: [moment[name] for moment in moments] for name in moments[0]}
-    figures = figures_of(outcomes[0].classes, truth, outputs[:, -1])
+    figures = _figures_of(outcomes[0].classes, truth, outputs[:, -1])
     summary = in_words(figures) + ("." if figures["above_chance"] else ": not above chance.")
     if figures["undecided"]:
         summary += f" {figures['undecided']} with bad EEG were left undecided and count as wrong."

@@ -62,13 +62,13 @@ class OwnEstimator(ProbabilisticClassifier):
         X = X.astype(float)
         with _blamed(self.name, "predict"):
             if hasattr(self._fitted, "predict_proba"):
-                chances = self._fitted.predict_proba(X)
+                probabilities = self._fitted.predict_proba(X)
             elif hasattr(self._fitted, "decision_function"):
                 scores = self._fitted.decision_function(X)
-                chances = softmax(np.outer(scores, [0, 1]) if scores.ndim == 1 else scores, axis=1)
+                probabilities = softmax(np.outer(scores, [0, 1]) if scores.ndim == 1 else scores, axis=1)
             else:
-                chances = np.eye(len(self.classes_))[self._fitted.predict(X)]
-            return np.asarray_chkfinite(chances, float).reshape(len(X), len(self.classes_))
+                probabilities = np.eye(len(self.classes_))[self._fitted.predict(X)]
+            return np.asarray_chkfinite(probabilities, float).reshape(len(X), len(self.classes_))
 
     def _refit(self) -> None:
         self._fitted = make_own(self.name)

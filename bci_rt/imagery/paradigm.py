@@ -3,14 +3,13 @@
 from bci_rt.framework.paradigm import Paradigm
 from bci_rt.imagery import metrics
 from bci_rt.imagery.answering import AnswerTask
-from bci_rt.imagery.borrowing import lend
 from bci_rt.imagery.channels import choose
 from bci_rt.imagery.decoder import ImageryDecoder
 from bci_rt.imagery.markers import export_events, recognise
-from bci_rt.imagery.methods import DECODERS
 from bci_rt.imagery.results import MEASURES
 from bci_rt.imagery.settings import ImagerySettings
 from bci_rt.imagery.simulated import ImageryResponses
+from bci_rt.imagery.specification import DECODERS
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 from bci_rt.imagery.training import train
 
@@ -38,6 +37,5 @@ PARADIGM = Paradigm(
     report="bci_rt.imagery.report",
     responses=ImageryResponses,
     recognise=recognise,
-    lend=lend,
     export_events=export_events,
 )

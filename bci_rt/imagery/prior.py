@@ -1,4 +1,4 @@
-"""What the default decoder expects before it has seen a trial: physiology, and other people's effects.
+"""What the default decoder expects before it has seen a trial, from physiology.
 
 Imagining a movement lowers mu and beta power over that limb's part of the sensorimotor cortex: the hand's
 lies under C3 or C4 on the opposite side, and the feet's under Cz. Nothing here is fitted to recordings.
@@ -8,11 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bci_rt.core.channels import find, is_site
-from bci_rt.imagery.loans import Loan
+from bci_rt.core.channels import is_site
 from bci_rt.imagery.settings import IMAGERY, REST
-from bci_rt.learning.covariance import mean_whitener, tangent_matrices
-from bci_rt.learning.informed import Prior
+from bci_rt.learning.informed import ExpectedEffect
 from bci_rt.physiology.head import place
 
 _BAND_WEIGHTS = np.array([0.6, 1.0, 0.8, 0.8, 1.0])
@@ -31,17 +29,16 @@ _NEGLIGIBLE = 0.01
 """With no larger weight, all channels are too far from the areas for anything to be expected of them."""
 
 
-def prior_for(classes: Sequence[str], channels: Sequence[str], loans: Sequence[Loan]) -> Prior:
+def expected_effect(classes: Sequence[str], channels: Sequence[str]) -> ExpectedEffect:
     """For a decoder whose inputs lie at these sites. With no sites, only the bands are known."""
     if not channels:
-        return Prior(_BAND_WEIGHTS)
+        return ExpectedEffect(_BAND_WEIGHTS)
     known = all(name in _AREAS for name in classes)
     topographies = np.array([_topography(name, channels) for name in classes]) if known else np.zeros(1)
-    return Prior(
+    return ExpectedEffect(
         _BAND_WEIGHTS,
         topographies if topographies.min() < -_NEGLIGIBLE else None,
         _mirror(channels) if set(classes) == {"left", "right"} else None,
-        np.array([_recentred(loan, channels) for loan in loans]) if loans else None,
     )
 
 
@@ -62,14 +59,3 @@ def _mirror(channels: Sequence[str]) -> np.ndarray | None:
     for (right, front), i in places.items():
         partners[i] = places.get((-right, front), i)
     return partners if (partners != np.arange(len(channels))).any() else None
-
-
-def _recentred(loan: Loan, channels: Sequence[str]) -> np.ndarray:
-    """A lender's class means in the tangent space at their own centre; zero for the channels they lack."""
-    assert loan.means is not None
-    found = {i: j for i, name in enumerate(channels) if (j := find(name, loan.mean_channels)) is not None}
-    ours, theirs = np.array(list(found)), np.array(list(found.values()))
-    means = loan.means[..., theirs[:, None], theirs]
-    tangent = np.zeros((*means.shape[:2], len(channels), len(channels)))
-    tangent[..., ours[:, None], ours] = tangent_matrices(means, mean_whitener(means))
-    return tangent

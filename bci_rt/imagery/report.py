@@ -27,7 +27,7 @@ from bci_rt.framework.report import ReportData
 from bci_rt.imagery.answers import UNSURE
 from bci_rt.imagery.markers import ANSWER, CLASS, Expected, Question
 from bci_rt.imagery.settings import ANY
-from bci_rt.imagery.stages import band_pass
+from bci_rt.imagery.specification import band_pass
 from bci_rt.learning.covariance import covariances, mean_power
 from bci_rt.recordings.recording import Recording
 
@@ -37,15 +37,15 @@ _BEFORE = -1.25
 _RIDGE = 0.01
 
 
-def _epochs(subject: ReportData, name: str) -> np.ndarray:
-    return epochs_after(subject.runs, Cue(name), _BEFORE, subject.settings.window[1] + 0.25)
+def _epochs(data: ReportData, name: str) -> np.ndarray:
+    return epochs_after(data.runs, Cue(name), _BEFORE, data.settings.window[1] + 0.25)
 
 
-def rhythms(subject: ReportData) -> Iterator[page.Html]:
-    channels, rate, classes = subject.runs[0].channels, subject.runs[0].rate, subject.settings.classes
+def rhythms(data: ReportData) -> Iterator[page.Html]:
+    channels, rate, classes = data.runs[0].channels, data.runs[0].rate, data.settings.classes
     sites = present(["C3", "Cz", "C4"], channels) or channels[:4]
     derivations, hertz = np.array([laplacian(site, channels) for site in sites]), motor_hertz(rate)
-    changes = [power_change(derivations @ _epochs(subject, name), rate, _BEFORE, hertz) for name in classes]
+    changes = [power_change(derivations @ _epochs(data, name), rate, _BEFORE, hertz) for name in classes]
     limit = max(float(np.percentile(np.abs(decibels), 99)) for _, decibels in changes)
     figure, axes = panels(len(sites), len(classes), height=2.0, sharex=True, sharey=True)
     for row, name, (seconds, decibels) in zip(axes, classes, changes, strict=True):
@@ -62,13 +62,13 @@ def rhythms(subject: ReportData) -> Iterator[page.Html]:
     )
 
 
-def patterns(subject: ReportData) -> Iterator[page.Html]:
-    settings, channels, rate = subject.settings, subject.runs[0].channels, subject.runs[0].rate
+def patterns(data: ReportData) -> Iterator[page.Html]:
+    settings, channels, rate = data.settings, data.runs[0].channels, data.runs[0].rate
     first, last = (round((seconds - _BEFORE) * rate) for seconds in settings.window)
     means = []
     for name in settings.classes:
         passed = [
-            band_pass(settings.band, len(channels), rate)((x - x[:, :1]).T).T for x in _epochs(subject, name)
+            band_pass(settings.band, len(channels), rate)((x - x[:, :1]).T).T for x in _epochs(data, name)
         ]
         matrices = covariances(np.array(passed)[..., first:last])
         means.append((matrices / mean_power(matrices)[:, None, None]).mean(axis=0))
@@ -88,9 +88,9 @@ def patterns(subject: ReportData) -> Iterator[page.Html]:
     )
 
 
-def over_time(subject: ReportData) -> Iterator[page.Html]:
+def over_time(data: ReportData) -> Iterator[page.Html]:
     """From the verdict's own cross-validation, unless it is of version 1, which kept no curves."""
-    scores = subject.figures if "over_time" in subject.figures else subject.scores
+    scores = data.figures if "over_time" in data.figures else data.scores
     curves = {name: np.array(values, dtype=float) for name, values in scores["over_time"].items()}
     figure, ((accuracy, kappa, bits),) = panels(3, height=2.6, sharex=True)
     seconds = curves["seconds"]
@@ -112,21 +112,21 @@ def over_time(subject: ReportData) -> Iterator[page.Html]:
         "The output that the feedback bar shows, on trials that the decoder was not trained on. It ends at "
         f"the decision, with {scores['accuracy']:.0%} right. STMI is {scores['stmi']:.2f} bits a second."
     )
-    if scores is not subject.figures:
+    if scores is not data.figures:
         caption += (
             " This older calibration's verdict used other folds; training it again makes the two agree."
         )
     yield page.picture(figure, caption)
 
 
-def confusion(subject: ReportData) -> Iterator[page.Html]:
-    classes, counts = subject.figures["classes"], subject.figures["confusion"]
+def confusion(data: ReportData) -> Iterator[page.Html]:
+    classes, counts = data.figures["classes"], data.figures["confusion"]
     rows = ([f"cued {name}", *row] for name, row in zip(classes, counts, strict=True))
     yield page.table(["", *(f"decided {name}" for name in classes)], rows)
 
 
-def answers(subject: ReportData) -> Iterator[page.Html]:
-    rows = [row for recording in subject.recordings for row in _questions(recording)]
+def answers(data: ReportData) -> Iterator[page.Html]:
+    rows = [row for recording in data.recordings for row in _questions(recording)]
     if rows:
         yield page.table(["Question", "Answer", "Known answer", "Confidence", "Trials", "Seconds"], rows)
 
@@ -151,10 +151,10 @@ def _questions(recording: Recording) -> Iterator[list[object]]:
 def _if_cued(section: Section) -> Section:
     """Where the participant chose the classes, there is no truth to draw against."""
 
-    def drawn(subject: ReportData) -> Iterator[page.Html]:
-        markers = [marker for recording in subject.recordings for marker in recording.markers]
+    def drawn(data: ReportData) -> Iterator[page.Html]:
+        markers = [marker for recording in data.recordings for marker in recording.markers]
         if not Question.among(markers) and all(cue.name != ANY for _, cue in Cue.among(markers)):
-            yield from section(subject)
+            yield from section(data)
 
     return drawn
 

@@ -33,9 +33,9 @@ class ImagerySettings(VoiceSettings):
     band: Span = (8, 30)
     """Hz, for the CSP decoders and a user's own."""
     borrow: list[str] = Field(default=[])
-    """Other people's calibrations or recordings, for the default and GLRCSP. A name may hold `*`."""
-    borrow_from_lab: bool = True
-    """Whether, with `borrow` empty, they borrow from the workspace's or the study's other participants."""
+    """Other people's calibrations or recordings, for GLRCSP. A name may hold `*`."""
+    borrow_from_lab: bool = False
+    """It has no effect, and is accepted so that released protocols and saved settings stay valid."""
 
     language: Literal["en", "fa"] = "en"
     trials: int = Field(default=80, ge=8, le=5000)
@@ -126,7 +126,8 @@ class ImagerySettings(VoiceSettings):
         return list(dict.fromkeys(self.meanings.values()))
 
     def purpose(self) -> str:
-        return f"imagery of {', '.join(sorted(self.classes))}" + " against rest" * self.against_rest
+        classes = ", ".join(sorted(self.classes))
+        return f"imagery of {classes} against rest" if self.against_rest else f"imagery of {classes}"
 
     def spoken_language(self) -> str:
         return self.language

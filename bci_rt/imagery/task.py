@@ -11,10 +11,10 @@ from bci_rt.core.markers import Cue
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.framework.wording import duration
 from bci_rt.imagery import wording
-from bci_rt.imagery.decoder import recipe_of
 from bci_rt.imagery.markers import CLASS, Relax, Result
 from bci_rt.imagery.results import TrialsResult
 from bci_rt.imagery.settings import ANY, REST, ImagerySettings
+from bci_rt.imagery.specification import Specification
 from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
 
 _ROUNDS = 5
@@ -35,7 +35,10 @@ class ImageryTask(Task):
         super().__init__(context, total)
         self.settings = settings
         self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
-        self._window_end = (recipe_of(context.state.model) if context.state.model else settings).window[1]
+        model = context.state.model
+        self._window_end = (Specification.saved(model.parameters, model.rate) if model else settings).window[
+            1
+        ]
         self._imagery_seconds = max(settings.imagery_seconds, self._window_end)
         self._bar_moves = settings.feedback_after < self._imagery_seconds
         self._cued_at: float | None = None
@@ -102,7 +105,9 @@ class _Series(ImageryTask):
     ) -> None:
         super().__init__(settings, context, total, outcomes)
         self._seed = int(context.rng.integers(2**32))
-        self._round = settings.classes + [REST] * (len(settings.classes) - 2) * (REST in settings.classes)
+        self._round = list(settings.classes)
+        if REST in settings.classes:
+            self._round += [REST] * (len(settings.classes) - 2)
 
     def _instructions(self, opening: str, bar: str, result_seconds: float) -> list[str]:
         settings = self.settings

@@ -1,9 +1,8 @@
 """Fits any of the decoders, and has the result judged."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,14 +11,14 @@ from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
-from bci_rt.imagery.borrowing import borrow, loans_for_default
 from bci_rt.imagery.channels import mixing_of, sites_of_sources
-from bci_rt.imagery.loans import loan_of_runs
-from bci_rt.imagery.methods import Family, Setup, design_of, fitted_arrays, method_of, recipe_for
-from bci_rt.imagery.prior import prior_for
+from bci_rt.imagery.prior import expected_effect
 from bci_rt.imagery.settings import ANY, ImagerySettings
-from bci_rt.imagery.trials import examples_of
+from bci_rt.imagery.specification import Specification, fitted_arrays
+from bci_rt.imagery.transfer import borrow, source_files, sums_of
+from bci_rt.imagery.trials import good_trials
 from bci_rt.imagery.verdict import assess
+from bci_rt.recordings.copies import fingerprint
 
 _FEWEST_TRIALS = 4
 _FEWEST_IN_A_FOLD = 3
@@ -27,62 +26,51 @@ _SLOWEST_RATE = 70
 
 
 def train(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> Model:
-    """The model also carries what it lends to others, and its verdict if the job asks for one."""
+    """If the job asks for a verdict, the model also carries what others need to borrow from it."""
     _check(runs, settings, job)
     job.progress("Training", 0.0)
-    setup, channels = _setup(runs, settings, job)
-    fit = partial(_fit, settings=settings, setup=setup, channels=channels)
-    model = fit(runs, job=job, fewest=_FEWEST_TRIALS)
-    if loan := loan_of_runs(runs, setup.recipe, with_means=job.assess):  # a fold lends to nobody
-        model = replace(model, arrays=model.arrays | loan.arrays())
+    specification, channels = Specification.new(settings, runs[0].rate), runs[0].channels
+    used, borrowed = channels, None
+    if not settings.decoder.startswith("glrcsp+"):
+        if settings.borrow:
+            job.note("Nothing is borrowed: only the glrcsp decoders use 'borrow'.")
+    elif files := source_files(settings.borrow):
+        used, borrowed = borrow(files, channels, settings, job)
+        specification = specification.model_copy(update={"lenders": [str(path) for path in files]})
+    else:
+        job.note("GLRCSP has nobody to borrow from, so β stays 0. Name other people's files in 'borrow'.")
+    expected = expected_effect(specification.classes, sites_of_sources(channels))
+
+    def fit(runs: Sequence[Run], note: Callable[[str], None], fewest: int) -> Model:
+        mixing = mixing_of(runs, settings, note)
+        if used != channels:
+            mixing = mixing[[channels.index(name) for name in used]]
+        features, labels, bad = good_trials(runs, specification, mixing, specification.features)
+        _require_trials(specification.classes, labels, bad, fewest)
+        if bad:
+            note(f"{bad} of {bad + len(labels)} trials had bad EEG and were left out of training.")
+        estimators = specification.estimators(settings.adaptation, expected, borrowed).fit(features, labels)
+        arrays = {"mixing": mixing, **fitted_arrays(estimators)}
+        return Model(channels, specification.rate, specification.model_dump(mode="json"), arrays)
+
+    model = fit(runs, job.note, _FEWEST_TRIALS)
     if job.assess:
-        fit_fold = partial(fit, job=TrainingJob(), fewest=_FEWEST_IN_A_FOLD)
-        model = replace(model, verdict=assess(runs, fit_fold, settings, job))
+        verdict = assess(runs, lambda fold: fit(fold, lambda _: None, _FEWEST_IN_A_FOLD), settings, job)
+        for_others = dict(zip(("class_sums", "class_counts"), sums_of(runs, settings) or (), strict=False))
+        arrays = model.arrays | for_others | fingerprint(job.recordings, channels)
+        model = replace(model, arrays=arrays, verdict=verdict)
     job.progress("Training", 1.0)
     return model
 
 
-def _setup(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> tuple[Setup, list[str]]:
-    """With what is borrowed from other people, and the channels that this leaves."""
-    design, recipe, channels = design_of(settings.decoder), recipe_for(settings), runs[0].channels
-    setup = Setup(recipe, runs[0].rate, settings.adaptation)
-    if not design.borrows:
-        if settings.borrow:
-            job.note("Only the default and the glrcsp decoders use 'borrow'.")
-        return setup, channels
-    if design.family is Family.CSP:
-        shared, borrowed = borrow(settings, recipe, runs, job)
-        return replace(setup, borrowed=borrowed), shared
-    sites = sites_of_sources(channels)
-    loans = loans_for_default(settings, recipe, runs, job) if sites else []
-    return replace(setup, prior=prior_for(recipe.classes, sites, loans)), channels
-
-
-def _fit(
-    runs: Sequence[Run],
-    settings: ImagerySettings,
-    setup: Setup,
-    channels: list[str],
-    job: TrainingJob,
-    fewest: int,
-) -> Model:
-    """On these of the runs' channels, and on at least `fewest` good trials of each class."""
-    recipe, method = setup.recipe, method_of(setup)
-    mixing = mixing_of(runs, settings, job.note)
-    if channels != runs[0].channels:
-        mixing = mixing[[runs[0].channels.index(name) for name in channels]]
-    examples = examples_of(runs, recipe, mixing, method.stage, method.features)
-    counts, bad = np.bincount(examples.labels, minlength=len(recipe.classes)), examples.bad_trials
+def _require_trials(classes: list[str], labels: np.ndarray, bad: int, fewest: int) -> None:
+    counts = np.bincount(labels, minlength=len(classes))
     if counts.min() < fewest:
-        found = ", ".join(f"{count} of {name}" for name, count in zip(recipe.classes, counts, strict=True))
-        remedy = f"{bad} more had bad EEG: check the electrodes, and record again" if bad else "Record more"
+        found = ", ".join(f"{count} of {name}" for name, count in zip(classes, counts, strict=True))
+        advice = f"{bad} more had bad EEG: check the electrodes, and record again" if bad else "Record more"
         raise BciError(
-            f"Training needs {_FEWEST_TRIALS} good trials of each class, and has {found}. {remedy}."
+            f"Training needs {_FEWEST_TRIALS} good trials of each class, and has {found}. {advice}."
         )
-    if bad:
-        job.note(f"{bad} of {bad + counts.sum()} trials had bad EEG and were left out of training.")
-    arrays = {"mixing": mixing, **fitted_arrays(method.estimators.fit(examples.features, examples.labels))}
-    return Model(runs[0].channels, runs[0].rate, recipe.model_dump(mode="json"), arrays)
 
 
 def _check(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> None:
@@ -97,16 +85,13 @@ def _check(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> 
     markers = [marker for run in runs for marker in run.markers]
     cues = Counter(cue.name for _, cue in Cue.among(markers) if cue.name != ANY)
     if missing := [name for name in settings.classes if name not in cues]:
+        cause = f"The EEG to train on has no cue for {' or '.join(missing)}."
         if len(cues) > 1:
-            remedy = (
-                f"Its cues are {', '.join(cues)}: use their protocol, or --set 'classes=[{','.join(cues)}]'"
-            )
-        else:
-            labels = ", ".join(text for text, _ in Counter(m.text for m in markers).most_common(12)) or "none"
-            example = ",".join(f"LABEL={name}" for name in settings.classes)
-            remedy = (
-                f"Its markers are: {labels}. Record more, or name another program's with --events {example}"
-            )
-        raise BciError(f"The EEG to train on has no cue for {' or '.join(missing)}. {remedy}.")
+            remedy = f"Use their protocol, or --set 'classes=[{','.join(cues)}]'."
+            raise BciError(f"{cause} Its cues are {', '.join(cues)}.", remedy)
+        labels = ", ".join(text for text, _ in Counter(m.text for m in markers).most_common(12)) or "none"
+        example = ",".join(f"LABEL={name}" for name in settings.classes)
+        remedy = f"Record more, or name another program's with --events {example}."
+        raise BciError(f"{cause} Its markers are: {labels}.", remedy)
     if others := [name for name in cues if name not in settings.classes]:
         job.note(f"Trials of {', '.join(others)} were left out: they are not among the 'classes'.")

@@ -9,11 +9,10 @@ import numpy as np
 from bci_rt.core.chunk import Chunk, nearest_sample
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue, Pause
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 from bci_rt.dsp.ring import Ring
 from bci_rt.framework.run import Run
-from bci_rt.imagery.methods import Recipe
-from bci_rt.imagery.stages import Stage
+from bci_rt.imagery.specification import Specification
 
 _SETTLING_SECONDS = 0.5
 """For this long after a bad sample the filters still ring."""
@@ -40,23 +39,15 @@ class Trial:
 
 
 class Epocher:
-    """Mixes the channels, runs a stage, and keeps enough of its output for the cues that wait.
+    """Mixes the channels, runs a decoder's stage, and keeps enough of its output for the cues that wait.
 
     Args:
-        stage: makes the stage, given its number of channels.
         mixing: (sources, channels).
-        window: seconds after a cue.
         cues: the names of the cues that begin a trial.
     """
 
-    def __init__(
-        self,
-        stage: Callable[[int], Stage],
-        mixing: np.ndarray,
-        rate: float,
-        window: tuple[float, float],
-        cues: Collection[str],
-    ) -> None:
+    def __init__(self, specification: Specification, mixing: np.ndarray, cues: Collection[str]) -> None:
+        stage, rate, window = specification.stage, specification.rate, specification.window
         self._mixing = None if np.array_equal(mixing, np.eye(len(mixing))) else np.array(mixing, order="C")
         self._offset = np.zeros(mixing.shape[1])
         self._stage = stage(len(mixing))
@@ -68,7 +59,7 @@ class Epocher:
         """A window of no EEG at all, to try estimators on. Making it also loads the compiled kernels."""
         self._output = Ring(capacity, self.blank.shape[1:])
         self._times, self._bad = Ring(capacity), Ring(capacity, dtype=bool)
-        self._settling = Hold(round(_SETTLING_SECONDS * rate))
+        self._settling = Settling(round(_SETTLING_SECONDS * rate))
         self._waiting: deque[tuple[float, str]] = deque()
         self._next_end: int | None = None
 
@@ -101,13 +92,13 @@ class Epocher:
 
     def completed(self) -> Iterator[Trial]:
         """The trials whose windows have passed, each once."""
-        while (end := self.next_end()) is not None and end <= self.end:
+        while (end := self._window_end()) is not None and end <= self.end:
             (cued, cue), self._next_end = self._waiting.popleft(), None
             times = self._times.read(end - self.length, end)
             in_time = times[0] - cued - self._window[0] < _SETTLING_SECONDS
             yield Trial(cue, end, float(times[-1]), self.read(end - self.length, end) if in_time else None)
 
-    def next_end(self) -> int | None:
+    def _window_end(self) -> int | None:
         """The number of the first sample after the next trial's window, once that window has opened."""
         if self._next_end is None and (first := self._sample_after_cue(self._window[0])) is not None:
             self._next_end = first + self.length
@@ -131,25 +122,16 @@ class Epocher:
         return self._output.read(start, end)
 
 
-@dataclass(frozen=True)
-class Examples:
-    """The good trials of some runs: (trials, ...) features, and (trials,) indices of their classes."""
-
-    features: np.ndarray
-    labels: np.ndarray
-    bad_trials: int
-
-
-def examples_of(
+def good_trials(
     runs: Sequence[Run],
-    recipe: Recipe,
+    specification: Specification,
     mixing: np.ndarray,
-    stage: Callable[[int], Stage],
     features: Callable[[np.ndarray], np.ndarray],
-) -> Examples:
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """Their features (trials, ...), the indices of their classes (trials,), and the number of bad trials."""
     found, labels, bad = [], [], 0
     for run in runs:
-        epocher = Epocher(stage, mixing, run.rate, recipe.window, recipe.meanings)
+        epocher = Epocher(specification, mixing, specification.meanings)
         for marker in run.markers:
             epocher.mark(marker)
         for trial in epocher.push(run.eeg):
@@ -157,5 +139,5 @@ def examples_of(
                 bad += 1
             else:
                 found.append(features(trial.window))
-                labels.append(recipe.classes.index(recipe.meanings[trial.cue]))
-    return Examples(np.array(found), np.array(labels, int), bad)
+                labels.append(specification.classes.index(specification.meanings[trial.cue]))
+    return np.array(found), np.array(labels, int), bad

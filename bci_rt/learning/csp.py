@@ -16,11 +16,11 @@ from bci_rt.learning.probabilistic import folds
 VARIANTS = ("csp", "glrcsp", "dlrcsp-auto", "dlrcsp-cv", "dlrcsp-cvdiff")
 GRID = np.arange(10) / 10
 
-Borrowed = tuple[np.ndarray, np.ndarray]
+ClassSums = tuple[np.ndarray, np.ndarray]
 """Sums of covariances over trials, (classes, channels, channels), and the numbers of trials, (classes,)."""
 
 
-def class_sums(matrices: np.ndarray, codes: np.ndarray, classes: int) -> Borrowed:
+def class_sums(matrices: np.ndarray, codes: np.ndarray, classes: int) -> ClassSums:
     """Each class's sum of (trials, channels, channels) covariances, and its number of trials.
 
     `codes` are the trials' class indices. The mean power is scaled to 1, so that amplitude does not count.
@@ -35,7 +35,7 @@ def _sides(classes: int) -> np.ndarray:
     return np.stack([own, ~own], axis=1)
 
 
-def _filters(own: Borrowed, others: Borrowed, beta: float, gamma: np.ndarray, pairs: int) -> np.ndarray:
+def _filters(own: ClassSums, others: ClassSums, beta: float, gamma: np.ndarray, pairs: int) -> np.ndarray:
     """(filters, channels). `gamma` is (contrasts, 2), or (2,) for every contrast."""
     sides = _sides(len(own[1]))
     sums, counts = ((1 - beta) * ours + beta * theirs for ours, theirs in zip(own, others, strict=True))
@@ -70,7 +70,7 @@ class CommonSpatialPatterns(TransformerMixin, BaseEstimator):
     """
 
     def __init__(
-        self, variant: str = "csp", pairs: int = 3, classifier: Any = None, borrowed: Borrowed | None = None
+        self, variant: str = "csp", pairs: int = 3, classifier: Any = None, borrowed: ClassSums | None = None
     ) -> None:
         self.variant = variant
         self.pairs = pairs
@@ -107,7 +107,7 @@ class CommonSpatialPatterns(TransformerMixin, BaseEstimator):
             if first == second or self.variant == "dlrcsp-cvdiff":
                 yield float(beta), np.array([first, second])
 
-    def _search(self, matrices: np.ndarray, codes: np.ndarray, others: Borrowed) -> tuple[float, np.ndarray]:
+    def _search(self, matrices: np.ndarray, codes: np.ndarray, others: ClassSums) -> tuple[float, np.ndarray]:
         """The β and γ with the best cross-validated accuracy; the right class's probability breaks ties."""
         candidates = list(self._candidates())
         if len(candidates) == 1:
@@ -118,7 +118,7 @@ class CommonSpatialPatterns(TransformerMixin, BaseEstimator):
             own = class_sums(matrices[train], codes[train], len(others[1]))
             for i, (beta, gamma) in enumerate(candidates):
                 features = _log_variance(_filters(own, others, beta, gamma, self.pairs), matrices)
-                chances = classifier.fit(features[train], codes[train]).predict_proba(features[test])
-                merit[i] += (chances.argmax(axis=1) == codes[test]).sum()
-                merit[i] += chances[np.arange(len(test)), codes[test]].sum() / (len(codes) + 1)
+                probabilities = classifier.fit(features[train], codes[train]).predict_proba(features[test])
+                merit[i] += (probabilities.argmax(axis=1) == codes[test]).sum()
+                merit[i] += probabilities[np.arange(len(test)), codes[test]].sum() / (len(codes) + 1)
         return candidates[merit.argmax()]

@@ -5,21 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from bci_rt.learning.covariance import on_eigenvalues
 from bci_rt.learning.tangent import RecentredTangentSpace, emphasis
 
 _NOISE = 0.5
 """The variance of a target, which is ±1 with two classes, about the best linear score."""
-_ANY_PATTERN, _LATERAL_PATTERN, _CHANNEL_POWER, _EXPECTED_POWER, _BORROWED = 0.4, 0.4, 0.15, 0.13, 0.1
+_ANY_PATTERN, _LATERAL_PATTERN, _CHANNEL_POWER, _EXPECTED_POWER = 0.4, 0.4, 0.15, 0.13
 """The variance that each part of Λ adds to the score."""
-_FACTORS, _FACTOR_CHANCES = np.array([0.3, 0.0, -0.3]), np.array([0.8, 0.15, 0.05])
+_FACTORS, _FACTOR_PROBABILITIES = np.array([0.3, 0.0, -0.3]), np.array([0.8, 0.15, 0.05])
 """Most people show the expected effect; some show none; and sometimes labels or leads are swapped."""
-_PEOPLE_FOR_HALF_TRUST = 6
-"""With this many lenders, their mean effect counts half as much as the expected one."""
 
 
 @dataclass(frozen=True)
-class Prior:
+class ExpectedEffect:
     """What is known about the classes before the first trial. Classes are in sorted order.
 
     Attributes:
@@ -27,13 +24,11 @@ class Prior:
         topographies: (classes, channels), the expected change of log power in each class.
         mirror: (channels,), the index of each channel's partner on the other side of the head.
             It is given only for two classes that are each other's mirror image.
-        borrowed: (people, classes, bands, channels, channels), other people's mean tangent matrices.
     """
 
     band_weights: np.ndarray
     topographies: np.ndarray | None = None
     mirror: np.ndarray | None = None
-    borrowed: np.ndarray | None = None
 
     def lateral(self, matrices: np.ndarray) -> np.ndarray:
         """The part of (..., channels, channels) that changes sign in the mirror; with no mirror, all."""
@@ -45,18 +40,20 @@ class Prior:
 class InformedTangentSpace(RecentredTangentSpace):
     """`RecentredTangentSpace` with Bayesian linear regression in place of ridge regression.
 
-    Each class's weights have the prior N(m·w₀, Λ). w₀ is the expected effect, joined with the mean effect
-    of other people. Λ is a sum of five parts, from the widest to the narrowest: any pattern, patterns
-    that change sign in the mirror, each channel's power, the expected topography in each band, and each
-    other person's effect. A few trials are enough to settle the narrow parts, and many settle the wide
-    ones. The factor m is positive, zero or negative, and is averaged by its posterior probability.
+    Each class's weights have the prior N(m·w₀, Λ), where w₀ is the expected effect. Λ is a sum of four
+    parts, from the widest to the narrowest: any pattern, patterns that change sign in the mirror, each
+    channel's power, and the expected topography in each band. A few trials are enough to settle the narrow
+    parts, and many settle the wide ones. The factor m is positive, zero or negative, and is averaged by
+    its posterior probability.
 
     Args:
         prior: needed only to fit.
         shrinkage, memory: as for `RecentredTangentSpace`.
     """
 
-    def __init__(self, prior: Prior | None = None, shrinkage: float = 0.02, memory: int = 40) -> None:
+    def __init__(
+        self, prior: ExpectedEffect | None = None, shrinkage: float = 0.02, memory: int = 40
+    ) -> None:
         self.prior = prior
         self.shrinkage = shrinkage
         self.memory = memory
@@ -68,12 +65,12 @@ class InformedTangentSpace(RecentredTangentSpace):
         covariance = _products(trials, spread) + np.diag(_NOISE / balance)
         residuals = 2 * target[:, None] - np.outer(np.tensordot(trials, expected, 3), _FACTORS)
         duals = np.linalg.solve(covariance, residuals)
-        posterior = softmax(np.log(_FACTOR_CHANCES) - (residuals * duals).sum(axis=0) / 2)
+        posterior = softmax(np.log(_FACTOR_PROBABILITIES) - (residuals * duals).sum(axis=0) / 2)
         return (posterior @ _FACTORS * expected + np.tensordot(duals @ posterior, spread, 1)) / 2
 
     def _prior_of(self, k: int, trials: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Class k's w₀, and Λ applied to each trial, which is all that the regression needs of Λ."""
-        prior = self.prior or Prior(np.ones(trials.shape[1]))
+        prior = self.prior or ExpectedEffect(np.ones(trials.shape[1]))
         bands = prior.band_weights[:, None, None]
         lateral = prior.lateral(bands * trials)
         parts = [
@@ -87,13 +84,6 @@ class InformedTangentSpace(RecentredTangentSpace):
             in_each_band = np.eye(len(bands))[..., None, None] * topography
             parts.append((_EXPECTED_POWER, _projected(trials, in_each_band)))
             expected += _standardised(bands * topography, trials)
-        if prior.borrowed is not None:
-            effects = prior.lateral(prior.borrowed[:, k] - prior.borrowed.mean(axis=1))
-            effects = on_eigenvalues(lambda values: values * np.abs(values), effects)  # the strongest sources
-            effects /= np.sqrt(np.square(effects).sum(axis=(1, 2, 3), keepdims=True)) + 1e-30
-            trust = len(effects) / (len(effects) + _PEOPLE_FOR_HALF_TRUST)
-            parts.append((trust * _BORROWED, _projected(trials, effects)))
-            expected += trust * _standardised(effects.mean(axis=0), trials)
         spread = [share * len(trials) * part / (np.vdot(part, trials) + 1e-30) for share, part in parts]
         return expected / max(1.0, np.tensordot(trials, expected, 3).std()), np.sum(spread, axis=0)
 

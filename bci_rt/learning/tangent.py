@@ -1,6 +1,5 @@
 """A filter-bank tangent-space classifier that follows drift without labels."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -13,27 +12,6 @@ from bci_rt.learning.probabilistic import ProbabilisticClassifier, folds
 
 _HEAD_START = 10
 """The calibration's centre counts for this many trials of a new session."""
-_SMALL_CHANGE = 0.5
-"""Of tr(C⁻¹·ΔC) in any band: beyond it, a first-order update is not trusted."""
-
-
-@dataclass(frozen=True)
-class Linearisation:
-    """A classifier's scores near one trial, as a linear function of its covariances.
-
-    Attributes:
-        trial: (bands, channels, channels).
-        scores: (classes,), at that trial.
-        gradient: (classes, bands·channels·channels), of the scores.
-        precision: the inverse of each of the trial's shrunk covariances.
-        whitener: that of the centre, once it has moved towards the trial.
-    """
-
-    trial: np.ndarray
-    scores: np.ndarray
-    gradient: np.ndarray
-    precision: np.ndarray
-    whitener: np.ndarray
 
 
 class RecentredTangentSpace(ProbabilisticClassifier):
@@ -63,60 +41,27 @@ class RecentredTangentSpace(ProbabilisticClassifier):
         held_out = np.empty((len(X), len(self.classes_)))
         for train, test in folds(codes, 5):
             held_out[test] = _scores(tangent[test], *self._regress(tangent[train], codes[train]))
-        sharpness = _sharpness(held_out, codes)
-        self.coef_, self.intercept_ = (sharpness * part for part in self._regress(tangent, codes))
+        temperature = _temperature(held_out, codes)
+        self.coef_, self.intercept_ = (part / temperature for part in self._regress(tangent, codes))
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         return softmax(_scores(self._tangent(X), self.coef_, self.intercept_), axis=1)
 
-    def predict_and_adapt(self, trial: np.ndarray, near: Linearisation | None = None) -> np.ndarray:
+    def predict_and_adapt(self, trial: np.ndarray) -> np.ndarray:
         """One trial's probabilities, (classes,). The centre then moves towards it, whatever its class.
-
-        `near` is what `linearise` made of nearly the same trial, since the centre last moved. With it
-        there is no eigendecomposition to wait for, unless the two trials differ too much.
-        """
-        if (
-            near is None
-            or ((change := trial - near.trial) * near.precision).sum((1, 2)).max() > _SMALL_CHANGE
-        ):
-            values, axes = np.linalg.eigh(self._whitened(trial))
-            scores, self.whitener_ = self._scores_and_whitener(values, axes)
-        else:
-            scores, self.whitener_ = near.scores + near.gradient @ change.ravel(), near.whitener
-        self.seen_ = self.seen_ + bool(self.memory)
-        odds = np.exp(scores - scores.max())
-        return odds / odds.sum()
-
-    def linearise(self, trial: np.ndarray) -> Linearisation:
-        """Do the slow part of `predict_and_adapt` ahead, on a trial that is not quite complete."""
-        values, axes = np.linalg.eigh(self._whitened(trial))
-        values = np.maximum(values, 1e-12)
-        scores, whitener = self._scores_and_whitener(values, axes)
-        # The derivative of a matrix logarithm: in its eigenbasis, times (log a − log b)/(a − b).
-        ratio = values[:, :, None] / values[:, None, :] - 1
-        ratio[np.abs(ratio) < 1e-9] = 1e-9
-        slopes = np.log1p(np.maximum(ratio, 1e-15 - 1)) / ratio / values[:, None, :]
-        filters = axes.swapaxes(-1, -2) @ self.whitener_
-        back = filters.swapaxes(-1, -2)
-        gradient = back @ (slopes * (axes.swapaxes(-1, -2) @ self.coef_ @ axes)) @ filters
-        gradient = shrunk(gradient, self.shrinkage).reshape(len(scores), -1)  # shrinking is self-adjoint
-        return Linearisation(trial, scores, gradient, back / values[:, None] @ filters, whitener)
-
-    def _scores_and_whitener(self, values: np.ndarray, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From a whitened trial's eigendecomposition: its scores, and the centre moved towards it.
 
         The centre moves along the geodesic, and its axes travel with it, so the weights keep their meaning.
         """
+        whitened = self.whitener_ @ shrunk(trial, self.shrinkage) @ self.whitener_.swapaxes(-1, -2)
+        values, axes = np.linalg.eigh(whitened)
         logs, back = safe_log(values)[:, None], axes.swapaxes(-1, -2)
         scores = _scores(((axes * logs) @ back)[None], self.coef_, self.intercept_)[0]
-        if not self.memory:
-            return scores, self.whitener_
-        step = 1 / min(self.seen_ + 1, self.memory)
-        return scores, (axes * np.exp(-step * logs / 2)) @ back @ self.whitener_
-
-    def _whitened(self, X: np.ndarray) -> np.ndarray:
-        return self.whitener_ @ shrunk(X, self.shrinkage) @ self.whitener_.swapaxes(-1, -2)
+        if self.memory:
+            self.seen_ = self.seen_ + 1
+            step = 1 / min(self.seen_, self.memory)
+            self.whitener_ = (axes * np.exp(-step * logs / 2)) @ back @ self.whitener_
+        return softmax(scores)
 
     def _tangent(self, X: np.ndarray) -> np.ndarray:
         return tangent_matrices(shrunk(X, self.shrinkage), self.whitener_)
@@ -156,11 +101,11 @@ def _scores(tangent: np.ndarray, coef: np.ndarray, intercept: np.ndarray) -> np.
     return tangent.reshape(len(tangent), -1) @ coef.reshape(len(coef), -1).T + intercept
 
 
-def _sharpness(scores: np.ndarray, codes: np.ndarray) -> float:
-    """The factor that makes softmax(scores) most likely. One imagined trial of each class keeps it finite."""
+def _temperature(scores: np.ndarray, codes: np.ndarray) -> float:
+    """The T that makes softmax(scores/T) most likely. One imagined trial of each class keeps it above 0."""
     classes = scores.shape[1]
     truth = (np.eye(classes)[codes] * len(codes) + 1) / (len(codes) + classes)
     found = minimize_scalar(
         lambda factor: -(truth * log_softmax(factor * scores, axis=1)).sum(), bounds=(0.1, 50)
     )
-    return float(found.x)
+    return 1 / float(found.x)

@@ -43,4 +43,5 @@ def number(value: float | None, measure: Measure) -> str:
 
 def quantity(value: float, measure: Measure) -> str:
     """With its unit, such as `84.0%` or `2.50 s`."""
-    return f"{number(value, measure)}{' ' * (measure.unit != _SHARE)}{measure.unit}".strip()
+    space = "" if measure.unit in ("", _SHARE) else " "
+    return f"{number(value, measure)}{space}{measure.unit}"

@@ -13,11 +13,10 @@ from bci_rt.core.text import write_whole
 from bci_rt.figures import page
 from bci_rt.figures.plots import STYLE
 from bci_rt.options import Options
-from bci_rt.reports import common
-from bci_rt.reports.events import events_csv
-from bci_rt.reports.subject import Kind, Subject, gather
+from bci_rt.reports.data import GatheredData, Kind, gather
+from bci_rt.reports.sections import SECTIONS, events_csv
 
-Section = Callable[[Subject], Iterator[page.Html]]
+Section = Callable[[GatheredData], Iterator[page.Html]]
 _RESEARCH = "bci-rt is research software, not a medical device."
 _SIMULATED = "Simulated participant. These figures test the software, and say nothing about people."
 
@@ -36,33 +35,33 @@ def write_report(
     if output is None or output.is_dir():
         output = (output or path.parent) / f"{path.stem}.html"
     if output.suffix.lower() not in (".html", ".htm") and output.exists():
-        raise BciError(f"{output} exists already, and is not a report. Choose another name with --output.")
-    subject = gather(path, options, paradigm, calibration)
+        raise BciError(f"{output} exists already, and is not a report.", "Choose another name with --output.")
+    data = gather(path, options, paradigm, calibration)
     if output.suffix.lower() == ".csv":
-        write_whole(output, events_csv(subject.recordings))
+        write_whole(output, events_csv(data.recordings))
         return output
-    sections = _pictures(subject) | common.SECTIONS
+    sections = _pictures(data) | SECTIONS
     parts = []
     with matplotlib.rc_context(STYLE):
         for done, (title, section) in enumerate(sections.items()):
             options.progress("Writing the report", done / len(sections))
-            parts.append(page.section(title, _or_why_not(section(subject))))
-    parts = [*_opening(subject), *parts, page.paragraph(_RESEARCH, "quiet")]  # the sections may add notes
-    title = f"{subject.protocol.name} {subject.kind}" if subject.protocol else subject.kind
+            parts.append(page.section(title, _or_why_not(section(data))))
+    parts = [*_opening(data), *parts, page.paragraph(_RESEARCH, "quiet")]  # the sections may add notes
+    title = f"{data.protocol.name} {data.kind}" if data.protocol else data.kind
     write_whole(output, page.document(title[0].upper() + title[1:], parts).encode(errors="replace"))
     return output
 
 
-def _pictures(subject: Subject) -> dict[str, Section]:
+def _pictures(data: GatheredData) -> dict[str, Section]:
     """The paradigm's own sections."""
-    module = subject.protocol and subject.protocol.paradigm.report
+    module = data.protocol and data.protocol.paradigm.report
     return dict(import_module(module).SECTIONS) if module else {}
 
 
-def _opening(subject: Subject) -> Iterator[page.Html]:
-    session, calibration = subject.session, subject.calibration
+def _opening(data: GatheredData) -> Iterator[page.Html]:
+    session, calibration = data.session, data.calibration
     who, when, simulated = session.get("participant"), session.get("started"), session.get("simulated")
-    if subject.kind is Kind.CALIBRATION and calibration:
+    if data.kind is Kind.CALIBRATION and calibration:
         who, when, simulated = (
             calibration.participant,
             calibration.created,
@@ -71,14 +70,14 @@ def _opening(subject: Subject) -> Iterator[page.Html]:
     about = (
         who and f"Participant \u2068{who}\u2069",
         when and when[:16].replace("T", " "),
-        subject.path.name,
+        data.path.name,
     )
     yield page.paragraph(" · ".join(filter(None, about)), "quiet")
-    style = "" if subject.verdict is None else "good" if subject.verdict.good else "bad"
-    yield page.paragraph(subject.summary, f"verdict {style}")
+    style = "" if data.verdict is None else "good" if data.verdict.good else "bad"
+    yield page.paragraph(data.summary, f"verdict {style}")
     if simulated:
         yield page.paragraph(_SIMULATED, "simulated")
-    yield from (page.paragraph(f"Note: {note}", "quiet") for note in subject.notes)
+    yield from (page.paragraph(f"Note: {note}", "quiet") for note in data.notes)
 
 
 def _or_why_not(parts: Iterator[page.Html]) -> Iterator[page.Html]:

@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from statistics import fmean
-from typing import Literal, TypeGuard
+from typing import Any, Literal, TypeGuard
 
 import numpy as np
 
 from bci_rt.core.errors import BciError
-from bci_rt.evaluation.scoring import conditioned, require_distinct, score_decoder
+from bci_rt.core.log import explained
+from bci_rt.evaluation.scoring import score_decoder
 from bci_rt.evaluation.training import read_all
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
+from bci_rt.recordings.copies import require_distinct
 from bci_rt.recordings.recording import Recording
 from bci_rt.study.table import Row
 
@@ -21,19 +22,6 @@ LIVE_PREFIX = "live_"
 """Marks the live figures of a row's `test` recordings, which stand beside its offline ones."""
 
 Method = Literal["cross-validated", "held out", "live"]
-
-
-@dataclass(frozen=True)
-class Shared:
-    """The options that all rows share. Unlike `Options`, they can be sent to another process."""
-
-    workspace: Path
-    settings: Mapping[str, object]
-    stream: str | None
-    hardware: str | None
-
-    def options(self) -> Options:
-        return Options(self.workspace, self.settings, self.stream, self.hardware)
 
 
 @dataclass(frozen=True)
@@ -80,48 +68,29 @@ def is_number(value: object) -> TypeGuard[float]:
     )
 
 
-def lends(row: Row, shared: Shared) -> bool:
-    """Whether the row's paradigm can borrow from other people."""
-    try:
-        return not row.problem and _protocol(row, shared).paradigm.lend is not None
-    except BciError:
-        return False
+def score_row(row: Row, shared: Mapping[str, Any]) -> Scored:
+    """Evaluate a row. It never raises, so that one row cannot cost the rest.
 
-
-def loan_of(row: Row, shared: Shared) -> object | None:
-    """What the row's `files` lend to the training of other participants. Its `test` is never lent."""
-    try:
-        protocol = _protocol(row, shared)
-        runs = conditioned(protocol, read_all(row.files, shared.options()), TrainingJob())
-        return protocol.paradigm.lend and protocol.paradigm.lend(runs, protocol.settings)
-    except Exception:  # the row's own evaluation meets the same fault, and reports it
-        return None
-
-
-def score_row(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
-    """Evaluate a row with what the others lend. It never raises, so that one row cannot cost the rest."""
+    `shared` holds those fields of `Options` that all rows share, and that can be sent to another process.
+    """
     if row.problem:
         return Scored(row, error=row.problem)
     try:
-        return _score(row, shared, loans)
+        return _score(row, Options(**shared))
     except BciError as error:
         return Scored(row, error=str(error))
     except Exception as error:
-        return Scored(row, error=f"It failed unexpectedly, with {type(error).__name__}: {error}")
+        return Scored(row, error=str(explained(error, "The row's evaluation")))
 
 
-def _protocol(row: Row, shared: Shared) -> Protocol:
-    return load_protocol(row.protocol, shared.workspace, {**shared.settings, **row.settings})
-
-
-def _score(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
+def _score(row: Row, options: Options) -> Scored:
     notes: list[str] = []
-    protocol, paths = _protocol(row, shared), [*row.files, *row.test]
-    require_distinct(row.files, row.test)
+    protocol = load_protocol(row.protocol, options.workspace, {**options.settings, **row.settings})
     if not row.files:
         raise BciError("There is no recording under 'files'.")
-    recordings = read_all(paths, replace(shared.options(), note=notes.append))
+    recordings = read_all([*row.files, *row.test], replace(options, note=notes.append))
     files, test = recordings[: len(row.files)], recordings[len(row.files) :]
+    require_distinct(files, test)
     simulated = any(recording.logged("session").get("simulated") for recording in recordings)
     scored = Scored(row, protocol.settings.paradigm, simulated=simulated, notes=notes)
 
@@ -135,7 +104,7 @@ def _score(row: Row, shared: Shared, loans: Sequence[object]) -> Scored:
             notes.append("The row's settings do not change decisions that were made live.")
         return replace(scored, method="live", figures=_live_figures(files, protocol))
 
-    evaluation = score_decoder(protocol, files, test, TrainingJob(loans=loans))
+    evaluation = score_decoder(protocol, files, test, TrainingJob())
     notes += evaluation["notes"]
     figures = dict(evaluation)
     if test and all(_is_online(recording) and _result(recording) for recording in test):

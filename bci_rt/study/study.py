@@ -1,6 +1,6 @@
 """The `study` command: evaluates the rows of a table in parallel, and writes the report and the CSV."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.text import write_new, write_whole
 from bci_rt.options import Options
 from bci_rt.study.results import Results, StudyResult
-from bci_rt.study.rows import Scored, Shared, lends, loan_of, score_row
+from bci_rt.study.rows import Scored, score_row
 from bci_rt.study.table import Row, read_table
 
 _KILLED = "Its process was ended, probably for lack of memory. Evaluate fewer rows at once, with --jobs 1."
@@ -30,9 +30,7 @@ def run_study(table: Path, options: Options, output: Path | None = None, jobs: i
 
     `output` is a folder, or the name of either file. A row that fails is reported with the others.
     """
-    from bci_rt.study.report import study_page
-    from bci_rt.study.summary import overview, summary_of
-    from bci_rt.study.tables import rows_csv
+    from bci_rt.study.report import overview, rows_csv, study_page, summary_of
 
     report, csv = _outputs(table, output)
     notes: list[str] = []
@@ -58,17 +56,14 @@ def evaluate_rows(rows: Sequence[Row], options: Options, jobs: int = -1) -> Stud
 
 
 def _evaluate(rows: Sequence[Row], options: Options, jobs: int) -> Results:
-    shared = Shared(options.workspace.absolute(), dict(options.settings), options.stream, options.hardware)
+    shared = {name: getattr(options, name) for name in ("stream", "hardware")}
+    shared |= {"workspace": options.workspace.absolute(), "settings": dict(options.settings)}
     rows = [_absolute(row) for row in rows]
     parallel = Parallel(n_jobs=max(1, min(effective_n_jobs(jobs), len(rows))), return_as="generator")
     scored: list[Scored] = []
     try:
-        loans = list(_loans(rows, shared, parallel, options))
         options.progress("Evaluating the rows", 0.0)
-        for each in parallel(
-            delayed(score_row)(row, shared, [loan for lender, loan in loans if _may_borrow(row, lender)])
-            for row in rows
-        ):
+        for each in parallel(delayed(score_row)(row, shared) for row in rows):
             scored.append(each)
             options.progress("Evaluating the rows", len(scored) / len(rows))
     except BrokenExecutor:
@@ -89,26 +84,6 @@ def _absolute(row: Row) -> Row:
         files=[Path(path).resolve() for path in row.files],
         test=[Path(path).resolve() for path in row.test],
     )
-
-
-def _may_borrow(row: Row, lender: Row) -> bool:
-    """From other participants in the same condition, and never from a file that the row itself uses."""
-    return (
-        lender.participant != row.participant
-        and (lender.condition, lender.protocol) == (row.condition, row.protocol)
-        and not {*lender.files} & {*row.files, *row.test}
-    )
-
-
-def _loans(
-    rows: Sequence[Row], shared: Shared, parallel: Parallel, options: Options
-) -> Iterator[tuple[Row, object]]:
-    """What each row lends, worked out once for all who borrow it."""
-    lenders = [row for row in rows if any(_may_borrow(other, row) for other in rows) and lends(row, shared)]
-    for done, loan in enumerate(parallel(delayed(loan_of)(row, shared) for row in lenders)):
-        options.progress("Preparing what participants lend", (done + 1) / len(lenders))
-        if loan is not None:
-            yield lenders[done], loan
 
 
 def _outputs(table: Path, output: Path | None) -> tuple[Path, Path]:

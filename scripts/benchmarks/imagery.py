@@ -18,7 +18,6 @@ _PEERS = "scripts.benchmarks.imagery_peers"
 
 _OURS: Conditions = {
     "default": {},
-    "default, no borrowing": {"borrow_from_lab": False},
     "tangent+ridge": {"decoder": "tangent+ridge"},
 }
 _OTHERS: Conditions = {
@@ -98,7 +97,7 @@ def from_one_run(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
 
 
 def other_sets(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
-    """One person later in the day, and BioSig's Graz run. Neither has anyone to borrow from."""
+    """One person later in the day, and BioSig's Graz run."""
 
     def files(part: str) -> list[Path]:
         return sorted(data.glob(f"imagery-later/m-{part}*"))
@@ -109,14 +108,7 @@ def other_sets(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
         "graz": ([data / "formats/graz-imagery.gdf"], [], {"events": {"769": "left", "770": "right"}}),
     }
     rows = [
-        Row(
-            title,
-            name,
-            "imagery",
-            train,
-            test,
-            {**more, **settings, "channels": [], "borrow_from_lab": False},
-        )
+        Row(title, name, "imagery", train, test, {**more, **settings, "channels": []})
         for name, settings in conditions.items()
         for title, (train, test, more) in sets.items()
     ]
@@ -127,13 +119,12 @@ def other_sets(data: Path, conditions: Conditions) -> list[dict[str, Any]]:
 
 
 def measure(data: Path) -> dict[str, Any]:
-    alone = {name: settings for name, settings in _OURS.items() if settings}
     controls = {
-        f"{name}; {control}": {**alone[name], **_CONTROLS[control]} for control in _CONTROLS for name in alone
+        f"{name}; {control}": {**_OURS[name], **_CONTROLS[control]} for control in _CONTROLS for name in _OURS
     }
     return {
         "one_run_left_out": one_run_left_out(data, {**_OURS, **_OTHERS}),
         "controls": one_run_left_out(data, controls),
         "from_one_run": from_one_run(data, _OURS),
-        "other_sets": other_sets(data, {**alone, **_OTHERS}),
+        "other_sets": other_sets(data, {**_OURS, **_OTHERS}),
     }

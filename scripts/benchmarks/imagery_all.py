@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from bci_rt.imagery.methods import DECODERS
+from bci_rt.imagery.specification import DECODERS
 from scripts.benchmarks.imagery import one_run_left_out
 
 

@@ -6,7 +6,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.channels import choose, mixing_of
 from bci_rt.imagery.paradigm import PARADIGM
-from bci_rt.imagery.prior import prior_for
+from bci_rt.imagery.prior import expected_effect
 
 CAP = ["Fp1", "Fz", "FC3", "C3", "CP3", "C4", "Pz", "O1"]
 
@@ -61,9 +61,9 @@ def test_every_family_goes_on_without_c3(decoder, settings, make_run):
 
 def test_the_expected_drop_lies_over_the_opposite_hemisphere_also_without_c3():
     channels = ["FC3", "C1", "Cz", "C2", "C4", "FC4"]
-    prior = prior_for(["left", "right"], channels, [])
+    prior = expected_effect(["left", "right"], channels)
     assert [channels[i] for i in prior.topographies.argmin(axis=1)] == ["C4", "FC3"]
     assert prior.topographies.sum(axis=1) == pytest.approx([-1, -1])
     assert prior.mirror.tolist() == [5, 3, 2, 1, 4, 0]
-    assert prior_for(["tongue", "left"], channels, []).topographies is None
-    assert prior_for(["left", "right"], ["O1", "O2"], []).topographies is None
+    assert expected_effect(["tongue", "left"], channels).topographies is None
+    assert expected_effect(["left", "right"], ["O1", "O2"]).topographies is None

@@ -11,6 +11,14 @@ from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model, decode
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.imagery.paradigm import PARADIGM
+from bci_rt.imagery.settings import ImagerySettings
+from bci_rt.recordings.calibration import load_calibration
+from bci_rt.recordings.read import read_recording
+from tests.sessions import decoded_again
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIRST_ORDER_ERROR = 0.005
+"""The release that saved version 2 approximated the last 50 ms of a tangent-space decision."""
 
 
 @pytest.fixture
@@ -79,7 +87,24 @@ def test_saved_models_decide_as_they_did(saved, settings, make_run):
     decoder = PARADIGM.decoder(Model(run.channels, run.rate, saved["parameters"], arrays), settings())
     decisions = decode(decoder, run.eeg, run.markers)
     assert [d.value for d in decisions] == saved["values"]
-    assert [d.confidence for d in decisions] == pytest.approx(saved["confidences"], abs=1e-4)
+    tolerance = FIRST_ORDER_ERROR if saved["parameters"].get("tail") else 1e-4
+    assert [d.confidence for d in decisions] == pytest.approx(saved["confidences"], abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("name", "confidences", "tolerance"),
+    [
+        ("v2", [0.783281, 0.905658], FIRST_ORDER_ERROR),
+        ("v2-borrowed", [0.829828, 0.85212], FIRST_ORDER_ERROR),  # from the workspace's other participant
+        ("v2-glrcsp", [1, 1], 1e-4),  # from a file that `borrow` named
+    ],
+)
+def test_released_calibrations_open_and_decode_as_they_did(name, confidences, tolerance):
+    path = FIXTURES / f"imagery-{name}.npz"
+    decisions = decoded_again(read_recording(FIXTURES / "imagery-v1.xdf"), calibration=path)
+    assert [(round(d.time, 2), d.value) for d in decisions] == [(1006.79, "left"), (1010.36, "right")]
+    assert [d.confidence for d in decisions] == pytest.approx(confidences, abs=tolerance)
+    assert ImagerySettings(**load_calibration(path).settings).borrow_from_lab
 
 
 @pytest.mark.parametrize("decoder", ["default", "csp+lda"])
@@ -95,12 +120,3 @@ def test_the_bar_follows_the_imagery_as_soon_as_it_appears(decoder, settings, ma
             found.append(live.evidence[cue.name])
     assert set(at_cue) == {0.5}
     assert np.mean(np.array(after_a_second) > 0.5) > 0.9
-
-
-def test_the_last_samples_of_a_window_need_no_eigendecomposition(model, settings, make_run, monkeypatch):
-    run, decoder = make_run(1, trials=1), PARADIGM.decoder(model, settings())
-    decoder.mark(run.markers[0])
-    assert not decoder.push(run.eeg[:446])
-    monkeypatch.delattr(np.linalg, "eigh")
-    (decision,) = decoder.push(run.eeg[446:450])
-    assert Cue(decision.value) == Cue.of(run.markers[0])

@@ -12,20 +12,18 @@ import pytest
 
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
-from bci_rt.core.events import Decision, Marker
+from bci_rt.core.events import Marker
 from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Verdict
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.recording import Recording
-from bci_rt.reports import common
-from bci_rt.reports.events import events_csv
-from bci_rt.reports.excerpt import busiest
+from bci_rt.reports import sections
+from bci_rt.reports.data import GatheredData, Kind, busiest
 from bci_rt.reports.measures import title
 from bci_rt.reports.report import write_report
 from bci_rt.reports.spreadsheet import as_text
-from bci_rt.reports.subject import Kind, Subject
 from tests.sessions import QUICK
 
 PICTURES = {"speller": 4, "imagery": 4, "switch": 5}
@@ -119,8 +117,8 @@ def test_a_channel_far_above_the_rest_is_not_called_good(tmp_path):
 def test_figures_have_the_names_and_units_that_their_paradigm_gives(tmp_path):
     protocol = load_protocol("imagery", tmp_path)
     verdict = Verdict(True, "", {"accuracy": 0.8412, "trials": 30, "odd_one": 2.5, "classes": ["left"]})
-    subject = Subject(Kind.CALIBRATION, tmp_path, [], "", TrainingJob(), protocol, verdict=verdict)
-    (table,) = common.figures(subject)
+    data = GatheredData(Kind.CALIBRATION, tmp_path, [], "", TrainingJob(), protocol, verdict=verdict)
+    (table,) = sections.figures(data)
     shown = dict(re.findall("<th>(.*?)</th><td><bdi>(.*?)<", table))
     assert shown.pop(title(protocol.paradigm.measures["accuracy"])) == "84.1%"
     assert shown.pop("Odd one") == "2.50"
@@ -138,18 +136,6 @@ def test_a_long_recording_is_pictured_by_its_busiest_stretch(tmp_path):
     assert busiest(recording, 1000) is recording
 
 
-def test_what_was_typed_in_private_stays_out_of_the_events(tmp_path):
-    said = ["key:A", "private:on", "key:7", "call:help", "private:off", "key:B"]
-    decisions = [Decision(time, *text.split(":"), 1.0) for time, text in enumerate(said)]
-    samples = Chunk(np.zeros((9, 1)), np.arange(9.0), np.zeros(9, bool))
-    markers = [Marker(1.5, "flash:7"), Marker(4.5, "flash:B")]
-    recording = Recording(tmp_path, Signal(("Cz",), ("eeg",), 1.0, "none"), samples, markers, decisions)
-    rows = csv.DictReader(events_csv([recording]).decode("utf-8-sig").splitlines())
-    assert [row["text"] for row in rows] == [*said[:2], *said[3:5], "flash:B", "key:B"]
-    table, _ = common.events(Subject(Kind.ONLINE, tmp_path, [recording], "", TrainingJob()))
-    assert ">B<" in table and ">7<" not in table
-
-
 def test_a_dead_lead_of_the_decoder_does_not_spoil_the_pictures(tmp_path):
     data = np.random.default_rng(0).normal(0, 10, (2000, 3)).astype(np.float32) * np.float32([1, 0, 1])
     samples = Chunk(data, np.arange(2000) / 100, np.zeros(2000, bool))
@@ -158,5 +144,5 @@ def test_a_dead_lead_of_the_decoder_does_not_spoil_the_pictures(tmp_path):
         Preprocessing(["C3", "Cz"], 100.0, [], [], 1000),
         load_protocol("imagery", tmp_path),
     )
-    (run,) = Subject(Kind.ONLINE, tmp_path, [recording], "", TrainingJob(), protocol, preprocessing).runs
+    (run,) = GatheredData(Kind.ONLINE, tmp_path, [recording], "", TrainingJob(), protocol, preprocessing).runs
     assert run.channels == ["C3", "C4"] and run.eeg.bad.mean() < 0.2

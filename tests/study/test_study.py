@@ -9,7 +9,6 @@ from scipy import stats
 
 import bci_rt
 from bci_rt.core.errors import BciError
-from bci_rt.imagery import paradigm as imagery
 from bci_rt.options import Options
 from bci_rt.study.study import evaluate_rows, run_study
 from bci_rt.study.table import Row
@@ -79,27 +78,6 @@ def test_online_recordings_are_scored_by_their_live_decisions(calibrated, tmp_pa
     assert both["tpr"] == pytest.approx((sessions[0]["tpr"] + sessions[1]["tpr"]) / 2)
     assert "mixes online recordings" in mixed["error"]
     assert "is a session of 'switch'" in other["error"]
-
-
-def test_a_row_borrows_only_what_others_in_its_condition_train_on(calibrated, tmp_path, monkeypatch):
-    calibrated("imagery")
-    (recording,) = tmp_path.rglob("*.xdf")
-    borrowed = []
-
-    def train(runs, settings, job):
-        borrowed.append(sorted(job.loans))
-        raise BciError("Far enough.")
-
-    def row(who, condition, *names):
-        files, test = ([Path(shutil.copy(recording, tmp_path / f"{name}.xdf"))] for name in names)
-        return Row(who, condition, "imagery", files, test)
-
-    spy = replace(imagery.PARADIGM, train=train, lend=lambda runs, settings: "".join(r.name[0] for r in runs))
-    monkeypatch.setattr(imagery, "PARADIGM", spy)
-    rows = [row("P1", "x", "a", "b"), row("P1", "x", "b", "c"), row("P2", "x", "d", "e")]
-    rows += [row("P3", "x", "e", "f"), row("P4", "y", "g", "h")]
-    evaluate_rows(rows, Options(tmp_path), jobs=1)
-    assert borrowed == [["d", "e"], ["d", "e"], ["a", "b"], ["a", "b", "d"], []]
 
 
 def test_rows_in_parallel_keep_their_order_and_report_progress(tmp_path):

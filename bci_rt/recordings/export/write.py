@@ -30,7 +30,7 @@ def export_recording(
         raise BciError(f"There is no export format '{format}'. {choices(format, FORMATS)}")
     participant = participant or recording.logged("session").get("participant")
     if format == "bids" and not participant:
-        raise BciError(f"{recording.path} does not say whose it is, and BIDS must. Give --participant.")
+        raise BciError(f"{recording.path} does not say whose it is, and BIDS must.", "Give --participant.")
     if not len(recording.samples) or not recording.signal.labels:
         raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
     try:

@@ -25,15 +25,13 @@ def merged(sources: Sources, period: float, notes: list[str]) -> list[Marker]:
         for marker in its_markers:
             times[marker.text][source].append(marker.time)
     names: dict[tuple[str, str], tuple[str, ...]] = {}
-    shared: list[str] = []
     for label, found in times.items():
         distinct = _without_copies(found, period)
         for source, copies in distinct.items():
             aliases = tuple(f"{name}/{label}" for name in (source, *copies))
             names[source, label] = aliases if len(distinct) > 1 else (label, *aliases)
-            shared += aliases[:1] * (len(distinct) > 1)
-    if shared:
-        listing = ", ".join(shared[:_NAMED_IN_A_NOTE]) + " and more" * (len(shared) > _NAMED_IN_A_NOTE)
+    if shared := [its[0] for (_, label), its in names.items() if its[0] != label]:
+        listing = ", ".join(shared[:_NAMED_IN_A_NOTE]) + (" and more" if shared[_NAMED_IN_A_NOTE:] else "")
         notes.append(f"Several sources of events use the same labels, so those name their source: {listing}.")
     markers = [
         replace(marker, text=its[0], aliases=its[1:] + marker.aliases)

@@ -189,8 +189,8 @@ def _events(
     attended = states.get("StimulusType", nothing) != 0
     groups = _groups(parameters)
     if codes.max() > len(groups):
-        has_matrix = "TargetDefinitions" in parameters
-        notes = ["The keys are not one matrix of rows and columns, so the flashes name none."] * has_matrix
+        unnamed = "The keys are not one matrix of rows and columns, so the flashes name none."
+        notes = [unnamed] if "TargetDefinitions" in parameters else []
         labels = np.where(attended[onsets], Target().text, NonTarget().text)
         texts = labels if attended.any() else codes[onsets]
         return [Marker(int(i) / rate, str(text)) for i, text in zip(onsets, texts, strict=True)], notes

@@ -61,7 +61,8 @@ def read_with_mne(path: Path, options: Options) -> Recording:
         found = raw.annotations
         texts = map(_unescaped, found.description)
         annotations = list(zip(found.onset - raw.first_time, found.duration, texts, strict=True))
-        notes += [f"{omitted} events fall outside the EEG, and are left out."] * bool(omitted)
+        if omitted:
+            notes.append(f"{omitted} events fall outside the EEG, and are left out.")
     markers = [Marker(float(onset), text) for onset, _, text in annotations]
     sources = {"annotations": _flag_bad(samples, rate, markers, [length for _, length, _ in annotations])}
     if sidecar := find_sidecar(path, "events"):

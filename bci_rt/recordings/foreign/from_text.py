@@ -14,7 +14,6 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.recordings.foreign.common import Options, assemble, regular
 from bci_rt.recordings.foreign.table import Table
-from bci_rt.recordings.foreign.text_layouts import Layout, layout_of
 from bci_rt.recordings.recording import Recording
 
 _COUNTER = re.compile(r"sample[ _-]?index", re.IGNORECASE)
@@ -30,12 +29,27 @@ _UNUSED = re.compile(r"not[ _-]?used|other|formatted|^time|^$|^unnamed", re.IGNO
 _EXG = re.compile(r"exg[ _]channel[ _](\d{1,3})", re.IGNORECASE)
 _MUSE = {"TP9", "AF7", "AF8", "TP10"}
 _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048])
+_UNIX_TIME = 1e9
+_ACCELEROMETER_AXES = 3
+_OPENBCI = ["Sample Index", *(f"EXG Channel {pin}" for pin in range(64))]
+_UNICORN = [
+    *(f"EEG {number}" for number in range(1, 9)),
+    *(f"{sensor} {axis}" for sensor in ("Accelerometer", "Gyroscope") for axis in "XYZ"),
+    *("Battery Level", "Counter", "Validation Indicator"),
+]
+_BRAINFLOW: dict[int, tuple[str, list[str], tuple[float, ...]]] = {
+    13: ("Ganglion", _OPENBCI[:5], (200, 1600)),
+    22: ("Cyton", _OPENBCI[:9], (250, 1000)),
+    30: ("Cyton with Daisy", _OPENBCI[:17], (125, 250, 1000)),
+    17: ("Unicorn", _UNICORN, (_UNICORN_RATE,)),
+    6: ("Muse", ["", "TP9", "AF7", "AF8", "TP10", "Right AUX"], ()),
+}
+"""Each board's first columns and possible rates, by the column of the Unix time. The marker follows that."""
 
 
 def read_table(path: Path, options: Options) -> Recording:
     table = Table(path, _KEY, options.progress)
-    layout = Layout(table.names) if table.names else layout_of(table)
-    names = layout.names
+    names, rates = (table.names, ()) if table.names else _unnamed_columns(table)
     device = _device(names, options)
     counter = _column(names, _UNICORN_COUNTER if device == "unicorn" else _COUNTER)
     clock = _column(names, _TIME)
@@ -54,7 +68,7 @@ def read_table(path: Path, options: Options) -> Recording:
         rate, samples = _by_stamps(table, _in_seconds(numbers[:, 0]), data)
     else:
         stamps = None if clock is None else _in_seconds(numbers[:, len(timing) - 1])
-        rate = _rate(table, (_UNICORN_RATE,) if device == "unicorn" else layout.rates, stamps)
+        rate = _rate(table, (_UNICORN_RATE,) if device == "unicorn" else rates, stamps)
         samples = regular(data, rate) if counter is None else _by_counter(numbers[:, 0], data, rate)
         if stamps is not None:  # a counter need not show that the stream was stopped for a while
             samples.bad[1:] |= np.diff(stamps) > _PAUSE_SECONDS
@@ -63,6 +77,41 @@ def read_table(path: Path, options: Options) -> Recording:
     description = describe_file(rate, list(labels.values()), types)
     profile = options.profile(description, device)
     return assemble(path, description, profile, samples, sources, table.notes, options.progress)
+
+
+def _unnamed_columns(table: Table) -> tuple[list[str], tuple[float, ...]]:
+    """The names and possible rates of a table without names, told from its first row.
+
+    The OpenBCI GUI before version 5, BrainFlow and the Unicorn Recorder write such tables.
+    """
+    if 0 < (count := table.stated("Number of channels") or 0) < len(_OPENBCI):
+        return _OPENBCI[: 1 + int(count)], ()
+    first = table.first_numbers()
+    if re.search("OpenBCI|Sample ?Index", table.preamble, re.IGNORECASE):
+        values = sum(abs(value) < _UNIX_TIME for value in first[1:])
+        for channels in (values - _ACCELEROMETER_AXES, values):
+            if channels in (4, 8, 16):
+                return _OPENBCI[: 1 + channels], ()
+    if clock := next((i for i in range(len(first))[-2:] if first[i] > _UNIX_TIME), None):
+        if clock not in _BRAINFLOW:
+            raise BciError(
+                f"{table.path} seems to be BrainFlow's, but its {len(first)} columns fit none of "
+                f"{', '.join(board for board, _, _ in _BRAINFLOW.values())}. Add a first row that names "
+                "them: each EEG channel's site, 'timestamps' and 'Marker', and 'other' for the rest."
+            )
+        board, names, rates = _BRAINFLOW[clock]
+        table.notes.append(
+            f"The file names no columns. They are taken as BrainFlow writes them for a {board}."
+        )
+        return [*names, *[""] * (clock - len(names)), "Timestamp", "Marker"][: len(first)], rates
+    if len(first) in (len(_UNICORN), len(_UNICORN) + 1) and first[16] in (0, 1) and first[15].is_integer():
+        table.notes.append("The file names no columns. They are taken as the Unicorn Recorder writes them.")
+        return [*_UNICORN, "Trigger"][: len(first)], (_UNICORN_RATE,)
+    raise BciError(
+        f"{table.path} has no row of column names with 'timestamps' (as from muse-lsl) or 'Sample Index' "
+        "(as from the OpenBCI GUI) in its first lines, and its columns are those of no known recorder. "
+        "Add such a row, or check that it is the right file."
+    )
 
 
 def _column(names: list[str], pattern: re.Pattern[str]) -> int | None:
@@ -114,9 +163,9 @@ def _by_counter(counter: np.ndarray, data: np.ndarray, rate: float) -> Chunk:
     samples = regular(data, rate)
     steps = np.diff(np.clip(np.nan_to_num(counter), 0, 1e12))
     if (steps > 0).any():
-        usual = max(1.0, np.median(steps[steps > 0]))  # 2 with a Daisy
-        wrap = np.nanmax(np.clip(counter, 0, 1e12)) + usual
-        periods = np.maximum(1, np.round(np.where(steps < 0, steps + wrap, steps) / usual))
+        typical = max(1.0, np.median(steps[steps > 0]))  # 2 with a Daisy
+        wrap = np.nanmax(np.clip(counter, 0, 1e12)) + typical
+        periods = np.maximum(1, np.round(np.where(steps < 0, steps + wrap, steps) / typical))
         samples.times[1:], samples.bad[1:] = np.cumsum(periods) / max(rate, 1.0), periods > 1
     return samples
 

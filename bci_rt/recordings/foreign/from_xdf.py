@@ -31,7 +31,7 @@ def foreign_recording(path: Path, xdf: XdfFile, options: Options) -> Recording:
     if not parts:
         numeric = [stream for stream in xdf.streams if not stream.is_text and stream.count]
         advice = f" To use one all the same, give it to --stream:\n{_listing(numeric, xdf.streams)}"
-        notes.append(f"No stream is EEG.{advice * bool(numeric)}")
+        notes.append(f"No stream is EEG.{advice if numeric else ''}")
         markers = merged(_events(marker_streams, order, None, notes), 0.0, notes)
         nothing = regular(np.empty((0, 0), np.float32), 1)
         return Recording(path, Signal((), (), 0.0), nothing, markers, notes=_damage(path, xdf) + notes)

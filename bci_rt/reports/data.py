@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bci_rt.core.channels import find, is_site
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import relabel
@@ -22,11 +24,12 @@ from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
+from bci_rt.recordings.copies import require_distinct, trained_on
 from bci_rt.recordings.log import SessionEntry
+from bci_rt.recordings.privacy import without_private
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, located
 from bci_rt.registry import PARADIGMS, recognise
-from bci_rt.reports.excerpt import busiest
 from bci_rt.session.calibration import REDUCED_FOLDER
 
 _MOST_SITES = 64
@@ -41,10 +44,11 @@ class Kind(StrEnum):
 
 
 @dataclass(eq=False)
-class Subject:
+class GatheredData:
     """The `ReportData` from which all sections draw.
 
     Attributes:
+        recordings: without the events of their private stretches.
         job: how the folds are trained, and where progress goes.
         verdict: of a calibration; None for a session, which has only its `summary`.
         model: made elsewhere, and to be tested on these recordings. Without one they are cross-validated.
@@ -104,6 +108,7 @@ class Subject:
         runs = self._prepared(self.recordings, self._preprocessing())
         if self.model:
             return [(self.model, run) for run in runs]
+        require_distinct(self.recordings)
         return list(held_out(self.protocol, runs, [], replace(self.job, recordings=self.recordings)))
 
     @cached_property
@@ -132,38 +137,50 @@ class Subject:
         return [prepare(each, preprocessing, self.settings.events, self.job.progress) for each in recordings]
 
 
-def gather(path: Path, options: Options, paradigm: str | None, calibration: Path | None) -> Subject:
+def busiest(recording: Recording, seconds: float) -> Recording:
+    """The stretch of this length that has the most markers; all of a recording that is no longer."""
+    times = recording.samples.times
+    if not len(times) or times[-1] - times[0] <= seconds:
+        return recording
+    marked = np.array([marker.time for marker in recording.markers])
+    starts = np.linspace(times[0], times[-1] - seconds, 200)
+    start = starts[np.argmax(np.searchsorted(marked, starts + seconds) - np.searchsorted(marked, starts))]
+    first, last = np.searchsorted(times, (start, start + seconds)).tolist()
+    return replace(
+        recording,
+        samples=recording.samples.part(first, last),
+        markers=[marker for marker in recording.markers if start <= marker.time < start + seconds],
+    )
+
+
+def gather(path: Path, options: Options, paradigm: str | None, calibration: Path | None) -> GatheredData:
     """Read a recording or a calibration, and whatever files go with it."""
     notes: list[str] = []
     options = replace(options, note=notes.append)
     if is_calibration(path):
-        subject = _of_calibration(path, options)
+        data = _of_calibration(path, options)
     else:
         (recording,) = read_all([path], options)
-        subject = _of_recording(recording, options, paradigm, calibration)
-    return replace(subject, notes=list(dict.fromkeys(notes)))
+        data = _of_recording(without_private(recording), options, paradigm, calibration)
+    return replace(data, notes=list(dict.fromkeys(notes)))
 
 
-def _job(options: Options, participant: str | None) -> TrainingJob:
-    return TrainingJob(progress=options.progress, workspace=options.workspace, participant=participant)
-
-
-def _of_calibration(path: Path, options: Options) -> Subject:
+def _of_calibration(path: Path, options: Options) -> GatheredData:
     calibration = load_calibration(path)
     preprocessing, model = unpack(calibration)
     assert model.verdict
     try:
-        recordings = recordings_of(calibration, options)
+        recordings = [without_private(each) for each in recordings_of(calibration, options)]
     except BciError as error:
         recordings = []
         options.note(f"Its recordings cannot be read. {error}")
     protocol = saved_protocol(calibration.protocol, calibration.settings, str(path))
-    return Subject(
+    return GatheredData(
         Kind.CALIBRATION,
         path,
         recordings,
         model.verdict.text,
-        _job(options, calibration.participant),
+        TrainingJob(progress=options.progress),
         protocol,
         preprocessing,
         verdict=model.verdict,
@@ -186,7 +203,7 @@ def _protocol(recording: Recording, options: Options, name: str | None) -> Proto
 
 def _of_recording(
     recording: Recording, options: Options, paradigm: str | None, given: Path | None
-) -> Subject:
+) -> GatheredData:
     session, end, signal = recording.logged("session"), recording.logged("end"), recording.signal
     if not len(recording.samples):
         raise BciError(f"{recording.path} holds no EEG samples. Give another recording.")
@@ -198,35 +215,40 @@ def _of_recording(
     protocol = _protocol(recording, options, paradigm)
     summary = end.get("result", {}).get("summary", contents)
     online = session.get("mode") == "online"
-    job = _job(options, session.get("participant"))
-    subject = Subject(
+    job = TrainingJob(progress=options.progress)
+    data = GatheredData(
         Kind.ONLINE if online else Kind.RECORDING, recording.path, [recording], summary, job, protocol
     )
     if protocol is None:
-        return subject
+        return data
     if given:
-        _apply(subject, given)
-        return replace(subject, summary=f"Decoded with {given.name}: {subject.scores['summary']}")
+        if trained_on(_apply(data, given), [recording], lambda note: None):
+            raise BciError(
+                f"{given} was trained on the EEG of {recording.path.name}, so it would be tested on itself.",
+                "Leave out --calibration to have it cross-validated, or give another recording.",
+            )
+        return replace(data, summary=f"Decoded with {given.name}: {data.scores['summary']}")
     try:
         if online:
             folder = Workspace(options.workspace).calibration_folder(session["participant"])
             name = session["calibrations"][0]
             path = located(name, folder)
-            _apply(subject, path if path.exists() else located(name, folder / REDUCED_FOLDER))
-            return subject
+            _apply(data, path if path.exists() else located(name, folder / REDUCED_FOLDER))
+            return data
         preprocessing, model = fit(protocol, [recording], replace(job, note=options.note))
     except BciError as error:
         options.note(f"It could not be decoded. {error}")
-        return subject
+        return data
     assert model.verdict
-    return replace(subject, summary=model.verdict.text, preprocessing=preprocessing, verdict=model.verdict)
+    return replace(data, summary=model.verdict.text, preprocessing=preprocessing, verdict=model.verdict)
 
 
-def _apply(subject: Subject, path: Path) -> None:
+def _apply(data: GatheredData, path: Path) -> Calibration:
     calibration = load_calibration(path)
-    if (purpose := calibration.source.get("purpose")) != subject.settings.purpose():
+    if (purpose := calibration.source.get("purpose")) != data.settings.purpose():
         raise BciError(
-            f"{path} is a calibration for {purpose}, not for {subject.settings.purpose()}. Give another."
+            f"{path} is a calibration for {purpose}, not for {data.settings.purpose()}. Give another."
         )
-    subject.calibration = calibration
-    subject.preprocessing, subject.model = unpack(calibration)
+    data.calibration = calibration
+    data.preprocessing, data.model = unpack(calibration)
+    return calibration

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
+from operator import itemgetter
 
 import numpy as np
 from matplotlib.patches import Circle
@@ -19,9 +20,9 @@ from bci_rt.framework.results import Measure
 from bci_rt.recordings.export.to_mne import scalp_places
 from bci_rt.recordings.log import entries
 from bci_rt.recordings.recording import Recording
-from bci_rt.reports.events import events_csv, shared_decisions
+from bci_rt.reports.data import GatheredData, Kind
 from bci_rt.reports.measures import quantity, title
-from bci_rt.reports.subject import Kind, Subject
+from bci_rt.reports.spreadsheet import csv_bytes
 
 _COLOURS = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
 _TOLERATED = 0.2
@@ -31,11 +32,11 @@ _MOST_EMBEDDED = 50_000
 """More events than this would make the page too large to open."""
 
 
-def figures(subject: Subject) -> Iterator[page.Html]:
+def figures(data: GatheredData) -> Iterator[page.Html]:
     """Each single number of the result, by the name and in the unit that its paradigm gives it."""
-    live = subject.recordings[-1].logged("end").get("result") if subject.kind is Kind.ONLINE else None
-    found = live or (subject.figures if subject.verdict or subject.model else {})
-    measures = subject.protocol.paradigm.measures if subject.protocol else {}
+    live = data.recordings[-1].logged("end").get("result") if data.kind is Kind.ONLINE else None
+    found = live or (data.figures if data.verdict or data.model else {})
+    measures = data.protocol.paradigm.measures if data.protocol else {}
     shown: dict[str, object] = {}
     for key in dict.fromkeys([*measures, *found]):
         value, measure = found.get(key), measures.get(key, Measure(key.replace("_", " ")))
@@ -47,7 +48,7 @@ def figures(subject: Subject) -> Iterator[page.Html]:
         yield page.facts(shown)
 
 
-def events(subject: Subject) -> Iterator[page.Html]:
+def events(data: GatheredData) -> Iterator[page.Html]:
     rows = [
         (
             f"{decision.time - recording.samples.times[0]:.1f}",
@@ -55,14 +56,14 @@ def events(subject: Subject) -> Iterator[page.Html]:
             decision.value or "(none)",
             f"{decision.confidence:.3f}",
         )
-        for recording in subject.recordings
-        for decision in shared_decisions(recording)
+        for recording in data.recordings
+        for decision in recording.decisions
         if len(recording.samples) and decision.kind != TEXT
     ]
     if rows:
         shown = page.table(("seconds", "kind", "value", "confidence"), rows[:_LISTED_DECISIONS])
         yield page.folded(f"{min(len(rows), _LISTED_DECISIONS)} of {len(rows)} decisions", shown)
-    count = sum(len(recording.markers) for recording in subject.recordings)
+    count = sum(len(recording.markers) for recording in data.recordings)
     if count > _MOST_EMBEDDED:
         yield page.paragraph(
             f"The {count:,} markers are too many for this page. "
@@ -70,14 +71,28 @@ def events(subject: Subject) -> Iterator[page.Html]:
             "quiet",
         )
     elif count:
-        name = f"{subject.path.stem}-events.csv"
-        yield page.download("All markers and decisions, as CSV", name, events_csv(subject.recordings))
+        name = f"{data.path.stem}-events.csv"
+        yield page.download("All markers and decisions, as CSV", name, events_csv(data.recordings))
 
 
-def signal_quality(subject: Subject) -> Iterator[page.Html]:
-    if not subject.recordings:
+def events_csv(recordings: Sequence[Recording]) -> bytes:
+    """The markers and decisions. Seconds count from each recording's first sample."""
+    rows: list[tuple[object, ...]] = []
+    for recording in recordings:
+        about = (recording.logged("session").get("participant", ""), recording.path.name)
+        start = float(recording.samples.times[0]) if len(recording.samples) else 0.0
+        found: list[tuple[float, str, str, float | None]] = [
+            *((each.time, "marker", each.text, None) for each in recording.markers),
+            *((each.time, "decision", each.text, each.confidence) for each in recording.decisions),
+        ]
+        rows += [(*about, round(time - start, 4), *what) for time, *what in sorted(found, key=itemgetter(0))]
+    return csv_bytes(("participant", "recording", "seconds", "source", "text", "confidence"), rows)
+
+
+def signal_quality(data: GatheredData) -> Iterator[page.Html]:
+    if not data.recordings:
         raise BciError("This needs the recordings; see the notes.")
-    recording = max(subject.recordings, key=lambda each: len(each.samples))
+    recording = max(data.recordings, key=lambda each: len(each.samples))
     signal, labels = recording.signal, recording.signal.of_kind("eeg")
     if not labels or len(recording.samples) < max(signal.rate, 32):
         raise BciError("There is less than a second of EEG.")
@@ -121,7 +136,7 @@ def signal_quality(subject: Subject) -> Iterator[page.Html]:
     good = sum(state == "good" for state in states.values())
     yield page.picture(
         figure,
-        f"{good} of {len(labels)} channels are good{': ' * bool(poor)}{poor}. Judged on {len(pieces)} "
+        f"{good} of {len(labels)} channels are good{poor and f': {poor}'}. Judged on {len(pieces)} "
         f"stretches of {recording.path.name}.",
     )
     yield page.folded(
@@ -130,8 +145,8 @@ def signal_quality(subject: Subject) -> Iterator[page.Html]:
     )
 
 
-def timing(subject: Subject) -> Iterator[page.Html]:
-    return (page.facts(_timing_of(recording)) for recording in subject.recordings)
+def timing(data: GatheredData) -> Iterator[page.Html]:
+    return (page.facts(_timing_of(recording)) for recording in data.recordings)
 
 
 def _timing_of(recording: Recording) -> dict[str, object]:
@@ -167,29 +182,30 @@ def _timing_of(recording: Recording) -> dict[str, object]:
     }
 
 
-def settings(subject: Subject) -> Iterator[page.Html]:
-    values = subject.protocol.settings.model_dump(mode="json") if subject.protocol else {}
-    trained = subject.calibration.settings if subject.calibration else values
-    preprocessing = subject.preprocessing
+def settings(data: GatheredData) -> Iterator[page.Html]:
+    values = data.protocol.settings.model_dump(mode="json") if data.protocol else {}
+    trained = data.calibration.settings if data.calibration else values
+    preprocessing = data.preprocessing
     yield page.facts(
         {
             "decoder": trained.get("decoder"),
             "channels decoded": preprocessing and preprocessing.channels,
             "decoded at": preprocessing and f"{preprocessing.rate:g} Hz",
-            "hardware profile": subject.session.get("hardware"),
-            "calibration made": subject.calibration and subject.calibration.created,
+            "borrowed from": data.calibration and data.calibration.parameters.get("lenders"),
+            "hardware profile": data.session.get("hardware"),
+            "calibration made": data.calibration and data.calibration.created,
         }
     )
     if values:
         yield page.folded("All settings", page.facts(values))
 
 
-def versions(subject: Subject) -> Iterator[page.Html]:
+def versions(data: GatheredData) -> Iterator[page.Html]:
     writing = {name: version(name) for name in ("bci-rt", "mne", "numpy", "scikit-learn")}
-    trained = subject.calibration and subject.calibration.source.get("bci_rt")
+    trained = data.calibration and data.calibration.source.get("bci_rt")
     yield page.facts(
         {
-            "recorded with": subject.session.get("versions"),
+            "recorded with": data.session.get("versions"),
             "trained with": trained and {"bci-rt": trained},
             "reported with": writing,
         }
