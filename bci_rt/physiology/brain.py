@@ -22,7 +22,7 @@ class Person:
     Attributes:
         skill: scales every response; 0 gives none, and 1 a very good participant.
         text: what the person wants to say when no cue says otherwise.
-        keys: a script, which goes before `text`: the keys or labels to choose in turn, and `away:SECONDS`.
+        keys: a script, in place of `text`: the keys or labels to choose in turn, and `away:SECONDS`.
         traits: whatever else a paradigm's responses ask about, by names of its own.
     """
 
@@ -83,6 +83,7 @@ class Brain:
     Attributes:
         activations: the times at which the person means to cause an activation. Any paradigm may add
             one, and the paradigm that decodes activations takes them.
+        script: where the person stands in their `keys`. Whichever paradigm is running follows it.
     """
 
     person: Person
@@ -90,6 +91,7 @@ class Brain:
     rate: float
     rng: np.random.Generator
     rhythms: Rhythms
+    script: Script
     activations: list[float] = field(default_factory=list)
 
 

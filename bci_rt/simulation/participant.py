@@ -6,7 +6,7 @@ import numpy as np
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Cue
-from bci_rt.physiology.brain import Brain, Person
+from bci_rt.physiology.brain import Brain, Person, Script
 from bci_rt.physiology.rhythms import Rhythms
 from bci_rt.registry import paradigms
 from bci_rt.simulation.background import Background
@@ -17,7 +17,8 @@ class Participant:
         streams = np.random.default_rng(person.seed).spawn(3)
         self._background = Background(sites, rate, mains, streams[0])
         self._rhythms = Rhythms(sites, rate, person.skill, streams[2])
-        brain = Brain(person, sites, rate, streams[1], self._rhythms)
+        self.script = Script(person.keys)
+        brain = Brain(person, sites, rate, streams[1], self._rhythms, self.script)
         self._responses = [paradigm.responses(brain) for paradigm in paradigms() if paradigm.responses]
 
     def see(self, marker: Marker) -> None:

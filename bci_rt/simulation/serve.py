@@ -1,18 +1,19 @@
 """The simulator on real LSL."""
 
 import json
-import subprocess
-import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from queue import SimpleQueue
+from typing import Any
 
 from bci_rt.acquisition import lsl
-from bci_rt.core.child import end_child, parent_gone, start_child
+from bci_rt.core.child import Child, Parent
+from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE
+from bci_rt.core.worker import start_worker
 from bci_rt.physiology.brain import Person
 from bci_rt.simulation.device import Device, connector_named
 from bci_rt.simulation.faults import parse_fault
@@ -36,13 +37,27 @@ class Simulation:
         )
 
 
-def serve(simulation: Simulation, stop: threading.Event, seconds: float | None = None) -> None:
-    """Stream until `stop` is set or `seconds` have passed, watching the markers of whichever session runs."""
+@dataclass(frozen=True)
+class ScriptEnded:
+    """The simulated participant has chosen the last of their `keys`."""
+
+
+def serve(
+    simulation: Simulation,
+    stop: threading.Event,
+    seconds: float | None = None,
+    script_ended: Callable[[], object] = lambda: None,
+) -> None:
+    """Stream until `stop` is set or `seconds` have passed, watching the markers of whichever session runs.
+
+    `script_ended` is called once, when the participant has chosen the last of their `keys`.
+    """
     simulation.device(0.0)  # compiles, so that the first chunk is not late
     began = lsl.local_clock()
     device = simulation.device(began)
-    seen: SimpleQueue[Marker] = SimpleQueue()
-    threading.Thread(target=_watch, args=(seen, stop), daemon=True).start()
+    seen: SimpleQueue[Marker | BciError] = SimpleQueue()
+    start_worker("markers", lambda: _watch(seen.put, stop), seen.put)
+    scripted = bool(simulation.person.keys)
     connector = device.connector
     idle = [
         lsl.stream_info(name, kind, count, rate, "float32", connector.source_id)
@@ -52,7 +67,12 @@ def serve(simulation: Simulation, stop: threading.Event, seconds: float | None =
     outlet: lsl.Outlet | None = None
     while not stop.wait(max(0.0, device.due - lsl.local_clock())):
         while not seen.empty():
-            device.see(seen.get())
+            if isinstance(marker := seen.get(), BciError):
+                raise marker
+            device.see(marker)
+        if scripted and device._participant.script.finished:
+            scripted = False
+            script_ended()
         now = lsl.local_clock()
         if seconds is not None and now > began + seconds:
             stop.set()
@@ -64,7 +84,7 @@ def serve(simulation: Simulation, stop: threading.Event, seconds: float | None =
         other.close()
 
 
-def _watch(seen: SimpleQueue[Marker], stop: threading.Event) -> None:
+def _watch(see: Callable[[Marker], None], stop: threading.Event) -> None:
     while not stop.is_set():
         try:
             for listing in lsl.search(0.7):
@@ -73,31 +93,31 @@ def _watch(seen: SimpleQueue[Marker], stop: threading.Event) -> None:
                     offset = inlet.correction(1.0) or 0.0
                     while not stop.is_set():
                         for stamp, text in inlet.pull_texts(0.2):
-                            seen.put(Marker(stamp + offset, text))
+                            see(Marker(stamp + offset, text))
         except lsl.StreamLostError:
-            seen.put(IDLE.at(lsl.local_clock()))  # the screen has gone dark
+            see(IDLE.at(lsl.local_clock()))  # the screen has gone dark
 
 
-def start_simulator(simulation: Simulation) -> subprocess.Popen[bytes]:
-    """In a process of its own, until its standard input closes."""
-    return start_child(__name__, json.dumps(asdict(simulation)))
+def start_simulator(simulation: Simulation, receive: Callable[[Any], object] = lambda message: None) -> Child:
+    """In a process of its own, until it is closed. `receive` may get `ScriptEnded`."""
+    return Child(f"{__name__}:simulate", receive, [json.dumps(asdict(simulation))])
 
 
 @contextmanager
-def simulator_process(simulation: Simulation) -> Iterator[None]:
-    """For as long as the block lasts."""
+def simulator_process(
+    simulation: Simulation, script_ended: Callable[[], object] = lambda: None
+) -> Iterator[None]:
+    """For as long as the block lasts. `script_ended` is called as by `serve`, on a thread."""
     simulation.device(0.0)  # a wrong name is reported here, and not by the child
-    child = start_simulator(simulation)
+    child = start_simulator(simulation, lambda message: isinstance(message, ScriptEnded) and script_ended())
     try:
         yield
     finally:
-        end_child(child)
+        child.close()
 
 
-def _main() -> None:
-    values = json.loads(sys.argv[1])
-    serve(Simulation(**values | {"person": Person(**values["person"])}), parent_gone())
-
-
-if __name__ == "__main__":
-    _main()
+def simulate(parent: Parent, described: str) -> None:
+    """The child's program."""
+    values = json.loads(described)
+    simulation = Simulation(**values | {"person": Person(**values["person"])})
+    serve(simulation, parent.gone, script_ended=lambda: parent.send(ScriptEnded()))
