@@ -1,14 +1,13 @@
 """What the menu says, and its first set of phrases. The phrases and all the Persian are model-written."""
 
-MENU = "Menu"
-MORE = "More"
-BACK = "Back"
+MENU, MORE, BACK = "Menu", "More", "Back"
+"""These three are also the names of their keys."""
 SAID = "Say again"
 SAVED = "My sentences"
 SAVE = "Save this sentence"
 SETTINGS = "Settings"
 ACTIONS = "Actions"
-CONFIRM = "Yes, do it"
+CONFIRM, CANCEL = "Yes, do it", "No"
 SENDING = "{}: one moment…"
 DONE = "{}: done."
 FAILED = "{}: it did not work."
@@ -49,6 +48,7 @@ TRANSLATIONS = {
         SETTINGS: "تنظیمات",
         ACTIONS: "کارها",
         CONFIRM: "بله، انجام بده",
+        CANCEL: "نه",
         SENDING: "{}: کمی صبر کنید…",
         DONE: "{}: انجام شد.",
         FAILED: "{}: انجام نشد.",
