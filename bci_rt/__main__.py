@@ -1,6 +1,6 @@
 """`python -m bci_rt` is the `bci-rt` command."""
 
-from bci_rt.cli.main import main
+from bci_rt.cli.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bci_rt.acquisition.network import Network
 from bci_rt.core.commands import Command
 from bci_rt.core.events import Decision
+from bci_rt.core.obstacles import Alarm
 
 if TYPE_CHECKING:
     from bci_rt.framework.status import Status
@@ -39,7 +40,9 @@ class Options:
     progress: Callable[[str, float], None] = lambda what, share: None
     status: Callable[["Status"], None] | None = None
     """Told of a live session's state ten times a second."""
-    commands: SimpleQueue[Command] = field(default_factory=SimpleQueue)
-    """The operator's, for a live session."""
+    commands: SimpleQueue[Command | Alarm] = field(default_factory=SimpleQueue)
+    """For a live session: the operator's commands, and what its supervisor is signalling."""
+    supervisor: Callable[[object], None] | None = None
+    """Sends to the supervisor. A session that talks and has none starts its own."""
     on_decision: Callable[[Decision], object] | None = None
     on_evidence: Callable[[dict[str, float]], object] | None = None

@@ -1,6 +1,6 @@
 """What is known of an amplifier after listening to it, and the way from its chunks into the ring buffer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -130,11 +130,16 @@ class Feed:
     def silent(self, now: float) -> bool:
         return now - self.last_arrival > self.silence
 
-    def take(self, arrival: Arrival) -> None:
+    def take(self, arrival: Arrival, process: Callable[[Block], object] = lambda block: None) -> None:
+        """`process` gets the block first, so that no decision waits. The block is kept even if it raises."""
         raw, stamps, time, correction, unix = arrival
         times, gaps = self.timebase(stamps, time, correction, unix)
         self.last_arrival = time
-        self.buffer.write(Block(raw, stamps, times, gaps))
+        block = Block(raw, stamps, times, gaps)
+        try:
+            process(block)
+        finally:
+            self.buffer.write(block)
         self.timebase.clock.observe(time, correction, unix)
         self.gaps += bool(np.count_nonzero(gaps))
 

@@ -1,7 +1,7 @@
 """The ring buffer between the acquisition thread and its readers."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,14 +62,9 @@ class SampleBuffer:
         return any(cursor.position < mark for cursor in self._cursors)
 
     def write(self, block: Block) -> None:
-        """The block is kept even if a cursor's follower raises."""
-        try:
-            for cursor in self._cursors:
-                cursor.offer(block)
-        finally:
-            with self._lock:
-                for ring, rows in zip(self._rings, block, strict=True):
-                    ring.write(rows)
+        with self._lock:
+            for ring, rows in zip(self._rings, block, strict=True):
+                ring.write(rows)
 
     def cursor(self, position: int | None = None) -> "Cursor":
         """A reader that starts at sample number `position`, or with the next to come."""
@@ -99,27 +94,8 @@ class Cursor:
     def __init__(self, buffer: SampleBuffer, position: int) -> None:
         self.position = position
         self._buffer = buffer
-        self._follower: Callable[[], object] | None = None
-        self._offered: Block | None = None
 
     def read(self, until: int | None = None) -> Block:
-        block, self._offered = self._offered or self._buffer.since(self.position, until), None
+        block = self._buffer.since(self.position, until)
         self.position += len(block.times)
         return block
-
-    def follow(self, follower: Callable[[], object]) -> None:
-        """Has the writer's thread call `follower` with each new block, which it must take by `read`.
-
-        That saves waking a thread and copying the samples. The arrays are valid only during the call.
-        """
-        self._follower = follower
-
-    def offer(self, block: Block) -> None:
-        if self._follower:
-            if self.position < self._buffer.written:
-                self._follower()
-            self._offered = block
-            try:
-                self._follower()
-            finally:
-                self._offered = None

@@ -46,14 +46,17 @@ class Connection:
             ) from error
         if (count := sum(len(arrival.stamps) for arrival in probe)) < 32:
             raise BciError(
-                f"The stream '{self._name}' is listed but sends {'next to ' * bool(count)}nothing. "
+                f"The stream '{self._name}' is listed but sends {'next to nothing' if count else 'nothing'}. "
                 "Check that the amplifier is on and that its connector is streaming."
             )
         return examine(inlet.xml, probe, self._hardware, self._workspace)
 
-    def start(self, feed: Feed, failed: Callable[[Exception], None]) -> None:
+    def start(
+        self, feed: Feed, failed: Callable[[Exception], None], take: Callable[[Arrival], None] | None = None
+    ) -> None:
+        """Each chunk goes to `take`, which must pass it on to the feed; without one, straight to the feed."""
         feed.last_arrival = lsl.local_clock()  # nobody has listened since the probe, so that was no silence
-        self._thread = start_worker("acquisition", lambda: self._acquire(feed), failed)
+        self._thread = start_worker("acquisition", lambda: self._acquire(feed, take or feed.take), failed)
 
     def close(self) -> None:
         self._stop.set()
@@ -63,12 +66,12 @@ class Connection:
             self._inlet.close()
             self._inlet = None
 
-    def _acquire(self, feed: Feed) -> None:
+    def _acquire(self, feed: Feed, take: Callable[[Arrival], None]) -> None:
         waited = 0.0  # counted in pulls, since a computer that was asleep has not waited for the stream
         while not self._stop.is_set():
             try:
                 if self._inlet and (arrival := _pull(self._inlet)):
-                    feed.take(arrival)
+                    take(arrival)
                     waited = 0.0
                     if feed.buffer.crowded:  # a backlog comes all at once; liblsl can hold the rest
                         self._stop.wait(_CATCH_UP_SECONDS)

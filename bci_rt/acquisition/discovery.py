@@ -58,8 +58,8 @@ def choose_stream(
         if fitting:
             listed = "".join(f"\n  {stream}" for stream in fitting)
             raise BciError(
-                f"Several streams fit:{listed}\nChoose one with --stream NAME, or by its id if the names are "
-                "equal."
+                f"Several streams fit:{listed}\n",
+                "Choose one with --stream NAME, or by its id if the names are equal.",
             )
         if time.monotonic() > deadline:
             break
@@ -70,5 +70,5 @@ def choose_stream(
         start = profile.start if profile else "Start the amplifier's LSL connector, or the simulator."
     settings = f" LSL's settings come from {path}." if (path := lab_file()) else ""
     raise BciError(
-        f"{missing}{seen} {start} If it runs on another computer, add --peer HOST or --lan.{settings}"
+        f"{missing}{seen} {start}{settings}", "If it runs on another computer, add --peer HOST or --lan."
     )

@@ -155,7 +155,7 @@ def recognise(description: Description, workspace: Path) -> Profile:
     found = _matching(description, workspace)
     if len(found) > 1:
         names = ", ".join(sorted(profile.name for profile in found))
-        raise BciError(f"The profiles {names} all match '{description.name}'. Choose one with --hardware.")
+        raise BciError(f"The profiles {names} all match '{description.name}'.", "Choose one with --hardware.")
     return found[0] if found else load_profile("generic", workspace)
 
 

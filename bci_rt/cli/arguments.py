@@ -4,7 +4,6 @@ from argparse import Namespace
 from typing import Any
 
 from bci_rt.acquisition.network import Network
-from bci_rt.cli.terminal import Terminal
 from bci_rt.core.assignments import parse_value
 from bci_rt.core.errors import BciError
 from bci_rt.options import Options
@@ -34,7 +33,7 @@ def settings_of(args: Namespace) -> dict[str, Any]:
     return settings
 
 
-def options_of(args: Namespace, terminal: Terminal) -> Options:
+def options_of(args: Namespace) -> Options:
     given = vars(args)
     if args.workspace.exists() and not args.workspace.is_dir():
         raise BciError(f"--workspace {args.workspace} is a file. Give a folder.")
@@ -48,6 +47,4 @@ def options_of(args: Namespace, terminal: Terminal) -> Options:
         no_calibration=given.get("no_calibration", False),
         screenshots=given.get("screenshots"),
         seconds=given.get("seconds"),
-        note=terminal.note,
-        progress=terminal.progress,
     )

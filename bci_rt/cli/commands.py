@@ -24,11 +24,11 @@ Result = Mapping[str, Any]
 def dispatch(args: Namespace, terminal: Terminal) -> Result:
     from bci_rt.session.control import controlled
 
-    options = options_of(args, terminal)
+    options = replace(options_of(args), note=terminal.note, progress=terminal.progress)
     if args.command == "check":
         return _check(options, terminal, once=args.json or not terminal.console.is_terminal)
     with controlled(args.control, options) if args.control else nullcontext(options) as options:
-        return _COMMANDS[args.command](args, options)
+        return COMMANDS[args.command](args, options)
 
 
 def _protocol(args: Namespace, options: Options) -> "Protocol":
@@ -207,7 +207,14 @@ def _download(args: Namespace, options: Options) -> Result:
 def _shortcut(args: Namespace, options: Options) -> Result:
     from bci_rt.core.shortcut import make_shortcut
 
-    return make_shortcut(options.workspace, args.output)
+    return make_shortcut(
+        options.workspace,
+        args.output,
+        home=args.home,
+        participant=args.participant,
+        at_login=args.at_login,
+        remove=args.remove,
+    )
 
 
 def _console(args: Namespace, options: Options) -> Result:
@@ -224,7 +231,7 @@ def _home(args: Namespace, options: Options) -> Result:
     return {}
 
 
-_COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
+COMMANDS: dict[str, Callable[[Namespace, Options], Result]] = {
     "demo": _demo,
     "console": _console,
     "home": _home,

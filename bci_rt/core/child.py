@@ -25,6 +25,7 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"
 )
 """Our matrices are small, and the display needs a core."""
+_BACKLOG = 20
 _CREATE_NEW_PROCESS_GROUP = 0x200
 _CREATE_NO_WINDOW = 0x8000000
 _STD_INPUT_HANDLE = -10
@@ -42,6 +43,33 @@ class Failed:
 @dataclass(frozen=True)
 class Gone:
     """The other process has ended, or has closed its end. It is always the last message."""
+
+
+class Outbox:
+    """Sends messages in order, on a thread, so that a process that is frozen holds up nobody else."""
+
+    def __init__(self, send: Callable[[object], object], closed: Callable[[], object] = lambda: None) -> None:
+        self._waiting: SimpleQueue[object] = SimpleQueue()
+
+        def work() -> None:
+            with contextlib.suppress(OSError):  # the other process has gone, which its reader reports
+                try:
+                    while (message := self._waiting.get()) is not None:
+                        send(message)
+                finally:
+                    closed()
+
+        self._thread = start_worker("messages", work)
+
+    def put(self, message: object, droppable: bool = False) -> None:
+        """A `droppable` message is one that the next of its kind will replace."""
+        if self._thread.is_alive() and not (droppable and self._waiting.qsize() > _BACKLOG):
+            self._waiting.put(message)
+
+    def close(self) -> None:
+        """Waits a moment for what has yet to be sent."""
+        self._waiting.put(None)
+        self._thread.join(1)
 
 
 class Child:
@@ -65,12 +93,10 @@ class Child:
             command, stdin=pipe, stdout=pipe, stderr=pipe, **detached(**ONE_THREAD)
         )
         self._target, self._receive = target, receive
-        self._outbox: SimpleQueue[object] = SimpleQueue()
+        self._outbox = Outbox(self._write, self.lifeline.close)
         self._closing = False
         self.pid = self._process.pid
-        self._threads = [
-            start_worker(target, work, self._broken) for work in (self._write, self._read, self._log)
-        ]
+        self._threads = [start_worker(target, work, self._broken) for work in (self._read, self._log)]
 
     @property
     def alive(self) -> bool:
@@ -82,9 +108,8 @@ class Child:
         assert self._process.stdin
         return self._process.stdin
 
-    def send(self, message: object) -> None:
-        if not self._closing:
-            self._outbox.put(message)
+    def send(self, message: object, droppable: bool = False) -> None:
+        self._outbox.put(message, droppable)
 
     def kill(self) -> None:
         self._process.kill()
@@ -92,8 +117,7 @@ class Child:
     def release(self) -> None:
         """Close our end once all has been sent, and leave it to the child when to end."""
         self._closing = True
-        self._outbox.put(None)
-        self._threads[0].join(1)
+        self._outbox.close()
 
     def close(self, patience: float = 3.0) -> None:
         """Ask the child to end, and kill it if it is still there after `patience` seconds."""
@@ -106,11 +130,9 @@ class Child:
             if thread is not threading.current_thread():
                 thread.join(1)
 
-    def _write(self) -> None:
-        with contextlib.suppress(OSError), self.lifeline as pipe:  # the reader reports that it has gone
-            while (message := self._outbox.get()) is not None:
-                pipe.write(encode(message))
-                pipe.flush()
+    def _write(self, message: object) -> None:
+        self.lifeline.write(encode(message))
+        self.lifeline.flush()
 
     def _read(self) -> None:
         assert self._process.stdout
@@ -119,8 +141,7 @@ class Child:
                 self._receive(message)
         if (status := self._process.wait()) and not self._closing:
             log.write(self._target, f"The process has ended with the status {status}.")
-        self._closing = True
-        self._outbox.put(None)
+        self._outbox.close()
         self._receive(Gone())
 
     def _log(self) -> None:

@@ -13,7 +13,7 @@ class BciError(Exception):
     """
 
     def __init__(self, cause: str = "", remedy: str = "", command: str = "") -> None:
-        super().__init__(f"{cause} {remedy}" if remedy else cause)
+        super().__init__(f"{cause} {remedy}" if remedy and not cause.endswith("\n") else cause + remedy)
         self.cause, self.remedy, self.command = cause, remedy, command
 
 

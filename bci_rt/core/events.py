@@ -8,6 +8,9 @@ ACTIVATION = "activation"
 """The kind of decision that stands for the press of a button."""
 CALL = "call"
 """The kind of decision that is a call for help."""
+PRIVATE = "private"
+ON, OFF = "on", "off"
+"""The decision `private:on` opens a private stretch, and `private:off` ends it."""
 
 
 @dataclass(frozen=True, slots=True)

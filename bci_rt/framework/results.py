@@ -42,7 +42,10 @@ class StreamHealth(TypedDict):
 
 
 class SessionResult(TaskResult):
-    """Also holds the task's own figures. `ended` is `finished`, or what stopped the session."""
+    """Also holds the task's own figures. `ended` is `finished`, or what stopped the session.
+
+    A session that was cut into several files lists them as `recordings`, and `recording` is the last.
+    """
 
     recording: str
     ended: str
@@ -50,6 +53,8 @@ class SessionResult(TaskResult):
     stream: NotRequired[StreamHealth]
     calibration: NotRequired[str]
     learned_calibration: NotRequired[str]
+    unanswered_calls: NotRequired[int]
+    recordings: NotRequired[list[str]]
 
 
 class TrainingResult(TypedDict):

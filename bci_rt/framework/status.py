@@ -56,12 +56,16 @@ class About:
     hardware: str = ""
     calibration: str = ""
     recording: str = ""
+    folder: str = ""
+    """The participant's own."""
 
 
 @dataclass(frozen=True)
 class Status:
     """
     Attributes:
+        obstacles: why the participant cannot call now. In a lab's protocol, only why the task is paused.
+        alarm: what the supervisor is signalling. `language` is the participant's.
         done, total: trials; `total` is None for a task with no end.
         decisions: the newest that were published. `began` is when the window opened, on their clock.
         faulty: the leads that are dead now, and `left_out` those that the decoders do without.
@@ -83,6 +87,7 @@ class Status:
     calling: bool = False
     alarm: Alarm = field(default_factory=Alarm)
     weak_calibration: bool = False
+    language: str = "en"
     timing: FrameTiming | None = None
     stream: StreamHealth | None = None
     progress: tuple[str, float] = ("Starting", 0.0)

@@ -11,7 +11,7 @@ ONE_MOMENT = "One moment, please"
 NO_STREAM = "The signal has been interrupted. Nothing is lost, and we will go on as soon as it is back."
 BAD_LEAD = "An electrode needs attention. Nothing is lost, and we will go on as soon as it works."
 RETRAINING = "An electrode has stopped working. We will go on without it in a few seconds."
-CALLING = "The alarm is sounding. Someone will come."
+NOT_RECORDING = "The disk is full, so nothing is being recorded. Talking still works. Please free some space."
 THANKS = "Thank you"
 KEYS = "Space: go on      P: pause      Esc: stop and keep the recording"
 ONE_MINUTE = "This takes about a minute."
@@ -29,7 +29,7 @@ _TRANSLATIONS = {
         NO_STREAM: "سیگنال قطع شده است. چیزی از دست نرفته و با برگشتن آن ادامه می‌دهیم.",
         BAD_LEAD: "یکی از الکترودها باید بررسی شود. چیزی از دست نرفته و پس از درست شدن آن ادامه می‌دهیم.",
         RETRAINING: "یکی از الکترودها از کار افتاده است. تا چند ثانیهٔ دیگر بدون آن ادامه می‌دهیم.",
-        CALLING: "زنگ کمک به صدا درآمده است. کسی خواهد آمد.",
+        NOT_RECORDING: "دیسک پر است و چیزی ضبط نمی‌شود. گفتگو همچنان کار می‌کند. لطفا کمی جا خالی کنید.",
         THANKS: "سپاسگزاریم",
         ONE_MINUTE: "این کار حدود یک دقیقه طول می‌کشد.",
         MINUTES: "این کار حدود {} دقیقه طول می‌کشد.",

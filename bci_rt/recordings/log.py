@@ -65,6 +65,12 @@ class LeadsEntry(Entry, total=False):
     faulty: list[str]
 
 
+class ObstacleEntry(Entry, total=False):
+    """Why the participant cannot call from now on, as `core.obstacles` names it; None once they can."""
+
+    obstacle: str | None
+
+
 class TimingEntry(Entry, total=False):
     """The display's figures: its refresh rate, its frames and the late ones."""
 
@@ -94,6 +100,10 @@ def entries(log: Log, event: Literal["leads"]) -> list[LeadsEntry]: ...
 def entries(log: Log, event: Literal["timing"]) -> list[TimingEntry]: ...
 @overload
 def entries(log: Log, event: Literal["end"]) -> list[EndEntry]: ...
+@overload
+def entries(log: Log, event: Literal["obstacle"]) -> list[ObstacleEntry]: ...
+@overload
+def entries(log: Log, event: Literal["answered"]) -> list[Entry]: ...
 def entries(log: Log, event: str) -> list[Any]:
     """The entries of one kind, in order."""
     return [entry for entry in log if entry.get("event") == event]

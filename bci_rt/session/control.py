@@ -16,6 +16,7 @@ from bci_rt.core.commands import Command, read_command
 from bci_rt.core.events import Decision
 from bci_rt.core.obstacles import Alarm, Obstacle
 from bci_rt.core.wire import decode, encode
+from bci_rt.core.worker import start_worker
 from bci_rt.framework.status import About, State, Status, TaskStatus
 from bci_rt.options import Options
 
@@ -42,9 +43,7 @@ def controlled(folder: Path, options: Options) -> Iterator[Options]:
         while not stop.wait(_COMMAND_POLL_SECONDS):
             with suppress(OSError):  # a missing folder or a full disk costs the console its view, and no more
                 for path in sorted(folder.glob("*.command")):
-                    command = read_command(path.read_text(encoding="utf-8"))
-                    path.unlink()
-                    if command:
+                    if command := _taken(path):
                         options.commands.put(command)
                 if time.monotonic() >= due:
                     due = time.monotonic() + _STATUS_SECONDS
@@ -53,8 +52,7 @@ def controlled(folder: Path, options: Options) -> Iterator[Options]:
                     )
                     _put(folder / _STATUS_FILE, encode(status))
 
-    thread = threading.Thread(target=exchange, daemon=True)
-    thread.start()
+    thread = start_worker("control", exchange, lambda error: options.note(f"Warning: {error}"))
     try:
         yield replace(
             options,
@@ -65,6 +63,16 @@ def controlled(folder: Path, options: Options) -> Iterator[Options]:
     finally:
         stop.set()
         thread.join()
+
+
+def _taken(path: Path) -> Command | None:
+    """A file that is no command, or cannot be removed, must not keep the later ones from being obeyed."""
+    try:
+        content = path.read_bytes()
+        path.unlink()
+    except OSError:
+        return None
+    return read_command(content.decode(errors="replace"))
 
 
 def read_status(folder: Path) -> Status | None:

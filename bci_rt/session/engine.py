@@ -1,26 +1,27 @@
-"""Recording and decoding of one session, on any clock and with or without a task."""
+"""The EEG's side of a session: from the amplifier's chunks to published decisions and the recording."""
 
 import platform
+import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bci_rt.acquisition.amplifier import Amplifier, Feed
-from bci_rt.communication.privacy import ON, PRIVATE
-from bci_rt.core.events import CALL, Decision, Marker
+from bci_rt.acquisition.amplifier import Amplifier, Arrival, Feed
+from bci_rt.core.errors import BciError
+from bci_rt.core.events import CALL, ON, PRIVATE, Decision, Marker
 from bci_rt.core.markers import Event, Recalibrated
-from bci_rt.evaluation.training import with_learned
-from bci_rt.framework.decoder import Learner
+from bci_rt.framework.decoder import Decoder
 from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
-from bci_rt.recordings.calibration import save_calibration
 from bci_rt.recordings.log import SessionEntry
 from bci_rt.recordings.recorder import Recorder
 from bci_rt.recordings.workspace import Workspace
@@ -31,12 +32,28 @@ from bci_rt.session.preflight import preflight
 from bci_rt.session.processor import Processor
 
 _LIBRARIES = ("bci-rt", "numpy", "scipy", "scikit-learn", "numba", "pylsl", "psychopy")
+CONTINUED = "the next recording"
+"""What has `ended` a recording that its session went on from."""
+
+
+@cache
+def _versions() -> dict[str, str]:
+    ours = {name: version(name) for name in _LIBRARIES}
+    return ours | {"python": platform.python_version(), "system": platform.platform()}
 
 
 class Engine:
-    """Checks the amplifier when made; `open` begins the recording. The driver calls `process` and `record`.
+    """Checks the amplifier when made, and knows no task. `open` begins the recording.
 
-    The recorder and the processor both start at the probe's first sample.
+    The driver then calls `take_probe`, hands each chunk to `take`, and calls `record` several times a
+    second. The recording and the decoders both start at the probe's first sample.
+
+    Attributes:
+        calibrations: those in use now, the paradigm's own first.
+        decisions: the decoders', for a task to take.
+        published: the newest decisions, for the operator to see; none from while `private` is on.
+        decided_at: the time of the decoders' last decision that was not empty.
+        paths: the recordings so far. `path` is the last.
     """
 
     def __init__(
@@ -45,25 +62,27 @@ class Engine:
         self.plan, self.options, self.clock, self._outputs = plan, options, clock, outputs
         self.preflight = preflight(plan, amplifier, options)
         self.calibrations = list(self.preflight.calibrations)
-        """Those in use now, the paradigm's own first."""
         self.feed = Feed(amplifier, self.preflight.display_delay or 0.0)
-        self.path = Workspace(options.workspace).new_recording(
-            plan.participant, plan.protocol.name, plan.mode
-        )
-        self.processor = Processor(
-            self.feed.buffer.cursor(0), amplifier, self.calibrations, self._marked, self._decided
-        )
+        self.path, self.paths = self._new_path(), list[Path]()
+        self.processor = Processor(amplifier, self.calibrations, self._marked, self._decided)
         self.decisions = Inbox()
-        """For the task to take."""
         self.published: deque[Decision] = deque(maxlen=50)
-        """The newest, for the operator to see; none from while the participant types in `private`."""
-        self.private = False
+        self.private, self.decided_at = False, -np.inf
         self.evidence: dict[str, float] = {}
         self.watchers: list[Callable[[Marker], None]] = [outputs.marker]
         self._latencies: deque[float] = deque(maxlen=2000)
         self._warned: set[str] = set()
+        self._recorder: Recorder | None = None
+        self._early: list[str] = []
+        """The warnings from before the recording began."""
+        self._writing = threading.Lock()
         self._unrecorded = self.feed.buffer.cursor(0)
         self._announce_evidence(clock())
+
+    @property
+    def recording(self) -> bool:
+        """It is false in a supervised session whose disk is full."""
+        return self._recorder is not None
 
     def open(self) -> None:
         plan, amplifier = self.plan, self.feed.amplifier
@@ -82,10 +101,45 @@ class Engine:
             "display_delay": self.preflight.display_delay,
             "calibrations": [str(loaded.path.resolve()) for loaded in self.calibrations],
             "earlier": [path.name for path in plan.earlier],
-            "versions": {name: version(name) for name in _LIBRARIES}
-            | {"python": platform.python_version(), "system": platform.platform()},
+            "versions": _versions(),
         }
-        self.recorder = Recorder(self.path, amplifier.xml, amplifier.signal.rate, session, self.clock())
+        with self._surviving_a_full_disk():
+            self._recorder = Recorder(self.path, amplifier.xml, amplifier.signal.rate, session, self.clock())
+            self.paths.append(self.path)
+        while self._early:
+            self.log("warning", message=self._early.pop(0))
+
+    def take_probe(self) -> None:
+        self.processor.push(self.feed.buffer.since(0))
+        self._announce_evidence(self.processor.until)
+
+    def take(self, arrival: Arrival) -> None:
+        """Decode a chunk, and keep it for the recording."""
+        with self.processor.lock:
+            self.feed.take(arrival, self.processor.push)
+        self._latencies.append(self.clock() - arrival.time)
+        self._announce_evidence(self.processor.until)
+
+    def record(self, sync: bool = False) -> None:
+        with self._writing, self._surviving_a_full_disk():
+            block = self._unrecorded.read()
+            if self._recorder:
+                self._recorder.write(block, self.feed.timebase.offset, sync)
+
+    def cut(self, calibrations: Sequence[LoadedCalibration], **ending: Any) -> None:
+        """Go on in a new recording. Fresh decoders begin with it, paused, so that it decodes again alone."""
+        self.log("end", stream=self.health(), ended=CONTINUED, **ending)
+        with self._writing:
+            with self.processor.lock:
+                old, block, self._recorder = self._recorder, self._unrecorded.read(), None
+                self.path, self.calibrations = self._new_path(), list(calibrations)
+                self.open()
+                self.processor.restart(calibrations)
+                if self.private and self._recorder:
+                    self._recorder.decide(Decision(self.processor.until, PRIVATE, ON, 1.0))
+            if old:
+                with suppress(BciError), closing(old):  # on a full disk, the new recording fails too
+                    old.write(block, self.feed.timebase.offset)
 
     def mark(self, event: Event, at: float | None = None) -> None:
         """A marker that the operator or the session causes, not the screen."""
@@ -96,27 +150,21 @@ class Engine:
         self.processor.replace(index, loaded, Recalibrated(loaded.path.name), self.clock())
         self.calibrations[index] = loaded
 
-    def save_learned(self) -> Path | None:
-        """Save what the decoder has learned as a new calibration, unless it did without some of the leads."""
-        if not self.calibrations or self.calibrations[0].left_out:
-            return None
-        decoder = self.processor.pipelines[0].decoder
-        if not (model := isinstance(decoder, Learner) and decoder.learned()):
-            return None
-        calibration = with_learned(self.calibrations[0].original.calibration, model, self.path)
-        if calibration.participant != self.plan.participant:  # its recordings are another person's
-            return None
-        folder = Workspace(self.options.workspace).calibration_folder(calibration.participant)
-        return save_calibration(calibration, folder)
+    def decoder(self, index: int) -> Decoder:
+        """Hold `processor.lock` to ask it anything but a plain attribute."""
+        return self.processor.pipelines[index].decoder
 
     def log(self, event: str, /, **details: Any) -> None:
-        self.recorder.log(event, self.clock(), **details)
+        if recorder := self._recorder:
+            recorder.log(event, self.clock(), **details)
 
     def warn(self, message: str) -> None:
         """Tell the operator, and the recording's log, once."""
         if message not in self._warned:
             self._warned.add(message)
             self.log("warning", message=message)
+            if not self.paths:
+                self._early.append(message)
             self.options.note(f"Warning: {message}")
 
     def publish(self, decision: Decision) -> None:
@@ -126,18 +174,8 @@ class Engine:
                 self.private = decision.value == ON
             if not self.private or decision.kind in (PRIVATE, CALL):
                 self.published.append(decision)
-        self.recorder.decide(decision)
-
-    def process(self) -> None:
-        arrived, is_probe = self.feed.last_arrival, self.processor.cursor.position == 0
-        if self.processor.process():
-            if not is_probe:
-                self._latencies.append(self.clock() - arrived)
-            self._announce_evidence(self.processor.until)
-
-    def record(self, sync: bool = False) -> None:
-        """Not to be called from two threads at once."""
-        self.recorder.write(self._unrecorded.read(), self.feed.timebase.offset, sync)
+        if recorder := self._recorder:
+            recorder.decide(decision)
 
     def health(self) -> StreamHealth:
         latencies = 1000 * np.array(self._latencies.copy() or [0.0])
@@ -157,20 +195,45 @@ class Engine:
             self.log("end", stream=self.health(), **ending)
             self.record(sync=True)
         finally:
-            self.recorder.close()
+            if self._recorder:
+                with self._surviving_a_full_disk():
+                    self._recorder.close()
         return self.path
 
+    def _new_path(self) -> Path:
+        plan = self.plan
+        return Workspace(self.options.workspace).new_recording(
+            plan.participant, plan.protocol.name, plan.mode
+        )
+
+    @contextmanager
+    def _surviving_a_full_disk(self) -> Iterator[None]:
+        """In a supervised session, the voice matters more than the recording."""
+        try:
+            yield
+        except BciError as error:
+            if not self.options.supervised:
+                raise
+            recorder, self._recorder = self._recorder, None
+            if recorder:
+                with suppress(BciError):
+                    recorder.close()
+            self.options.note(f"Warning: the recording has stopped, and the session goes on. {error}")
+
     def _marked(self, marker: Marker) -> None:
-        self.recorder.mark(marker)
+        if recorder := self._recorder:
+            recorder.mark(marker)
         for watcher in self.watchers:
             watcher(marker)
 
     def _decided(self, decision: Decision) -> None:
+        if decision.value:
+            self.decided_at = decision.time
         self.publish(decision)
         self.decisions.append(decision)
 
     def _announce_evidence(self, time: float) -> None:
         evidence = self.processor.evidence
-        if evidence is not None and evidence is not self.evidence:
+        if evidence and evidence is not self.evidence:
             self.evidence = evidence
             self._outputs.evidence(time, evidence)

@@ -1,7 +1,6 @@
 """Decoding with no window, by the markers of another program or of `bci-rt replay`."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from queue import SimpleQueue
 from typing import NotRequired
@@ -16,6 +15,7 @@ from bci_rt.acquisition.marker_feed import MarkerFeed
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import EndOfFile, Pause, relabel
+from bci_rt.core.worker import Worker
 from bci_rt.framework.results import SessionResult
 from bci_rt.options import Options
 from bci_rt.session.engine import Engine
@@ -55,10 +55,11 @@ def listen(plan: Plan, marker_stream: str, options: Options) -> ListeningResult:
         engine = Engine(plan, connection.listen(), options, outputs, lsl.local_clock)
         stack.enter_context(catching_signals(endings.put))
         engine.open()
-        leads = LeadWatch(engine, stack.enter_context(ThreadPoolExecutor(1)))
+        leads = LeadWatch(engine, stack.enter_context(Worker("training")))
         listener = _Listener(engine, markers, connection, leads)
         try:
             listener.take_markers()
+            engine.take_probe()
             with running(engine, connection, endings.put):
                 began = lsl.local_clock()
                 while endings.empty():
@@ -158,8 +159,10 @@ class _Listener:
 
     def _collect(self) -> None:
         for decision in self._engine.decisions.take_all():
-            self._decisions += [decision.text] * bool(decision.value)
-            self._inconclusive += not decision.value
+            if decision.value:
+                self._decisions.append(decision.text)
+            else:
+                self._inconclusive += 1
 
     def _why_undecided(self) -> str:
         seen = ", ".join(f"'{text}' × {count}" for text, count in self._texts.most_common(_LISTED))

@@ -1,50 +1,59 @@
-"""A session in real time: real LSL, a real window."""
+"""A session in real time: real LSL, a real window, and a supervisor."""
 
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 
+from filelock import FileLock, Timeout
+
 from bci_rt.acquisition import lsl
+from bci_rt.acquisition.amplifier import Amplifier
 from bci_rt.acquisition.connection import Connection
-from bci_rt.core.commands import AnswerCall, Command, Continue, Pause, Resume, Stop
+from bci_rt.communication.settings import VoiceSettings
+from bci_rt.core import log
+from bci_rt.core.child import Failed, Gone
+from bci_rt.core.commands import Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.obstacles import Obstacle
-from bci_rt.display.messages import Failed, Gone, Hidden, KeyPressed, Ready, Report, Started, Timing, Warned
+from bci_rt.core.worker import Worker
+from bci_rt.display.messages import Banner, Closed, Commanded, Hidden, Ready, Report, Started, Timing, Warned
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import require_screen
 from bci_rt.framework.results import SessionResult
-from bci_rt.framework.status import State
+from bci_rt.framework.status import About, State, Status
 from bci_rt.framework.task import Step
 from bci_rt.options import Options
+from bci_rt.recordings.workspace import Workspace, private_folder
 from bci_rt.session.engine import Engine
 from bci_rt.session.outputs import LiveOutputs
 from bci_rt.session.plan import ONLINE, Plan
-from bci_rt.session.runner import TaskRunner
-from bci_rt.session.threads import catching_signals, failure, running
+from bci_rt.session.session import OPERATOR, Session
+from bci_rt.session.threads import KEYBOARD, catching_signals, failure, running
+from bci_rt.supervisor.link import OwnSupervisor
+from bci_rt.supervisor.messages import Ended
 
 _TICK_SECONDS = 0.1
 _COMMAND_POLL_SECONDS = 0.025
-_OPENING_SECONDS = 90.0
-_FROZEN_SECONDS = 15.0
+_REPORT_SECONDS = 0.5
+_SLEPT_SECONDS = 2.0
+"""A longer wait between two ticks means that the computer slept."""
+_SILENT_SECONDS, _FROZEN_SECONDS, _OPENING_SECONDS = 3.0, 15.0, 90.0
+"""Without a word from the window, the session first pauses and then ends."""
+_DOCTOR = ("`bci-rt doctor` tests the graphics.", "doctor")
 
-
-@dataclass(frozen=True)
-class _Ending:
-    """A signal asks the session to stop."""
-
-    reason: str
-
-
-Events = SimpleQueue[Report | _Ending | Exception]
+Events = SimpleQueue[Report | str | Exception]
+"""The window's reports, the name of a signal that asks the session to stop, and the threads' errors."""
 
 
 def perform(plan: Plan, options: Options) -> SessionResult:
     lsl.configure(options.network)
-    options.progress("Looking for the stream", 0.0)
-    connection = Connection(options.stream, options.hardware, options.workspace, options.stream_wait)
     events: Events = SimpleQueue()
     with ExitStack() as stack:
+        stack.enter_context(_only_session(plan.participant, options))
+        options.progress("Looking for the stream", 0.0)
+        connection = _find_stream(plan, options)
         stack.callback(connection.close)
         outputs = LiveOutputs(options, plan.mode == ONLINE, events.put)
         stack.callback(outputs.close)
@@ -52,139 +61,193 @@ def perform(plan: Plan, options: Options) -> SessionResult:
         display = Display(plan.scene, plan.protocol.settings.model_dump(mode="json"), events.put, shots)
         stack.callback(display.close)
         options.progress("Checking the signal", 0.0)
-        engine = Engine(plan, connection.listen(), options, outputs, lsl.local_clock)
+        engine = Engine(plan, _listen(connection, plan, options), options, outputs, lsl.local_clock)
         require_screen()
-        runner = TaskRunner(engine, stack.enter_context(ThreadPoolExecutor(1)), live=True)
+        session = Session(engine, stack.enter_context(Worker("training")), live=True)
+        if session.task.talks and not options.supervisor:
+            supervisor = OwnSupervisor(options.commands.put, engine.warn)
+            stack.callback(supervisor.close)
+            session.tell = supervisor.send
         outputs.watcher = display.feed
-
-        stack.enter_context(catching_signals(lambda reason: events.put(_Ending(reason))))
-        runner.open()
+        stack.enter_context(catching_signals(events.put))
+        session.open()
         try:
             with running(engine, connection, events.put):
-                try:
-                    ended = _Show(runner, display, connection, events).run()
-                finally:
-                    display.blank()
-                    runner.director.stop()  # from here on nothing is decided
-                    if options.status:
-                        options.status(replace(runner.status(), state=State.ENDED))
+                ended = _LiveLoop(session, display, connection, events).run()
         except Exception as error:
+            shown = failure(error, engine)
+            session.tell(Ended("an error", shown.cause))
             with suppress(BciError):
-                runner.close(f"error: {error}")
-            raise failure(error, engine) from error
-        return runner.close(ended)
+                session.close(f"error: {error}")
+            raise shown from error
+        return session.close(ended)
 
 
-class _Show:
-    """Keeps the display one step ahead, and acts on what it and the operator say."""
+@contextmanager
+def _only_session(participant: str, options: Options) -> Iterator[None]:
+    """Two sessions of one participant would erase each other's text. The lock ends with its process."""
+    lock = FileLock(private_folder(Workspace(options.workspace).recording_folder(participant)) / ".session")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout as error:
+        raise BciError(f"A session of {participant} is running already. Stop that one first.") from error
+    except (OSError, NotImplementedError):  # a disk that is full, or has no locks, must not cost the voice
+        pass
+    try:
+        yield
+    finally:
+        lock.release()
 
-    def __init__(self, runner: TaskRunner, display: Display, connection: Connection, events: Events) -> None:
-        self._runner, self._display, self._connection, self._events = runner, display, connection, events
-        self._options = runner.engine.options
+
+def _find_stream(plan: Plan, options: Options) -> Connection:
+    """A supervised session waits for as long as it takes."""
+    while True:
+        try:
+            return Connection(options.stream, options.hardware, options.workspace, options.stream_wait)
+        except BciError:
+            if not options.supervised or _told_to_stop(options):
+                raise
+            _report_no_stream(plan, options)
+            time.sleep(_REPORT_SECONDS)
+
+
+def _listen(connection: Connection, plan: Plan, options: Options) -> Amplifier:
+    """A stream that is listed but sends nothing is a lost stream too, and its connector may hang."""
+    try:
+        return connection.listen()
+    except BciError:
+        _report_no_stream(plan, options)
+        raise
+
+
+def _told_to_stop(options: Options) -> bool:
+    return any(isinstance(options.commands.get(), Stop) for _ in range(options.commands.qsize()))
+
+
+def _report_no_stream(plan: Plan, options: Options) -> None:
+    settings = plan.protocol.settings
+    language = settings.spoken_language() if isinstance(settings, VoiceSettings) else "en"
+    folder = Workspace(options.workspace).recording_folder(plan.participant)
+    about = About(plan.participant, plan.protocol.name, plan.mode, folder=str(folder))
+    if options.supervisor:
+        options.supervisor(Status(about=about, obstacles=(Obstacle.STREAM,), language=language))
+
+
+class _LiveLoop:
+    """Keeps the display one step ahead of the screen, and passes on what the window and the operator say."""
+
+    def __init__(self, session: Session, display: Display, connection: Connection, events: Events) -> None:
+        self._session, self._display, self._connection, self._events = session, display, connection, events
+        self._options = session.engine.options
         self._sent: dict[int, Step] = {}
         self._count = 0
-        self._open = False
-        self._deadline = lsl.local_clock() + _OPENING_SECONDS
-        self._ended: str | None = None
+        self._banner = Banner()
+        self._ticked, self._unheard = lsl.local_clock(), 0.0
+        self._reported: tuple[float, object] = (0.0, None)
+        self._by_hand = False
 
     def run(self) -> str:
         """Returns what ended the session."""
+        session, commands = self._session, self._options.commands
         self._options.progress("Opening the window", 0.0)
-        tick = 0.0
-        while self._ended is None:
-            with suppress(Empty):
-                self._handle(self._events.get(timeout=_COMMAND_POLL_SECONDS))
-            while not self._options.commands.empty():
-                self._obey(self._options.commands.get())
-            if self._ended is None and (now := lsl.local_clock()) >= tick:
-                tick = now + _TICK_SECONDS
-                self._tick(now)
-        return self._ended
+        try:
+            while session.ended is None:
+                with suppress(Empty):
+                    self._handle(self._events.get(timeout=_COMMAND_POLL_SECONDS))
+                while not commands.empty():
+                    self._cut_if(session.obey(commands.get()))
+                if session.ended is None and (now := lsl.local_clock()) >= self._ticked + _TICK_SECONDS:
+                    self._tick(now)
+        finally:
+            self._display.blank()
+            session.timeline.stop()  # from here on nothing is decided
+            self._report(replace(session.status(), state=State.ENDED), lsl.local_clock())
+        session.tell(Ended(session.ended, by_hand=self._by_hand or session.ended in (OPERATOR, *KEYBOARD)))
+        return session.ended
 
-    def _handle(self, event: Report | _Ending | Exception) -> None:
-        runner = self._runner
+    def _handle(self, event: Report | str | Exception) -> None:
+        session = self._session
         match event:
             case Started(number, time):
-                runner.shown(self._sent[number], time)
+                session.shown(self._sent[number], time)
                 self._sent = {later: step for later, step in self._sent.items() if later > number}
                 if number == self._count:
                     self._send(cut=False)
             case Timing(timing):
-                assert runner.timing
-                if timing["late_frames"] > runner.timing["late_frames"]:
-                    runner.engine.log("timing", timing=timing)
-                runner.timing = runner.timing | timing
-                self._deadline = lsl.local_clock() + _FROZEN_SECONDS
+                assert session.timing
+                if timing["late_frames"] > session.timing["late_frames"]:
+                    session.engine.log("timing", timing=timing)
+                session.timing, self._unheard = session.timing | timing, 0.0
             case Ready(timing):
-                runner.window_opened(timing)
-                self._open = True
-                if runner.director.waits_for_key:
+                session.window_opened(timing)
+                self._unheard = 0.0
+                if session.timeline.waits_for_key:
                     self._options.note(
                         "In the participant's window, Space begins, P pauses and Escape stops."
                     )
                 self._send(cut=False)
             case Hidden(hidden):
-                runner.engine.log("window", hidden=hidden)
+                session.engine.log("window", hidden=hidden)
                 if hidden:
                     self._options.note("The participant's window is hidden: pausing until it can be seen.")
-                runner.director.hold(Obstacle.HIDDEN, hidden)
+                session.hold(Obstacle.HIDDEN, hidden)
                 self._cut_if(True)  # a hidden window starts no step by itself
-            case KeyPressed(key):
-                self._key(key)
+            case Commanded(command):
+                self._cut_if(session.obey(command))
             case Warned(message):
-                runner.engine.warn(message)
-            case _Ending(reason):
-                self._ended = reason
-            case Failed(message):
-                raise BciError(message)
+                session.engine.warn(message)
+            case Closed(by):
+                session.ended, self._by_hand = by, True
+            case str():
+                session.ended = event
+            case Failed(cause, remedy, command):
+                raise self._window_lost(BciError(cause, remedy, command))
             case Gone():
-                raise BciError("The participant's window has crashed. `bci-rt doctor` tests the graphics.")
+                cause = f"The participant's window has crashed. Its last words are in {log.path()}."
+                raise self._window_lost(BciError(cause, *_DOCTOR))
             case Exception():
                 raise event
 
-    def _key(self, key: str) -> None:
-        match key:
-            case "close":
-                self._ended = "the closed window"
-            case "escape":
-                self._ended = "Escape"
-            case "space":
-                self._obey(AnswerCall() if self._runner.calling else Continue())
-            case "p":
-                self._obey(Resume() if Obstacle.OPERATOR in self._runner.director.obstacles else Pause())
-
-    def _obey(self, command: Command) -> None:
-        if isinstance(command, Stop):
-            self._ended = "the operator"
-        else:
-            self._cut_if(self._runner.obey(command))
+    def _window_lost(self, error: BciError) -> BciError:
+        self._session.hold(Obstacle.WINDOW, True)
+        return error
 
     def _send(self, cut: bool) -> None:
-        step = self._runner.next()
-        if step is None:
-            self._ended = "finished"
-            return
-        self._count += 1
-        self._sent[self._count] = step
-        self._display.show(step.order(self._count, cut))
+        if step := self._session.next():
+            self._count += 1
+            self._sent[self._count] = step
+            self._display.show(step.order(self._count, cut))
 
     def _cut_if(self, cut: bool) -> None:
-        if cut and self._open:
+        if cut and self._session.timing:
             self._send(cut=True)
 
     def _tick(self, now: float) -> None:
-        runner, options = self._runner, self._options
+        session, options, task = self._session, self._options, self._session.task
+        waited, self._ticked = now - self._ticked, now
+        slept = waited > _SLEPT_SECONDS
+        self._unheard = 0.0 if slept else self._unheard + waited
+        if self._unheard > (_FROZEN_SECONDS if session.timing else _OPENING_SECONDS):
+            raise self._window_lost(BciError("The participant's window does not respond.", *_DOCTOR))
         if self._connection.problem:
-            runner.engine.warn(self._connection.problem)
-        if self._open:
-            self._cut_if(runner.watch())
-            task = runner.task
-            options.progress(
-                f"{task.title}: {runner.director.state}", task.done / task.total if task.total else 0.0
-            )
-            if options.seconds is not None and now > runner.began + options.seconds:
-                self._ended = "the time limit"
-        if now > self._deadline and self._events.empty():
-            raise BciError("The participant's window does not respond. `bci-rt doctor` tests the graphics.")
-        if options.status:
-            options.status(runner.status() if self._open else replace(runner.status(), state=State.OPENING))
+            session.engine.warn(self._connection.problem)
+        if session.timing:
+            cut = session.hold(Obstacle.WINDOW, slept or self._unheard > _SILENT_SECONDS)
+            self._cut_if(session.watch() or cut)
+            share = task.done / task.total if task.total else 0.0
+            options.progress(f"{task.title}: {session.timeline.state}", share)
+            if options.seconds is not None and now > session.began + options.seconds:
+                session.ended = "the time limit"
+        self._report(status := session.status(), now)
+        if (banner := session.banner(status)) != self._banner:
+            self._banner = banner
+            self._display.send(banner)
+
+    def _report(self, status: Status, now: float) -> None:
+        """The console hears of every tick. The supervisor hears of a change, and else twice a second."""
+        if self._options.status:
+            self._options.status(status)
+        news = (status.state, status.obstacles, status.task.resume_with)
+        if now > self._reported[0] + _REPORT_SECONDS or news != self._reported[1]:
+            self._reported = (now, news)
+            self._session.tell(status)

@@ -5,8 +5,8 @@ from functools import partial
 from queue import SimpleQueue
 
 from bci_rt.acquisition import lsl
-from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
+from bci_rt.core.log import explained
 from bci_rt.core.worker import start_worker
 from bci_rt.options import Options
 
@@ -43,6 +43,7 @@ class LiveOutputs(Outputs):
         self._markers = lsl.text_outlet(lsl.MARKERS)
         self._decisions = lsl.text_outlet(lsl.DECISIONS, "Decisions") if online else None
         self._evidence: lsl.Outlet | None = None
+        self._channels: list[str] = []
         self._calls: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
         self._caller = start_worker("callbacks", self._make_calls, failed)
         self.watcher: Callable[[dict[str, float]], None] = lambda evidence: None
@@ -57,11 +58,12 @@ class LiveOutputs(Outputs):
 
     def evidence(self, time: float, evidence: dict[str, float]) -> None:
         if self._evidence is None:
+            self._channels = list(evidence)
             labels = [{"label": key} for key in evidence]
             self._evidence = lsl.Outlet(
                 lsl.stream_info(lsl.EVIDENCE, "Evidence", len(labels), 0.0, "float32", channels=labels)
             )
-        self._evidence.push(list(evidence.values()), time)
+        self._evidence.push([evidence.get(key, 0.0) for key in self._channels], time)
         self.watcher(evidence)
         super().evidence(time, evidence)
 
@@ -74,7 +76,7 @@ class LiveOutputs(Outputs):
             try:
                 call()
             except Exception as error:
-                raise BciError(f"Your callback failed: {type(error).__name__}: {error}.") from error
+                raise explained(error, "Your callback") from error
 
     def close(self) -> None:
         self._calls.put(None)

@@ -9,11 +9,15 @@ from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
+from bci_rt.acquisition.amplifier import Arrival
 from bci_rt.acquisition.connection import Connection
 from bci_rt.core.errors import BciError
+from bci_rt.core.log import explained
 from bci_rt.core.worker import start_worker
 from bci_rt.session.engine import Engine
 
+KEYBOARD = ("Ctrl-C", "Ctrl-Break")
+"""The signals that show a person to be at the computer."""
 _WRITE_SECONDS = 0.2
 _WRITES_TO_A_SYNC = 10
 
@@ -27,8 +31,8 @@ def running(engine: Engine, connection: Connection, failed: Callable[[Exception]
     """
     stop, lull = threading.Event(), threading.Event()
 
-    def process() -> None:
-        engine.process()
+    def take(arrival: Arrival) -> None:
+        engine.take(arrival)
         lull.set()
 
     def record() -> None:
@@ -46,9 +50,7 @@ def running(engine: Engine, connection: Connection, failed: Callable[[Exception]
     with threadpool_limits(1):  # BLAS threads would fight the display
         recorder = start_worker("recorder", record, failed)
         try:
-            engine.process()  # the probe
-            engine.processor.cursor.follow(process)
-            connection.start(engine.feed, failed)
+            connection.start(engine.feed, failed, take)
             yield
         finally:
             connection.close()
@@ -81,7 +83,6 @@ def catching_signals(caught: Callable[[str], None]) -> Iterator[None]:
 
 
 def failure(error: Exception, engine: Engine) -> BciError:
-    cause = (
-        str(error) if isinstance(error, BciError) else f"The session failed: {type(error).__name__}: {error}."
-    )
-    return BciError(f"{cause} What was recorded until then is kept in {engine.path}.")
+    shown = explained(error, "The session")
+    cause = f"{shown.cause} What was recorded until then is kept in {engine.path}."
+    return BciError(cause, shown.remedy, shown.command)

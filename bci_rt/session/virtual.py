@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bci_rt.acquisition.amplifier import PROBE_SECONDS, Arrival, examine
-from bci_rt.core.commands import Stop
+from bci_rt.core.child import Child
+from bci_rt.core.obstacles import Alarm
 from bci_rt.display.frames import whole_frames
 from bci_rt.display.messages import FrameTiming
 from bci_rt.framework.results import CalibrationResult, SessionResult
@@ -19,11 +20,13 @@ from bci_rt.session import commands
 from bci_rt.session.engine import Engine
 from bci_rt.session.outputs import Outputs
 from bci_rt.session.plan import Plan
-from bci_rt.session.runner import TaskRunner
+from bci_rt.session.session import Session
 from bci_rt.simulation.device import Device
 from bci_rt.simulation.serve import Simulation
+from bci_rt.supervisor.supervisor import Supervisor
 
 _TICK = 0.125
+_REPORT_SECONDS = 0.5
 _START = 1000.0
 
 
@@ -48,8 +51,9 @@ class VirtualLab:
     Attributes:
         hardware, rate, faults, person, photodiode: the simulation of the next session.
         options: for the next session; `notes` collects what it tells the user.
-        on_tick: called with the runner and the device eight times a virtual second, to play the
+        on_tick: called with the session and the device eight times a virtual second, to play the
             operator through `options.commands`, or to look on. `step` is on screen at that time.
+        supervisor: the real one's rules, with no process and no sound. `alarm` is what it signals.
     """
 
     def __init__(
@@ -66,10 +70,11 @@ class VirtualLab:
         self.photodiode: float | None = None
         self.notes: list[str] = []
         self.options = Options(workspace=workspace, note=self.notes.append)
-        self.on_tick: Callable[[TaskRunner, Device], None] = lambda runner, device: None
+        self.on_tick: Callable[[Session, Device], None] = lambda session, device: None
         self.participant = "virtual"
         self.step: Step | None = None
         self.now = _START
+        self.supervisor, self.alarm = self._new_supervisor(), Alarm()
 
     @property
     def elapsed(self) -> float:
@@ -109,18 +114,26 @@ class VirtualLab:
         self.now = _START + PROBE_SECONDS + 0.1
         probe = [Arrival(each.values, each.stamps, each.sent) for each in device.advance(self.now)]
         amplifier = examine(device.info().as_xml(), probe, options.hardware, options.workspace)
-        runner = TaskRunner(
-            Engine(plan, amplifier, options, Outputs(options), lambda: self.now), _AtOnce(), live=False
-        )
-        runner.engine.watchers.append(device.see)
-        runner.open()
-        runner.window_opened(self._timing())
-        ended = "error"
+        if not options.supervisor:
+            self.supervisor = self._new_supervisor()
+            options = replace(options, supervisor=self.supervisor.from_parent)
+        engine = Engine(plan, amplifier, options, Outputs(options), lambda: self.now)
+        session = Session(engine, _AtOnce(), live=False)
+        engine.watchers.append(device.see)
+        session.open()
+        session.window_opened(self._timing())
         try:
-            ended = self._show(runner, device, options)
-        finally:
-            result = runner.close(ended)
-        return result
+            self._show(session, device, options)
+        except Exception:
+            session.close("error")
+            raise
+        return session.close(session.ended or "finished")
+
+    def _new_supervisor(self) -> Supervisor:
+        def tell(message: Any) -> None:
+            self.options.commands.put(message)
+
+        return Supervisor(tell, Child)
 
     def _timing(self) -> FrameTiming:
         """Of a monitor on which nothing is really drawn."""
@@ -136,30 +149,31 @@ class VirtualLab:
             draw_ms_p99=0.0,
         )
 
-    def _show(self, runner: TaskRunner, device: Device, options: Options) -> str:
+    def _show(self, session: Session, device: Device, options: Options) -> None:
         """As the display does, it asks for each step when the one before appears."""
-        engine, began = runner.engine, self.now
-        upcoming = runner.next()
+        engine, began, reported = session.engine, self.now, self.now
+        upcoming = session.next()
         while (step := upcoming) is not None:
             self.step = step
-            runner.shown(step, self.now)
-            upcoming = runner.next()
+            session.shown(step, self.now)
+            upcoming = session.next()
             end = self.now + whole_frames(step.seconds, self.refresh) / self.refresh
             while self.now < end:
                 self.now = min(end, self.now + _TICK)
                 for delivery in device.advance(self.now):
-                    engine.feed.take(Arrival(delivery.values, delivery.stamps, delivery.sent))
-                engine.process()
+                    engine.take(Arrival(delivery.values, delivery.stamps, delivery.sent))
                 engine.record()
-                self.on_tick(runner, device)
-                cut = runner.watch()
+                self.on_tick(session, device)
+                cut = session.watch()
+                if session.task.talks and self.now >= reported + _REPORT_SECONDS:
+                    session.tell(session.status())
+                    self.alarm, reported = self.supervisor.advance(self.now - reported), self.now
                 while not options.commands.empty():
-                    if isinstance(command := options.commands.get(), Stop):
-                        return "the operator"
-                    cut |= runner.obey(command)
+                    cut |= session.obey(options.commands.get())
                 if options.seconds is not None and self.now > began + options.seconds:
-                    return "the time limit"
+                    session.ended = "the time limit"
+                if session.ended not in (None, "finished"):
+                    return
                 if cut:
-                    upcoming = runner.next()
+                    upcoming = session.next()
                     break
-        return "finished"

@@ -6,9 +6,9 @@ import sys
 
 import numpy as np
 import pytest
+from bci_rt.communication.alarm import Alarm
 
 from bci_rt.communication import speech, system_voice
-from bci_rt.communication.alarm import Alarm
 from bci_rt.communication.settings import VoiceSettings
 from tests.sessions import wait_for
 

@@ -10,21 +10,22 @@ from bci_rt.framework.settings import Settings
 from bci_rt.framework.status import State
 from bci_rt.framework.task import Step, Task
 
-_HOLD_TEXTS = {
+_PAUSED = (wording.PAUSED, wording.WHEN_READY)
+_TOLD = {
     Obstacle.STREAM: (wording.ONE_MOMENT, wording.NO_STREAM),
+    Obstacle.CAP: (wording.ONE_MOMENT, wording.BAD_LEAD),
     Obstacle.RETRAINING: (wording.ONE_MOMENT, wording.RETRAINING),
     Obstacle.LEADS: (wording.ONE_MOMENT, wording.BAD_LEAD),
-    Obstacle.HIDDEN: (wording.PAUSED, wording.WHEN_READY),
-    Obstacle.OPERATOR: (wording.PAUSED, wording.WHEN_READY),
 }
+"""What the participant is told of a pause. The helper's advice is in the window's banner."""
 _WAIT_SECONDS = 0.1
 
 
-class Director:
+class Timeline:
     """Gives the steps of a whole session. Nothing is decoded from `pause` to `resume`; it begins paused.
 
-    `mark` sends a marker that the session causes, not the screen. `holds` are the reasons for which
-    the task waits.
+    `mark` sends a marker that the session causes, not the screen. `obstacles` are the reasons for which
+    the task waits, and `pressed` is set by the space bar.
     """
 
     def __init__(self, task: Task, settings: Settings, mark: Callable[[Event], None], attended: bool) -> None:
@@ -54,6 +55,13 @@ class Director:
         self.state, self._steps = State.PAUSED, self._script()
         return True
 
+    def interrupt(self, meanwhile: Callable[[], None]) -> None:
+        """Void the trial under way, and begin it again with no notice and no countdown."""
+        self.stop()
+        meanwhile()
+        self._decode(True)
+        self._steps = self._script()
+
     def stop(self) -> None:
         """Void the trial under way."""
         self._steps.close()
@@ -73,11 +81,18 @@ class Director:
         say = self._task.translate
         return Notice(say(title), tuple(map(say, lines)), say(warning), say(footer))
 
+    def _announce(self, view: Notice) -> None:
+        self._task.announce(" ".join([f"{view.title}.", *view.lines]))
+
     def _script(self) -> Generator[Step, None, None]:
         task, settings = self._task, self._settings
+        told = None
         while self.obstacles:
             reason = next(reason for reason in Obstacle if reason in self.obstacles)
-            yield Step(self._notice(*_HOLD_TEXTS[reason]), _WAIT_SECONDS)
+            view = self._notice(*_TOLD.get(reason, _PAUSED))
+            if view != told:
+                self._announce(told := view)
+            yield Step(view, _WAIT_SECONDS)
         if not self._introduced:
             self.state = State.INSTRUCTIONS
             view = self._notice(task.title, *task.instructions, warning=task.warning)
@@ -92,6 +107,7 @@ class Director:
                 yield from self._take_a_break()
         self.state = State.FINISHED
         view = self._notice(wording.THANKS, *task.farewell(), footer="")
+        self._announce(Notice(view.title))
         yield Step(view, 2.0)
         self._decode(False)
         yield Step(view, _WAIT_SECONDS)
@@ -107,19 +123,24 @@ class Director:
         )
 
     def _wait(self, view: Notice, seconds: float) -> Iterator[Step]:
-        """Until the space bar, or for `seconds` if the settings do not wait for it."""
+        """Until the space bar, or if the settings do not wait for it, for `seconds` and until it is spoken."""
+        if self.waits_for_key or seconds:
+            self._announce(view)
         context = self._task.context
         self.pressed = False
         yield Step(view, _WAIT_SECONDS)
         yield Step(view, _WAIT_SECONDS)
         began = context.state.now
-        while not self.pressed and (self.waits_for_key or context.state.now < began + seconds):
+        while not self.pressed and (
+            self.waits_for_key or context.state.now < began + seconds or (seconds and self._task.announcing())
+        ):
             yield Step(view, _WAIT_SECONDS)
         self.pressed = False
 
     def _count_down(self) -> Iterator[Step]:
         """Decoding resumes as the last number appears, which gives the filters a second to settle."""
         self.state = State.COUNTDOWN
+        self._announce(self._notice(wording.GET_READY))
         for count in range(self._settings.countdown, 0, -1):
             yield Step(Notice(self._task.translate(wording.GET_READY), count=str(count)), 1.0)
         self._decode(True)

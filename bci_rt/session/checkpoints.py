@@ -1,0 +1,75 @@
+"""Saving what the decoder has learned while the session runs, so that a crash loses only minutes of it."""
+
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from pathlib import Path
+
+from bci_rt.core.errors import BciError
+from bci_rt.core.log import explained
+from bci_rt.framework.decoder import Learner
+from bci_rt.recordings.calibration import load_calibration
+from bci_rt.session.calibration import LoadedCalibration
+from bci_rt.session.choice import Saved
+from bci_rt.session.engine import Engine
+from bci_rt.session.learning import keep_learned
+
+_EVERY_SECONDS = 120.0
+
+
+class Checkpoints:
+    """The work is done on the `executor`, and a failure costs a warning."""
+
+    def __init__(self, engine: Engine, executor: Executor) -> None:
+        self._engine, self._executor = engine, executor
+        self._saving: Future[None] | None = None
+        self._saved_at = engine.clock()
+        self._newest: Path | None = None
+
+    @property
+    def idle(self) -> bool:
+        return self._saving is None or self._saving.done()
+
+    def keep_up(self) -> None:
+        """Save every two minutes, if anything has been decided meanwhile."""
+        engine = self._engine
+        if (
+            engine.clock() > self._saved_at + _EVERY_SECONDS
+            and self.idle
+            and engine.decided_at > self._saved_at
+        ):
+            self._save()
+
+    def finish(self) -> Path | None:
+        """Save once more, and give the newest calibration that was saved."""
+        self._save()
+        if self._saving:
+            self._saving.result()
+        return self._newest
+
+    def calibrations(self) -> list[LoadedCalibration]:
+        """Those from which fresh decoders go on: the ones in use, or what the first has become."""
+        loaded = list(self._engine.calibrations)
+        if self._newest and not loaded[0].left_out:
+            with suppress(BciError):  # somebody has removed it
+                saved = Saved(self._newest, load_calibration(self._newest))
+                loaded[0] = LoadedCalibration.of(saved, loaded[0].protocol)
+        return loaded
+
+    def _save(self) -> None:
+        engine, self._saved_at = self._engine, self._engine.clock()
+        if not engine.calibrations or not isinstance(decoder := engine.decoder(0), Learner):
+            return
+        with engine.processor.lock:
+            learned, loaded, recording = decoder.snapshot(), engine.calibrations[0], engine.path
+
+        def save() -> None:
+            try:
+                if model := learned():
+                    where = (engine.options.workspace, engine.plan.participant)
+                    self._newest = keep_learned(loaded, model, recording, *where) or self._newest
+            except Exception as error:
+                engine.warn(
+                    f"what the decoder has learned could not be saved. {explained(error, 'Learning')}"
+                )
+
+        self._saving = self._executor.submit(save)
