@@ -103,7 +103,8 @@ def decoded_again(recording, sizes=None, calibration=None):
     stretches = []
     for marker in [None, *recording.markers]:
         if marker is None or (change := Recalibrated.of(marker)):
-            path = reduced / change.file if marker else first
+            places = (reduced / change.file, reduced.parent / change.file) if marker else (first,)
+            path = next(place for place in places if place.exists())
             if (
                 saved := Saved(path, load_calibration(path))
             ).calibration.paradigm == protocol.settings.paradigm:

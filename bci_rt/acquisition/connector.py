@@ -1,12 +1,9 @@
 """Serves a board that BrainFlow reads as an LSL stream, and reconnects when the board is lost."""
 
-import json
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 import numpy as np
@@ -17,8 +14,7 @@ from bci_rt.acquisition.boards import SYNTHETIC, UNUSED, BoardSource, board_name
 from bci_rt.acquisition.description import SIMULATED, kind_of
 from bci_rt.acquisition.network import Network
 from bci_rt.core.channels import is_site
-from bci_rt.core.child import Child, Parent, parent_gone, start_child
-from bci_rt.core.errors import BciError
+from bci_rt.core.child import Child, Parent
 from bci_rt.core.markers import EndOfFile
 
 _POLL_SECONDS = 0.004
@@ -182,24 +178,3 @@ def serve(parent: Parent) -> None:
     source, network = parent.orders.get(), parent.orders.get()
     lsl.configure(network)
     connect(source, parent.gone, lambda text: parent.send(Note(text)))
-
-
-def start_connector(source: BoardSource, network: Network | None, **options: Any) -> subprocess.Popen[bytes]:
-    """In a process of its own, until its standard input closes. `options` go to Popen.
-
-    It writes each note as a line on its standard error. If it fails, the last line says why.
-    """
-    return start_child(__name__, json.dumps([asdict(source), asdict(network or Network())]), **options)
-
-
-def _main() -> None:
-    (source, network), stop = json.loads(sys.argv[1]), parent_gone()
-    try:
-        lsl.configure(Network(network["lan"], tuple(network["peers"])))
-        connect(BoardSource(**source), stop, lambda note: print(note, file=sys.stderr, flush=True))
-    except BciError as error:
-        sys.exit(str(error))
-
-
-if __name__ == "__main__":
-    _main()

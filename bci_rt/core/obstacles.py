@@ -109,3 +109,7 @@ def advice(obstacle: Obstacle, language: str = "en") -> str:
     """What is wrong and what a helper should do, in a carer's words."""
     english, persian = _ADVICE[obstacle]
     return persian if language == "fa" else english
+
+
+def call_in_words(language: str) -> str:
+    return "اینجا کمک لازم است." if language == "fa" else "Help is needed here."

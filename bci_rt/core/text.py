@@ -89,6 +89,8 @@ def read_optional(path: Path, limit: int, warn: Callable[[str], None], code_page
     except UnicodeDecodeError:
         text, damaged = raw.decode(encoding, "ignore"), raw.decode(encoding, "replace").count("\ufffd")
         if encoding == "utf-8-sig" and damaged > sum(not letter.isascii() for letter in text):
+            if re.search(rb"[\x80-\xff]{4}", raw) and code_page in ("cp1252", "cp1254"):
+                code_page = "cp1256"  # a Latin script has no four accented letters in a row
             text = raw.decode(code_page, "ignore")
             warn(f"{path} is not UTF-8, and is read as {code_page}. If that looks wrong, save it as UTF-8.")
         else:

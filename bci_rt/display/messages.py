@@ -110,13 +110,6 @@ class Timing:
 
 
 @dataclass(frozen=True)
-class KeyPressed:
-    """`escape`, `space` or `p`; or `close` for the window's own button."""
-
-    key: str
-
-
-@dataclass(frozen=True)
 class Commanded:
     """A helper has given a command, by a key or by the mouse."""
 
@@ -142,4 +135,4 @@ class Warned:
     message: str
 
 
-Report = Ready | Started | Timing | KeyPressed | Commanded | Closed | Hidden | Warned | Failed | Gone
+Report = Ready | Started | Timing | Commanded | Closed | Hidden | Warned | Failed | Gone

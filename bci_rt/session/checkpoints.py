@@ -6,7 +6,6 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError
 from bci_rt.core.log import explained
-from bci_rt.framework.decoder import Learner
 from bci_rt.recordings.calibration import load_calibration
 from bci_rt.session.calibration import LoadedCalibration
 from bci_rt.session.choice import Saved
@@ -57,10 +56,9 @@ class Checkpoints:
 
     def _save(self) -> None:
         engine, self._saved_at = self._engine, self._engine.clock()
-        if not engine.calibrations or not isinstance(decoder := engine.decoder(0), Learner):
+        if not engine.calibrations:
             return
-        with engine.processor.lock:
-            learned, loaded, recording = decoder.snapshot(), engine.calibrations[0], engine.path
+        learned, loaded, recording = engine.snapshot(0), engine.calibrations[0], engine.path
 
         def save() -> None:
             try:

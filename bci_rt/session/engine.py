@@ -18,7 +18,7 @@ from bci_rt.acquisition.amplifier import Amplifier, Arrival, Feed
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import CALL, ON, PRIVATE, Decision, Marker
 from bci_rt.core.markers import Event, Recalibrated
-from bci_rt.framework.decoder import Decoder
+from bci_rt.framework.decoder import Decoder, Learner, Model
 from bci_rt.framework.inbox import Inbox
 from bci_rt.framework.results import StreamHealth
 from bci_rt.options import Options
@@ -153,6 +153,12 @@ class Engine:
     def decoder(self, index: int) -> Decoder:
         """Hold `processor.lock` to ask it anything but a plain attribute."""
         return self.processor.pipelines[index].decoder
+
+    def snapshot(self, index: int) -> Callable[[], Model | None]:
+        """A copy of what a decoder has learned, as `Learner.snapshot` gives it."""
+        with self.processor.lock:
+            decoder = self.decoder(index)
+            return decoder.snapshot() if isinstance(decoder, Learner) else lambda: None
 
     def log(self, event: str, /, **details: Any) -> None:
         if recorder := self._recorder:

@@ -153,15 +153,15 @@ class Session:
         if self.task.talks:
             self._checkpoints.keep_up()
             cut |= self._cut_if_due()
-            if (obstacle := next(iter(self.obstacles()), None)) is not self._logged:
-                self._logged = obstacle
-                engine.log("obstacle", obstacle=obstacle)
+            if (first := next(iter(self.obstacles()), None)) is not self._logged:
+                self._logged = first
+                engine.log("obstacle", obstacle=first)
         state.has_activations = self._leads.companion_works
         state.model = engine.calibrations[0].model if engine.calibrations else None
         return cut
 
     def obstacles(self) -> tuple[Obstacle, ...]:
-        """Why the participant cannot call now, the gravest first. A task that does not talk is only paused."""
+        """Why the participant cannot call now, the gravest first; in a lab's task, why it is paused."""
         found: set[Obstacle | None] = {*self.timeline.obstacles}
         if self.task.talks:
             found |= {self._leads.hold, self.task.status().obstacle}

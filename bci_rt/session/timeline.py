@@ -123,7 +123,7 @@ class Timeline:
         )
 
     def _wait(self, view: Notice, seconds: float) -> Iterator[Step]:
-        """Until the space bar, or if the settings do not wait for it, for `seconds` and until it is spoken."""
+        """Until the space bar; or, if that is not waited for, for `seconds` and until it has been spoken."""
         if self.waits_for_key or seconds:
             self._announce(view)
         context = self._task.context

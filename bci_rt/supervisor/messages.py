@@ -1,4 +1,4 @@
-"""What the supervisor exchanges with a session and with `home`, besides `Status`, `Alarm` and the commands."""
+"""What the supervisor exchanges with a session and `home`, besides `Status`, `Alarm` and the commands."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class Called:
 
 @dataclass(frozen=True)
 class Ended:
-    """A session has ended. One that dies sends nothing.
+    """A session has ended. One that dies sends nothing. `home` hears of errors, and of the end for good.
 
     Attributes:
         by: `finished`, or what stopped it.
@@ -37,7 +37,7 @@ class KeepSession:
 
 @dataclass(frozen=True)
 class KeepConnector:
-    """The same for the command that serves the EEG, in place of any before it. With no arguments none runs."""
+    """The same for the command that serves the EEG, in place of any before. With no arguments none runs."""
 
     arguments: tuple[str, ...]
 

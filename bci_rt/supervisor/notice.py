@@ -9,14 +9,13 @@ from PyQt6.QtWidgets import QApplication, QHBoxLayout, QLabel, QPushButton, QVBo
 from bci_rt.core.child import Gone, Parent
 from bci_rt.core.commands import AnswerCall, Command, Silence, Stop
 from bci_rt.core.obstacles import Alarm, advice
+from bci_rt.display.messages import NOTICE_TITLE
 from bci_rt.supervisor.messages import Notice
 
-TITLE = "bci-rt notice"
-"""The participant's window does not count a window of this title as covering it."""
 _CALL, _FAULT = "Calling for help", "No call for help is possible"
 _ANSWER, _SILENCE, _STOP = (
     "Answer the call (Space)",
-    "Silence for five minutes (Space)",
+    "Silence for five minutes (S)",
     "Stop for good (Esc)",
 )
 _NO_SOUND = "The sound does not work. Please check the loudspeaker."
@@ -24,7 +23,7 @@ _PERSIAN = {
     _CALL: "درخواست کمک",
     _FAULT: "درخواست کمک ممکن نیست",
     _ANSWER: "پاسخ به درخواست (فاصله)",
-    _SILENCE: "پنج دقیقه بی‌صدا (فاصله)",
+    _SILENCE: "پنج دقیقه بی‌صدا (S)",
     _STOP: "پایان کار (Esc)",
     _NO_SOUND: "صدا کار نمی‌کند. لطفا بلندگو را بررسی کنید.",
 }
@@ -38,11 +37,12 @@ QPushButton {{ background: white; color: black; border-radius: 8px; padding: 18p
 
 class NoticeWindow(QWidget):
     def __init__(self, send: Callable[[Command], None]) -> None:
-        super().__init__(None, Qt.WindowType.WindowStaysOnTopHint)
+        super().__init__()
+        self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self._send, self._alarm = send, Alarm()
         self.title, self.advice = QLabel(), QLabel()
         self.quiet, self.stop = QPushButton(), QPushButton()
-        self.setWindowTitle(TITLE)
+        self.setWindowTitle(NOTICE_TITLE)
         self.title.setObjectName("title")
         layout, buttons = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(40, 40, 40, 40)
@@ -58,6 +58,7 @@ class NoticeWindow(QWidget):
             button.clicked.connect(act)
             QShortcut(QKeySequence(key), self).activated.connect(act)
             buttons.addWidget(button)
+        QShortcut(QKeySequence("S"), self).activated.connect(lambda: send(Silence()))
         layout.addLayout(buttons)
         self.resize(940, 440)
 

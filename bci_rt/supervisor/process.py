@@ -4,13 +4,16 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from bci_rt.communication import sound
+from bci_rt.communication.actions import send_alerts
 from bci_rt.core import log
 from bci_rt.core.child import Child, Failed, Gone, Outbox, Parent
 from bci_rt.core.commands import Command
+from bci_rt.core.obstacles import Alarm, advice, call_in_words
 from bci_rt.core.worker import start_worker
 from bci_rt.framework.status import Status
 from bci_rt.supervisor.messages import Notice
@@ -47,6 +50,7 @@ def supervise(parent: Parent) -> None:
             seconds, before = min(now - before, _LONGEST_TICK), now
             supervisor.sound_failed = siren.failed
             alarm = supervisor.advance(seconds)
+            _send_alerts(siren.alarm, alarm, supervisor.status)
             siren.alarm, siren.language = alarm, language
             window.show(Notice(alarm, language) if supervisor.needs_notice else None, now)
         except Exception as error:  # such as no memory for a new process; the alarm must go on
@@ -56,6 +60,15 @@ def supervise(parent: Parent) -> None:
     siren.close()
     supervisor.close()
     outbox.close()
+
+
+def _send_alerts(before: Alarm, alarm: Alarm, status: Status) -> None:
+    """The household's actions, once as each signal begins, so that a helper out of earshot hears of it."""
+    send, warn = partial(send_alerts, Path(status.about.folder)), partial(log.write_output, "alerts")
+    if status.about.folder and alarm.calling and not before.calling:
+        send("call", call_in_words(status.language), warn)
+    if status.about.folder and alarm.obstacle and alarm.sounding and not before.sounding:
+        send("fault", advice(alarm.obstacle, status.language), warn)
 
 
 class _NoticeWindow:
@@ -70,7 +83,7 @@ class _NoticeWindow:
 
     def show(self, notice: Notice | None, now: float) -> None:
         if notice and not self._child and now >= self._open_at:
-            child = self._start(
+            child: Child = self._start(
                 "bci_rt.supervisor.notice:show", lambda message: self._receive(child, message)
             )
             self._child, self._shown, self._open_at = child, None, now + _REOPEN_SECONDS

@@ -8,7 +8,7 @@ from bci_rt.communication import sound
 from bci_rt.communication.system_voice import speak_by_system
 from bci_rt.core.errors import BciError
 from bci_rt.core.log import explained
-from bci_rt.core.obstacles import Alarm, Obstacle, advice
+from bci_rt.core.obstacles import Alarm, Obstacle, advice, call_in_words
 from bci_rt.core.worker import start_worker
 
 CALL = sound.tones(
@@ -19,7 +19,6 @@ FAULT = sound.tones((523, 0.6), (0, 0.1), (392, 0.6), (0, 0.1), (311, 0.9), (0, 
 """Three slow tones that fall."""
 _FAULT_REST, _REMINDER_REST = 3.0, 30.0
 _RETRY_SECONDS, _CHECK_SECONDS = 1.0, 60.0
-_CALLING = {"en": "Help is needed here.", "fa": "اینجا کمک لازم است."}
 
 
 class Siren:
@@ -58,7 +57,7 @@ class Siren:
 
     def _round(self, wanted: tuple[bool, bool, bool]) -> float:
         """Sound once, and give the seconds to rest afterwards."""
-        alarm = self.alarm
+        alarm, language = self.alarm, "fa" if self.language == "fa" else "en"
         if sound.silenced():
             return _CHECK_SECONDS
 
@@ -67,13 +66,13 @@ class Siren:
 
         if alarm.calling:
             if not self._play(CALL, cancelled):  # the synthesiser has its own way to the loudspeaker
-                speak_by_system(_CALLING.get(self.language, _CALLING["en"]), self.language, cancelled)
+                with suppress(BciError):
+                    speak_by_system(call_in_words(language), language, cancelled)
             return 0.0
         if alarm.sounding and alarm.obstacle:
             reminds = alarm.obstacle is Obstacle.OPERATOR
             self._play(sound.CHIME if reminds else FAULT, cancelled)
             with suppress(BciError):
-                language = self.language if self.language in _CALLING else "en"
                 speak_by_system(advice(alarm.obstacle, language), language, cancelled)
             return _REMINDER_REST if reminds else _FAULT_REST
         self.failed = sound.problem() is not None

@@ -18,7 +18,7 @@ _SILENT_SECONDS = 3.0
 """A session reports twice a second. After this long without a report, the participant cannot call."""
 _HUNG_SECONDS, _STARTING_SECONDS = 15.0, 120.0
 _NO_STREAM_SECONDS = 20.0
-"""After this long without EEG the connector is started again; and after twice as long, if that did not help."""
+"""After this long without EEG the connector is started again; then after twice as long, and so on."""
 _LONGEST_WAIT = 30.0
 _STEADY_SECONDS = 60.0
 
@@ -66,6 +66,7 @@ class Supervisor:
         self._at_home, self._has_parent = False, True
         self._expected = False
         """Whether a session should be running, since the participant depends on it."""
+        self._stopped = False
         self._dead: Obstacle | None = None
         self._unheard = self._no_stream = 0.0
         self._stream_patience = _NO_STREAM_SECONDS
@@ -98,6 +99,8 @@ class Supervisor:
             case Quit():
                 self._has_parent = False
                 self.obey(Stop())
+                if self._session.child:  # one that is still starting takes no commands
+                    self._session.child.release()
             case Gone():
                 self._has_parent = False
                 if not self._at_home:
@@ -139,7 +142,7 @@ class Supervisor:
             return (self._dead,)
         if self._unheard > _SILENT_SECONDS and self.status.state is not State.STARTING:
             return (Obstacle.SESSION,)
-        return self.status.obstacles or ((Obstacle.SESSION,) if self.status.state is State.STARTING else ())
+        return self.status.obstacles or ((Obstacle.WAITING,) if self.status.state is State.STARTING else ())
 
     def _from_session(self, message: object) -> None:
         match message:
@@ -159,20 +162,20 @@ class Supervisor:
                 self._heed(message)
 
     def _heard(self, status: Status) -> None:
-        if self.status.state is State.STARTING or self._dead:
+        if self.status.state is State.STARTING:
             self._to_session(self._alarm)  # a new session shows the call that an earlier one left
         self.status, self._unheard = status, 0.0
-        if status.state is State.RUNNING:
+        if status.state not in (State.STARTING, State.OPENING, State.ENDED):
             self._resume_with = {**status.task.resume_with, "instruction_seconds": 0}
-            self._expected |= not self._at_home and self._has_parent
-        if self._session.child and status.obstacles and status.state is not State.ENDED:
+            self._expected |= not (self._at_home or self._stopped)
+        if status.state is not State.ENDED:
             self._dead = None
         if self._at_home:
             self._tell(status)
 
     def _ended(self, ended: Ended) -> None:
-        if ended.by_hand:
-            self.watch.calling = False
+        if self._at_home and ended.error:
+            self._tell(ended)
         if ended.error or (self._at_home and not ended.by_hand and ended.by != "finished"):
             windowless = Obstacle.WINDOW in self.status.obstacles
             self._dead = (Obstacle.WINDOW if windowless else Obstacle.SESSION) if self._expected else None
@@ -180,12 +183,12 @@ class Supervisor:
         if self._at_home and self._expected:
             self._tell(ended)
         self._expected, self._dead, self._session.arguments = False, None, ()
+        self._stopped = not self._at_home
         self.status, self._unheard = (
             Status(State.ENDED, self.status.about, language=self.status.language),
             0.0,
         )
-        calling, self.watch = self.watch.calling, Watch()
-        self.watch.calling = calling
+        self.watch = Watch(self.watch.calling and not ended.by_hand)
 
     def _heed(self, command: Command) -> None:
         if isinstance(command, AnswerCall):
@@ -204,7 +207,11 @@ class Supervisor:
         slow = self.status.state in (State.STARTING, State.ENDED)
         if session.due(seconds):
             settings = [f"--set={name}={json.dumps(value)}" for name, value in self._resume_with.items()]
-            self.status, self._unheard, session.age = Status(language=self.status.language), 0.0, 0.0
+            self.status, self._unheard, session.age = (
+                Status(about=self.status.about, language=self.status.language),
+                0.0,
+                0.0,
+            )
             session.child = self._start(_COMMAND, self._from_session, [*session.arguments, *settings])
         elif session.child and self._unheard > (_STARTING_SECONDS if slow else _HUNG_SECONDS):
             log.write("supervisor", "The session does not answer, and is ended.")

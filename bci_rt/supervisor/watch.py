@@ -16,8 +16,8 @@ class Watch:
     pause is no fault, nor is waiting to begin unless a fault led to it. Those only get a reminder.
     """
 
-    def __init__(self) -> None:
-        self.calling = False
+    def __init__(self, calling: bool = False) -> None:
+        self.calling = calling
         self._obstacle: Obstacle | None = None
         self._unable = self._paused = self._able = self._silenced = 0.0
 

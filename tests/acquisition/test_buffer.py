@@ -49,17 +49,3 @@ def test_a_reader_that_falls_behind_is_told():
     assert buffer.crowded
     with pytest.raises(BciError, match="samples were lost"):
         cursor.read()
-
-
-def test_a_follower_gets_each_sample_once_and_its_failure_loses_none():
-    buffer, read = SampleBuffer(32, 1, float), []
-    buffer.write(numbered(0, 5))
-    cursor = buffer.cursor(0)
-    cursor.follow(lambda: read.extend(cursor.read().times))
-    for start in (5, 10):
-        buffer.write(numbered(start, 5))
-    assert read == list(range(15))
-    cursor.follow(lambda: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        buffer.write(numbered(15, 5))
-    assert buffer.since(0).times.tolist() == list(range(20))

@@ -11,7 +11,7 @@ import pytest
 from bci_rt.acquisition import connector, lsl
 from bci_rt.acquisition.board_driver import BoardLostError, Driver
 from bci_rt.acquisition.boards import BOARDS, BoardSource
-from bci_rt.core.child import end_child
+from bci_rt.core.child import Failed
 from bci_rt.core.errors import BciError
 from bci_rt.diagnostics.signal import list_streams
 from bci_rt.options import Options
@@ -70,7 +70,7 @@ def test_mistakes(source, message):
 
 @pytest.mark.live
 def test_the_synthetic_board_is_found_with_its_labels_rate_and_times(tmp_path):
-    child = connector.start_connector(BoardSource("synthetic"), None)
+    child = connector.connector_process(BoardSource("synthetic"), None, (messages := []).append)
     try:
         (stream,) = wait_for(lambda: list_streams(Options(workspace=tmp_path)))
         before = pylsl.local_clock()
@@ -79,8 +79,9 @@ def test_the_synthetic_board_is_found_with_its_labels_rate_and_times(tmp_path):
         assert before < stamps[-1] <= pylsl.local_clock() + 0.001
         info = inlet.info(20)
     finally:
-        end_child(child, 30)
-    assert (stream["channels"], stream["rate"], stream["eeg"], child.returncode) == (16, 250, True, 0)
+        child.close(30)
+    assert (stream["channels"], stream["rate"], stream["eeg"]) == (16, 250, True)
+    assert "Serving" in messages[0].text and not any(isinstance(each, Failed) for each in messages)
     assert info.get_channel_labels() == BOARDS[-1].sites.split()
     assert set(info.get_channel_units()) == {"microvolts"}
 

@@ -1,4 +1,4 @@
-"""Speech and the alarm."""
+"""Speech."""
 
 import shutil
 import subprocess
@@ -6,7 +6,6 @@ import sys
 
 import numpy as np
 import pytest
-from bci_rt.communication.alarm import Alarm
 
 from bci_rt.communication import speech, system_voice
 from bci_rt.communication.settings import VoiceSettings
@@ -134,26 +133,3 @@ def test_the_synthesiser_makes_sound_of_any_text(language, text):
     sound = subprocess.run(line, input=text.encode(), capture_output=True, check=True).stdout
     assert sound.startswith(b"RIFF")
     assert len(sound) > 20_000
-
-
-def test_the_alarm_sounds_until_it_is_answered_and_outlasts_a_broken_device(loudspeaker, monkeypatch):
-    monkeypatch.setattr("bci_rt.communication.alarm._RETRY_SECONDS", 0.001)
-    loudspeaker.broken, failures = True, []
-    alarm = Alarm(failures.append)
-    alarm.start()
-    wait_for(lambda: failures)
-    loudspeaker.broken = False
-    wait_for(lambda: len(loudspeaker.played) > 110)  # into its second round
-    assert alarm.sounding
-    alarm.close()
-    assert not alarm.sounding and not loudspeaker.open.is_set()
-    assert 0.7 < np.abs(np.concatenate(loudspeaker.played)).max() <= 1
-    assert len(failures) == 1
-
-
-def test_a_silent_alarm_touches_no_device(loudspeaker):
-    alarm = Alarm(print, silent=True)
-    alarm.start()
-    assert alarm.sounding
-    alarm.close()
-    assert not loudspeaker.played

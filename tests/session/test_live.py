@@ -12,7 +12,6 @@ import pytest
 
 import bci_rt
 from bci_rt.acquisition import lsl
-from bci_rt.core.child import end_child
 from bci_rt.core.commands import Stop
 from bci_rt.framework.status import Status
 from bci_rt.recordings.read import read_recording
@@ -145,14 +144,14 @@ def test_it_pauses_when_the_stream_dies_and_reconnects_by_itself(tmp_path):
     try:
         wait_for(lsl.search)
         with calibrating(tmp_path) as (process, _):
-            end_child(first)
+            first.close()
             wait_for(lambda: status(tmp_path).obstacles == ("stream",))
             with simulator_process(simulation):
                 wait_for(lambda: status(tmp_path).state == "running")
                 send_command(tmp_path, Stop())
                 assert "The stream is back" in process.communicate(timeout=60)[1]
     finally:
-        end_child(first)
+        first.close()
     assert read_recording(next(tmp_path.rglob("*.xdf"))).samples.bad[1:].any()
 
 

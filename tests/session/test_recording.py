@@ -9,6 +9,7 @@ import pytest
 import pyxdf
 
 from bci_rt.core.chunk import nearest_sample
+from bci_rt.core.commands import Pause, Resume, Threshold
 from bci_rt.recordings.read import read_recording
 from bci_rt.session.virtual import VirtualLab
 from tests.sessions import QUICK, decoded_again
@@ -22,7 +23,7 @@ def test_decoding_again_in_any_chunks_gives_the_live_decisions(calibrated, parad
     lab.faults = ["gap@12", "nan@17+0.2"]
 
     def operator(stage, device):
-        for at, order in ((14, "pause"), (15, "resume"), (20, "threshold:0.6")):
+        for at, order in ((14, Pause()), (15, Resume()), (20, Threshold(0.6))):
             if at <= lab.elapsed < at + 0.125:
                 lab.options.commands.put(order)
 
@@ -30,6 +31,7 @@ def test_decoding_again_in_any_chunks_gives_the_live_decisions(calibrated, parad
     recording = read_recording(lab.run(paradigm, **ONLINE[paradigm])["recording"])
     live = [decision for decision in recording.decisions if decision.kind != "text"]
     assert len(live) >= 2
+    assert [marker.text for marker in recording.markers].count("pause") >= 3
     for sizes in (None, [1, 0, 7, 33], np.random.default_rng(0).integers(1, 900, 20)):
         again = decoded_again(recording, None if sizes is None else list(sizes))
         assert [(d.time, d.text) for d in again] == [(d.time, d.text) for d in live]
