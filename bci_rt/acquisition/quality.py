@@ -1,9 +1,12 @@
-"""Whether each channel carries EEG."""
+"""Whether each channel carries EEG: by fixed limits (`assess`), and against a calibration (`noisy`)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import welch
+
+from bci_rt.core.channels import find
 
 NOISY = 60.0
 """µV RMS between 2 and 40 Hz."""
@@ -12,6 +15,22 @@ MAINS = 30.0
 FLAT = 0.2
 OUTLYING = 10.0
 """dB above the median channel, at most frequencies of a band, from which a channel counts as noisy."""
+
+Baseline = Mapping[str, Sequence[float]]
+"""Each lead's usual `levels`, by its label."""
+
+_BANDS = ((2, 12), (12, 31))
+_FLOOR = 0.03
+"""µV²/Hz that are added to every level. So little does no harm, however quiet the calibration was."""
+_LEAD_LIMITS = np.array([15.0, 8.0])
+"""dB by which a lead's own power may rise in each band, beyond the rise of the median lead."""
+_CAP_LIMIT = 9.0
+"""dB by which the median lead's power may rise or fall in both bands."""
+_FLOATING = -8.0
+"""dB of its own over its whole power in the lower band, above which a lead has little in common with any."""
+_PEER_LIMITS = np.array([18.0, 12.0])
+_CEILINGS = np.array([1.0, 3.0, np.inf, np.inf])
+"""With no baseline, these are a lead's limits, and the highest levels that are expected."""
 
 REMEDIES = {
     "flat": "no signal: check that the lead is plugged in and the link is good",
@@ -35,6 +54,16 @@ class Quality:
     def faulty(self) -> bool:
         """Whether it carries no EEG at all."""
         return self.state in ("flat", "railed")
+
+    @property
+    def bad(self) -> bool:
+        """Whether a decoder is better off without it. Hum is removed, and does not count."""
+        return self.faulty or self.state == "noisy"
+
+
+def mostly(bad: int, count: int) -> bool:
+    """Whether so many leads are bad that the fault is the cap's or the link's, and no one lead's."""
+    return 2 * bad > count
 
 
 def lifeless(data: np.ndarray) -> np.ndarray:
@@ -91,8 +120,8 @@ def assess(
     size = np.abs(np.nan_to_num(data))
     dead = lifeless(data) | (amplitude < FLAT)
     railed = (size >= 0.98 * rail).mean(axis=0) > 0.1 if rail else dead & (np.median(size, axis=0) > 1000)
-    noisy = (amplitude > NOISY) | outlying(frequencies, power, ~dead)
-    states = np.select([railed, dead, noisy, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good")
+    loud = (amplitude > NOISY) | outlying(frequencies, power, ~dead)
+    states = np.select([railed, dead, loud, hum > MAINS], ["railed", "flat", "noisy", "mains"], "good")
     return [
         Quality(*row) for row in zip(labels, states.tolist(), amplitude.tolist(), hum.tolist(), strict=True)
     ]
@@ -101,3 +130,71 @@ def assess(
 def typical_amplitude(data: np.ndarray, rate: float) -> float:
     """A stream's scale: its median channel's amplitude at 8 to 30 Hz, which blinks and drift leave alone."""
     return float(np.median(band_amplitude(*spectrum(data, rate), 8, 30)))
+
+
+def levels(data: np.ndarray, rate: float) -> np.ndarray:
+    """Four levels of each lead in dB of µV²/Hz, (channels, 4), from about a second of (samples, channels).
+
+    They are the lead's own power at 2 to 11 Hz and at 12 to 30 Hz, and then its whole power in those bands.
+    The own power of lead i is what the best other lead does not explain, P_i (1 - max_j r_ij²). The brain
+    and the eyes reach several electrodes at once, while a poor contact's noise is its own. A lead that is
+    dead, or lacks a sample, has NaN.
+    """
+    alive = np.isfinite(data).all(axis=0) & ~lifeless(data)
+    result = np.full((data.shape[1], 2, 2), np.nan)
+    x, ramp = data[:, alive].astype(float), np.linspace(-1, 1, len(data))
+    x -= x.mean(axis=0) + np.outer(ramp, ramp @ x / (ramp @ ramp))
+    taper = np.hanning(len(x))
+    bins = np.fft.rfft(x * taper[:, None], axis=0) * np.sqrt(2 / (rate * (taper @ taper)))
+    frequencies = np.fft.rfftfreq(len(x), 1 / rate).round()
+    for band, (low, high) in enumerate(_BANDS):
+        inside = bins[(frequencies >= low) & (frequencies < high)]
+        cross = (inside.conj().T @ inside).real / max(len(inside), 1)
+        power = cross.diagonal().copy()
+        np.fill_diagonal(cross, 0)
+        explained = (cross**2 / (power + 1e-12)).max(axis=1, initial=0)
+        result[alive, :, band] = np.column_stack([np.maximum(power - explained, 0), power])
+    return 10 * np.log10(result.reshape(-1, 4) + _FLOOR)
+
+
+def typical_levels(stretches: Sequence[np.ndarray], rate: float) -> np.ndarray:
+    """Each lead's median `levels` over the stretches in which it is alive."""
+    each = np.ma.masked_invalid([levels(stretch, rate) for stretch in stretches])
+    return np.asarray(np.ma.median(each, axis=0).filled(np.nan))
+
+
+def noisy(now: np.ndarray, usual: np.ndarray, margin: float = 0.0) -> np.ndarray:
+    """Which leads are too far from their `usual` levels, with limits that are lower by `margin` dB.
+
+    Both are `levels`. A lead with no usual ones (NaN) is expected to be like the median lead.
+
+    A rise that the median lead shares counts against no single lead. All leads are noisy if the median one
+    has changed too much in both bands; sleep raises only the lower band, and a tense jaw the upper. They are
+    also if each drifts in its own way, as off the head, and the lower band has risen or the upper has fallen.
+    """
+    alive, known = ~np.isnan(now[:, 0]), ~np.isnan(usual)
+    if not alive.any():
+        return alive
+    rise = now - np.where(known, usual, np.minimum(_lower_median(now[alive]), _CEILINGS))
+    common = _lower_median(rise[alive])
+    changes = [common[:2].min(), common[2:].min(), -common[2:].max()]
+    if _lower_median(now[alive, 0] - now[alive, 2]) > _FLOATING:
+        changes += [common[0], -common[3]]
+    if max(changes) > _CAP_LIMIT - margin:
+        return alive
+    limits = np.where(known[:, :2], _LEAD_LIMITS, _PEER_LIMITS) + np.maximum(common[:2], 0) - margin
+    return np.asarray((rise[:, :2] > limits).any(axis=1))
+
+
+def usual_levels(baseline: Baseline | None, labels: Sequence[str]) -> np.ndarray:
+    """The baseline as `noisy` takes it."""
+    names, rows = list(baseline or {}), list((baseline or {}).values())
+    usual = np.full((len(labels), 4), np.nan)
+    for lead, label in enumerate(labels):
+        if (row := find(label, names)) is not None and len(rows[row]) == 4:
+            usual[lead] = rows[row]
+    return usual
+
+
+def _lower_median(values: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sort(values, axis=0)[(len(values) - 1) // 2])

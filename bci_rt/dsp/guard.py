@@ -13,13 +13,15 @@ _ONSET_SECONDS = 1.5
 
 @njit(cache=True, nogil=True)
 def _stitch(x: np.ndarray, bad: np.ndarray, state: np.ndarray, max_step: float, flat: int) -> None:
-    previous, level, repeats = state[0], state[1], state[2]
+    previous, level, repeats, counts = state[0], state[1], state[2], state[3]
     for n in range(x.shape[0]):
         row, gap, faults = x[n], bad[n], 0
         for c in range(row.shape[0]):  # without branches, so that it vectorises
             step = row[c] - previous[c]
             previous[c] = row[c]
-            trusted = (abs(step) <= max_step) & (repeats[c] < flat - 1) & (not gap)
+            sound = (abs(step) <= max_step) & (repeats[c] < flat - 1)
+            trusted = sound & (not gap)
+            counts[c] += not sound
             repeats[c] = repeats[c] + 1 if step == 0 else 0.0
             level[c] += step if trusted else 0.0
             row[c] = level[c]
@@ -39,7 +41,7 @@ class Guard:
     """
 
     def __init__(self, channels: int, rate: float, max_step: float) -> None:
-        self._state = np.zeros((3, channels))
+        self._state = np.zeros((4, channels))
         self._state[0] = np.nan
         self._max_step = float(max_step)
         self._rate, self._flat = rate, max(8, round(FLAT_SECONDS * rate))
@@ -49,6 +51,11 @@ class Guard:
         """The output at the end of the detector's last two blocks."""
         self._onset = 0
         compile_kernels()
+
+    @property
+    def faults(self) -> np.ndarray:
+        """How many samples of each channel have been NaN, flat or a step so far."""
+        return self._state[3].copy()
 
     def __call__(self, x: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(samples, channels) and (samples,) to the mended signal and its bad samples."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bci_rt.acquisition.quality import lifeless, typical_amplitude
+from bci_rt.acquisition.quality import lifeless, mostly, typical_amplitude, typical_levels
 from bci_rt.core.channels import Signal, find, present
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError, choices
@@ -15,6 +15,8 @@ from bci_rt.recordings.recording import Recording
 _DEAD_SHARE = 0.25
 """A channel that is dead for more than this share of a recording is left out. If it is dead for less, the
 channel stays and those stretches count as bad."""
+_DROWNED = 20.0
+"""dB of µV²/Hz, about 100 µV of white noise. A channel with so much of its own is left out too."""
 
 
 def stretches(samples: Chunk, rate: float, count: int, length: float) -> list[np.ndarray]:
@@ -25,7 +27,7 @@ def stretches(samples: Chunk, rate: float, count: int, length: float) -> list[np
 
 
 def dead_channels(recording: Recording) -> list[str]:
-    """The labels of the channels that are flat or railed for much of a recording.
+    """The labels of the channels that are flat, railed or drowned in noise for much of a recording.
 
     Stretches in which all the EEG is dead are the link's fault, and count against no channel.
     """
@@ -37,7 +39,24 @@ def dead_channels(recording: Recording) -> list[str]:
         if not dead[eeg].all()
     ]
     share = np.mean(states, axis=0) if states else np.zeros(len(eeg))
-    return [label for label, its in zip(signal.labels, share, strict=True) if its > _DEAD_SHARE]
+    dead = [label for label, its in zip(signal.labels, share, strict=True) if its > _DEAD_SHARE]
+    baseline = lead_baseline(recording.samples, signal, signal.labels)
+    drowned = [label for label, (_, own, *_) in baseline.items() if own > _DROWNED and label not in dead]
+    return dead if mostly(len(drowned), len(baseline)) else dead + drowned
+
+
+def lead_baseline(samples: Chunk, signal: Signal, channels: Sequence[str]) -> dict[str, list[float]]:
+    """The usual `quality.levels` of the EEG leads among `channels`, against which they are judged in use."""
+    labels = present(channels, signal.of_kind("eeg"))
+    if not labels or len(samples) < signal.rate:
+        return {}
+    columns = [signal.labels.index(label) for label in labels]
+    usual = typical_levels([x[:, columns] for x in stretches(samples, signal.rate, 60, 1)], signal.rate)
+    return {
+        label: its.round(1).tolist()
+        for label, its in zip(labels, usual, strict=True)
+        if np.isfinite(its).all()
+    }
 
 
 def amplitude(samples: Chunk, signal: Signal, channels: Sequence[str]) -> float:
@@ -61,12 +80,12 @@ def choose_preprocessing(
     working = [name for name in shared if find(name, dead) is None]
     eeg = present(first.of_kind("eeg"), working)
     if dropped := present(dead, first.of_kind("eeg")):
-        note(f"Left out as flat or railed: {', '.join(dropped)}.")
+        note(f"Left out as flat, railed or noisy: {', '.join(dropped)}.")
     if not eeg:
+        in_all = " that all the files share" if len(signals) > 1 else ""
         raise BciError(
-            "There is no working EEG channel"
-            + " that all the files share" * (len(signals) > 1)
-            + ". Check the electrodes, and that the hardware profile fits the amplifier."
+            f"There is no working EEG channel{in_all}. Check the electrodes, and that the hardware profile "
+            "fits the amplifier."
         )
 
     wanted = first.reference if settings.reference == "auto" else settings.reference

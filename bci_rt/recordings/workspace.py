@@ -1,7 +1,10 @@
 """Where each participant's calibrations and recordings are kept."""
 
+import math
+import os
 import re
 import unicodedata
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -105,11 +108,27 @@ def private_folder(folder: Path) -> Path:
 
 
 def _newest_first(folder: Path, suffix: str) -> list[Path]:
-    """By the time in the names, which copying leaves alone. Files named otherwise come last."""
+    """By the time in the names, which copying leaves alone. Files named otherwise come last.
 
-    def age(path: Path) -> tuple[str, int, int]:
-        found = _TIME.search(path.stem)
-        return (found[1] if found else "", int(found[2] or 1) if found else 0, path.stat().st_mtime_ns)
+    Months of files may have gathered, so only those whose names do not settle their order are looked at.
+    """
+    by_time = defaultdict(list)
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            stem, its = os.path.splitext(entry.name)
+            if os.path.normcase(its) == suffix and not stem.startswith(".") and entry.is_file():
+                found = _TIME.search(stem)
+                by_time[(found[1], int(found[2] or 1)) if found else ("", 0)].append(folder / entry.name)
+    return [
+        path
+        for _, paths in sorted(by_time.items(), reverse=True)
+        for path in (sorted(paths, key=modified, reverse=True) if len(paths) > 1 else paths)
+    ]
 
-    files = (path for path in folder.glob(f"[!.]*{suffix}") if path.is_file())
-    return sorted(files, key=age, reverse=True)
+
+def modified(path: Path) -> float:
+    """When a file was last written, in Unix time. One that has just gone counts as new."""
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return math.inf

@@ -68,7 +68,7 @@ class Device:
                     f"{choices(fault.channel, connector.sites)}"
                 )
         self._rate = connector.rate * connector.drift * (0.55 if self.has("wrong-rate") else 1)
-        self._participant = Participant(person, connector.sites, self._rate)
+        self.participant = Participant(person, connector.sites, self._rate)
         self._rng = np.random.default_rng(None if person.seed is None else person.seed + 1)
         self._offsets = self._rng.uniform(*connector.offset, len(connector.sites))
         self._hums = np.linspace(7 / 9, 11 / 9, len(connector.sites))
@@ -100,7 +100,7 @@ class Device:
         return info
 
     def see(self, marker: Marker) -> None:
-        self._participant.see(marker)
+        self.participant.see(marker)
         if patch := Patch.of(marker):
             self._lights = [
                 *self._lights[-8:],
@@ -144,7 +144,7 @@ class Device:
 
     def _values(self, times: np.ndarray) -> np.ndarray:
         c = self.connector
-        eeg, eog = self._participant(times)
+        eeg, eog = self.participant(times)
         if c.common_mode:
             eeg += c.common_mode * self._rng.standard_normal((len(times), 1))
         for fault in sorted(self.faults, key=lambda fault: _ORDER.get(fault.name, 1)):

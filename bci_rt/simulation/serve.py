@@ -70,7 +70,7 @@ def serve(
             if isinstance(marker := seen.get(), BciError):
                 raise marker
             device.see(marker)
-        if scripted and device._participant.script.finished:
+        if scripted and device.participant.script.finished:
             scripted = False
             script_ended()
         now = lsl.local_clock()
