@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from bci_rt.imagery.specification import DECODERS
-from scripts.benchmarks.imagery import one_run_left_out
+from scripts.benchmarks.imagery import accuracies, means, people
 
 
 def measure(data: Path) -> dict[str, Any]:
-    return {"one_run_left_out": one_run_left_out(data, {name: {"decoder": name} for name in DECODERS})}
+    return {"one_run_left_out": means(accuracies(people(data), list(DECODERS)))}
