@@ -12,6 +12,7 @@ language: en                # or fa, for Persian
 trials: 80                  # of a calibration: about 12 minutes
 online_trials: 40           # leave empty to go on until stopped
 online_cues: true           # false lets the participant choose the class
+spoken_cues: false          # true speaks the instructions, cues and results, for closed eyes
 trials_between_breaks: 20
 cross_seconds: 2
 imagery_seconds: 4          # from the cue; never less than the end of the window

@@ -4,15 +4,15 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from bci_rt.communication.speech import Voice
 from bci_rt.core.commands import Command, Continue, Heard
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Event, read
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.status import TaskStatus
-from bci_rt.framework.task import POLL_SECONDS, Context, Step
+from bci_rt.framework.task import Context, Step
 from bci_rt.imagery import wording
 from bci_rt.imagery.answers import NO, UNSURE, YES, AnswerEvidence
-from bci_rt.imagery.markers import ANSWER, Expected, Question, Relax, Result, Sides
+from bci_rt.imagery.markers import ANSWER, Expected, Question, Result, Sides
 from bci_rt.imagery.results import AnsweredQuestion, AnswersResult
 from bci_rt.imagery.settings import ANY, LONGEST_QUESTION, ImagerySettings
 from bci_rt.imagery.task import ImageryTask
@@ -20,6 +20,8 @@ from bci_rt.imagery.views import Answered, Asking, Cross, Waiting
 
 _READING_SECONDS = 3.0
 """For the question, for the meanings of the classes, and for the answer."""
+_RETRY_SECONDS = 5.0
+"""A voice that has failed is tried this often between questions, so that the fault can end."""
 _UNSURE_IN_A_ROW = 3
 _TROUBLE = (
     "The last three questions got no answer. Check the electrodes, let the participant rest, "
@@ -50,15 +52,12 @@ class AnswerTask(ImageryTask):
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
         super().__init__(settings, context, len(settings.questions) or None, (YES, NO))
-        self.voice = Voice(settings.language, settings, context)
         self._pressed = False
         self._asked: str | None = None
         """A question of the operator's that has not been taken up yet."""
         self._question: _OpenQuestion | None = None
         self._answers: list[AnsweredQuestion] = []
-        self.voice.prepare(
-            [*map(self._sides_aloud, map(self._sides, (False, True))), self._say(wording.RELAX)]
-        )
+        self.voice.prepare([self._sides_aloud(self._sides(swapped)) for swapped in (False, True)])
         longest = settings.most_trials * (
             settings.cross_seconds + self._imagery_seconds + fmean(settings.gap_seconds) + 1
         )
@@ -95,8 +94,11 @@ class AnswerTask(ImageryTask):
         if settings.questions:
             text, expected = list(settings.questions.items())[self.done]
         else:
-            self._pressed = False
+            self._pressed, tried = False, self.context.state.now
             while self._asked is None and not self._pressed:
+                if self.voice.failed and self.context.state.now > tried + _RETRY_SECONDS:
+                    tried = self.context.state.now
+                    self.voice.prompt(self._say(wording.WAITING))
                 yield Step(Waiting(), 0.1)
             text, expected, self._asked = self._asked or "", None, None
         return _OpenQuestion(
@@ -123,11 +125,6 @@ class AnswerTask(ImageryTask):
         self._weigh(question, (yield from self._decision()))
         if not question.evidence.answer:
             yield self._gap()
-
-    def _until_spoken(self, view: Asking) -> Iterator[Step]:
-        yield Step(view, POLL_SECONDS)
-        while self.voice.busy:
-            yield Step(view, POLL_SECONDS)
 
     def _weigh(self, question: _OpenQuestion, decision: Decision) -> None:
         """Add a trial to the evidence. If that settles the answer, it is published at once."""
@@ -158,7 +155,7 @@ class AnswerTask(ImageryTask):
     def shown(self, marker: Marker) -> None:
         """Speech starts here, with the screen that it belongs to."""
         super().shown(marker)
-        match read(marker, (Question, Sides, Relax, Result)), self._question:
+        match read(marker, (Question, Sides, Result)), self._question:
             case Question(text), _OpenQuestion() as question:
                 question.began = marker.time
                 if text:
@@ -166,8 +163,6 @@ class AnswerTask(ImageryTask):
             case Sides() as sides, _OpenQuestion() as question:
                 question.sides = sides
                 self.voice.say(self._sides_aloud(sides))
-            case Relax(), _:
-                self.voice.prompt(self._say(wording.RELAX))
             case Result(answer), _:
                 self.voice.say(self._say(wording.ANSWER_WORDS[answer]))
 
@@ -189,7 +184,10 @@ class AnswerTask(ImageryTask):
         elif self._answers:
             text = f"{self._answers[-1]['question']} {wording.ANSWER_WORDS[recent[-1]]}."
         trouble = _TROUBLE if recent == [UNSURE] * _UNSURE_IN_A_ROW else ""
-        return TaskStatus(text=text.strip(), trouble=trouble, asks=not self.settings.questions)
+        obstacle = Obstacle.SPEECH if self.voice.failed else None
+        return TaskStatus(
+            text=text.strip(), trouble=trouble, asks=not self.settings.questions, obstacle=obstacle
+        )
 
     def summary(self) -> AnswersResult:
         """In `accuracy`, which is of the questions with a known answer, "cannot tell" counts as wrong."""
@@ -209,7 +207,3 @@ class AnswerTask(ImageryTask):
             result["accuracy"] = fmean(known)
             result["summary"] += f" Of {len(known)} with a known answer, {sum(known)} came out right."
         return result
-
-    def close(self) -> None:
-        super().close()
-        self.voice.close()

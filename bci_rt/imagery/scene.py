@@ -64,15 +64,13 @@ class ImageryScene:
         self._picture(canvas, shown, TEXT)
 
     def _decided(self, canvas: Canvas, wanted: str | None, decided: str) -> None:
-        language = self._language
+        words = wording.outcome(wanted, decided, self._language)
         if not decided:
-            canvas.text(wording.say(wording.DISTURBED, language), _X, _Y, 48, WARN)
+            canvas.text(words, _X, _Y, 48, WARN)
         elif wanted is None:
             self._picture(canvas, decided, ACCENT)
         else:
             self._picture(canvas, decided, GOOD if decided == wanted else BAD)
-            verdict = wording.CORRECT if decided == wanted else wording.MISSED
-            words = wording.say(verdict, language, wording.caption(wanted, language).lower())
             canvas.text(words, _X, _CAPTION_Y + 80, 40)
 
     def _asking(self, canvas: Canvas, view: Asking) -> None:

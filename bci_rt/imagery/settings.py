@@ -51,6 +51,8 @@ class ImagerySettings(VoiceSettings):
     """From the cue until the bar begins to move."""
     cue_rest: bool = True
     """False gives rest trials no picture and no beep: the cross stays."""
+    spoken_cues: bool = False
+    """Whether instructions, pauses, cues and results are spoken, for closed eyes. `answers` implies it."""
     result_seconds: Seconds = Field(default=1, ge=0.1)
     gap_seconds: Span = (1.5, 2.5)
     """The blank between trials lasts a random time in this range."""

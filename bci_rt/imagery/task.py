@@ -6,8 +6,10 @@ from statistics import fmean
 import numpy as np
 
 from bci_rt.communication.keystrokes import KeyPresser
+from bci_rt.communication.speech import Voice
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Cue
+from bci_rt.display.views import View
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.framework.wording import duration
 from bci_rt.imagery import wording
@@ -19,12 +21,14 @@ from bci_rt.imagery.views import Blank, Cross, Decided, Imagine
 
 _ROUNDS = 5
 """Cues are balanced within this many rounds of all classes, so a session cut short is balanced too."""
+_SPEECH_SECONDS = 1.2
+"""About how long a spoken cue or result takes."""
 _BAR_STEP_SECONDS = 0.2
 """A whole number of frames, or very nearly, at every common refresh rate."""
 
 
 class ImageryTask(Task):
-    """What all of imagery's tasks share: the steps of one trial, the wait for its decision, and the keys.
+    """What all of imagery's tasks share: a trial's steps, the wait for its decision, the voice and the keys.
 
     The first two of `outcomes` press the keys that the settings name.
     """
@@ -45,14 +49,37 @@ class ImageryTask(Task):
         """The time of the last cue, until its decision has been taken."""
         keys = zip(outcomes, (settings.press_key, settings.press_other_key), strict=False)
         self.keys = {outcome: KeyPresser(key, context) for outcome, key in keys if key}
+        self.voice = Voice(settings.language, settings, context)
+        self._by_ear = settings.spoken_cues or settings.answers
+        self._imagining = False
+        if self._by_ear:
+            self.voice.prepare([self._say(wording.RELAX)])
+
+    def announce(self, text: str) -> None:
+        if self._by_ear:
+            self.voice.prompt(text)
+
+    def announcing(self) -> bool:
+        return self.voice.speaking
 
     def shown(self, marker: Marker) -> None:
-        if Cue.of(marker):
-            self._cued_at = marker.time
+        if cue := Cue.of(marker):
+            self._cued_at, self._imagining = marker.time, self._is_shown(cue.name)
+        elif Relax.of(marker) and self._imagining:
+            self.announce(self._say(wording.RELAX))
 
     def close(self) -> None:
-        for key in self.keys.values():
-            key.close()
+        for part in (*self.keys.values(), self.voice):
+            part.close()
+
+    def _is_shown(self, cue: str) -> bool:
+        return cue != REST or self.settings.cue_rest
+
+    def _until_spoken(self, view: View) -> Iterator[Step]:
+        """When this ends, `view` is on the screen and the voice is silent."""
+        yield Step(view, POLL_SECONDS)
+        while self.voice.speaking:
+            yield Step(view, POLL_SECONDS)
 
     def _press_key(self, outcome: str) -> None:
         if outcome in self.keys:
@@ -63,7 +90,7 @@ class ImageryTask(Task):
 
     def _imagine(self, cue: str, feedback: bool) -> Iterator[Step]:
         """From the cue to the end of the imagery. Without feedback, the bar rises with the time."""
-        if cue == REST and not self.settings.cue_rest:
+        if not self._is_shown(cue):
             yield Step(Cross(), self._imagery_seconds, (Cue(cue),))
         else:
             still = min(max(self.settings.feedback_after, 0.1), self._imagery_seconds)
@@ -109,26 +136,45 @@ class _Series(ImageryTask):
         if REST in settings.classes:
             self._round += [REST] * (len(settings.classes) - 2)
 
-    def _instructions(self, opening: str, bar: str, result_seconds: float) -> list[str]:
+    def _instructions(self, cued: bool, bar: str, result_seconds: float) -> list[str]:
         settings = self.settings
-        shown = [name for name in settings.classes if name != REST or settings.cue_rest]
-        classes = self._say(wording.OR).join(wording.caption(name, self.language).lower() for name in shown)
-        imagine = [wording.IMAGINE]
+        names = [wording.caption(name, self.language) for name in settings.classes if self._is_shown(name)]
+        if self._by_ear:
+            self.voice.prepare(names)
+            opening, uncued_rest = wording.TOLD if cued else wording.CHOOSE, wording.REST_UNTOLD
+            imagine, advice = [wording.IMAGINE_BY_EAR], [wording.EYES_BY_EAR]
+        else:
+            opening, uncued_rest = wording.CUED if cued else wording.UNCUED, wording.REST_UNCUED
+            imagine, advice = [wording.IMAGINE], [bar, wording.EYES] if self._bar_moves else [wording.EYES]
         if REST in settings.classes:
-            imagine.append(wording.REST_CUED if settings.cue_rest else wording.REST_UNCUED)
+            imagine.append(wording.REST_CUED if settings.cue_rest else uncued_rest)
         return [
-            self._say(opening, classes),
+            self._say(opening, self._say(wording.OR).join(names).lower()),
             " ".join(map(self._say, imagine)),
-            *([self._say(bar)] if self._bar_moves else []),
-            self._say(wording.EYES),
+            *map(self._say, advice),
             duration(self._total_seconds(result_seconds), self.language),
         ]
+
+    def _speak(self, view: View, words: str) -> Iterator[Step]:
+        """If the task is used by ear, show `view` while `words` are spoken, after what is being said."""
+        if self._by_ear:
+            yield from self._until_spoken(view)
+            self.voice.prompt(words)
+            yield from self._until_spoken(view)
+
+    def _cross(self, cue: str) -> Iterator[Step]:
+        """A cue is spoken before its cross, or a decoder could learn the brain's response to the word."""
+        if cue != ANY and self._is_shown(cue):
+            yield from self._speak(Blank(), wording.caption(cue, self.language))
+        yield Step(Cross(), self.settings.cross_seconds)
 
     def _total_seconds(self, result_seconds: float) -> float | None:
         if self.total is None:
             return None
         settings = self.settings
         trial = settings.cross_seconds + self._imagery_seconds + result_seconds + fmean(settings.gap_seconds)
+        if self._by_ear:
+            trial += _SPEECH_SECONDS * (2 if result_seconds else 1)
         breaks = (self.total - 1) // settings.trials_between_breaks
         return self.total * (trial + 0.2) + breaks * (settings.break_seconds + settings.countdown)
 
@@ -151,11 +197,12 @@ class CalibrationTask(_Series):
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
         super().__init__(settings, context, settings.trials)
-        self.instructions = self._instructions(wording.CUED, wording.BAR_IS_TIME, 0)
+        self.instructions = self._instructions(True, wording.BAR_IS_TIME, 0)
 
     def trial(self) -> Iterator[Step]:
-        yield Step(Cross(), self.settings.cross_seconds)
-        yield from self._imagine(self._cue(), feedback=False)
+        cue = self._cue()
+        yield from self._cross(cue)
+        yield from self._imagine(cue, feedback=False)
         yield from self.until_recorded(Blank())
         self.complete()
         yield self._gap()
@@ -171,22 +218,25 @@ class OnlineTask(_Series):
 
     def __init__(self, settings: ImagerySettings, context: Context) -> None:
         super().__init__(settings, context, settings.online_trials, settings.outputs)
-        opening = wording.CUED if settings.online_cues else wording.UNCUED
-        self.instructions = self._instructions(opening, wording.BAR_IS_FEEDBACK, settings.result_seconds)
+        self.instructions = self._instructions(
+            settings.online_cues, wording.BAR_IS_FEEDBACK, settings.result_seconds
+        )
         self._right = self._undecided = 0
 
     def trial(self) -> Iterator[Step]:
         cue = self._cue() if self.settings.online_cues else ANY
         decision = yield from self._decision_before_pause()
         if decision is None:
-            yield Step(Cross(), self.settings.cross_seconds)
+            yield from self._cross(cue)
             yield from self._imagine(cue, feedback=True)
             decision = yield from self._decision()
         self._press_key(decision.value)
-        self._right += decision.value == self.settings.meanings.get(cue)
+        wanted, view = self.settings.meanings.get(cue), Decided(cue, decision.value)
+        self._right += decision.value == wanted
         self._undecided += not decision.value
         self.complete()
-        yield Step(Decided(cue, decision.value), self.settings.result_seconds, (Result(decision.value),))
+        yield Step(view, self.settings.result_seconds, (Result(decision.value),))
+        yield from self._speak(view, wording.outcome(wanted, decision.value, self.language))
         yield self._gap()
 
     def farewell(self) -> list[str]:

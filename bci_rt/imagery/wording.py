@@ -14,6 +14,11 @@ REST_UNCUED = "When no picture comes, imagine nothing."
 BAR_IS_TIME = "The bar behind the picture rises by itself, and shows the time."
 BAR_IS_FEEDBACK = "The bar behind the picture rises when the computer recognises what you imagine."
 EYES = "Let your eyes rest on the middle of the screen. The best time to blink is while it is empty."
+TOLD = "Before each beep you will hear what to imagine: {}."
+CHOOSE = "At each beep, choose what to imagine: {}."
+IMAGINE_BY_EAR = "From the beep, imagine how the movement feels, again and again, until you hear “relax”."
+REST_UNTOLD = "When you hear nothing, imagine nothing."
+EYES_BY_EAR = "Only imagine it. Your eyes may be open or closed, but keep them the same way every time."
 CORRECT = "Correct"
 MISSED = "Missed: the cue was “{}”"
 DISTURBED = "No decision: the signal was disturbed"
@@ -59,6 +64,11 @@ TRANSLATIONS = {
         BAR_IS_TIME: "نوار پشت تصویر خودبه‌خود بالا می‌رود و زمان را نشان می‌دهد.",
         BAR_IS_FEEDBACK: "وقتی رایانه تصور شما را تشخیص دهد، نوار پشت تصویر بالا می‌رود.",
         EYES: "نگاهتان روی وسط صفحه بماند. بهترین زمان پلک زدن وقتی است که صفحه خالی است.",
+        TOLD: "پیش از هر بوق می‌شنوید چه چیزی را تصور کنید: {}.",
+        CHOOSE: "با هر بوق، خودتان انتخاب کنید چه چیزی را تصور کنید: {}.",
+        IMAGINE_BY_EAR: "از صدای بوق، حس آن حرکت را پشت سر هم تصور کنید تا «راحت باشید» را بشنوید.",
+        REST_UNTOLD: "وقتی چیزی نمی‌شنوید، چیزی تصور نکنید.",
+        EYES_BY_EAR: "فقط تصورش کنید. چشم‌هایتان می‌تواند باز یا بسته باشد، اما هر بار به یک شکل.",
         CORRECT: "درست",
         MISSED: "نادرست: نشانه «{}» بود",
         DISTURBED: "بدون نتیجه: سیگنال مختل بود",
@@ -97,3 +107,12 @@ def say(english: str, language: str, *parts: object) -> str:
 def caption(name: str, language: str) -> str:
     """The words for a class or a cue. A class of the lab's own is shown by its name."""
     return say(CAPTIONS[name], language) if name in CAPTIONS else name.capitalize()
+
+
+def outcome(wanted: str | None, decided: str, language: str) -> str:
+    """How a trial went, in words. `wanted` is None if the participant chose the class."""
+    if not decided:
+        return say(DISTURBED, language)
+    if wanted is None:
+        return caption(decided, language)
+    return say(CORRECT if decided == wanted else MISSED, language, caption(wanted, language).lower())

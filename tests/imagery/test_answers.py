@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from bci_rt.core.commands import Continue, Heard, Pause, Resume, Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.task import Context
 from bci_rt.imagery.answers import AnswerEvidence
 from bci_rt.imagery.markers import Relax
@@ -61,6 +63,16 @@ def test_a_decoder_that_always_says_the_same_gives_no_answer(output):
 def test_answers_need_two_classes(tmp_path):
     with pytest.raises(BciError, match="needs two 'classes'"):
         load_protocol("imagery-answers", tmp_path, {"classes": ["left", "right", "foot"]})
+
+
+def test_speech_that_fails_is_an_obstacle_and_is_tried_again(settings, context):
+    task = PARADIGM.online_task(settings(answers=True), context)
+    assert task.talks and task.status().obstacle is None
+    task.voice.failed = True
+    for step in islice(task.trial(), 60):
+        context.state.now += step.seconds
+    assert task.status().obstacle is Obstacle.SPEECH
+    assert task.voice.prompted == "Waiting for a question"
 
 
 def test_the_operator_asks_and_the_simulated_participant_answers(tmp_path):

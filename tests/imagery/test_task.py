@@ -4,12 +4,14 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from bci_rt.communication.speech import Voice
 from bci_rt.core.events import Decision, Marker
 from bci_rt.core.markers import Cue
 from bci_rt.framework.task import Context
 from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.imagery.task import CalibrationTask, OnlineTask
 from bci_rt.imagery.views import Cross, Imagine
+from bci_rt.protocols import load_protocol
 
 
 def play(kind, settings, folder, answers=(), seed=0):
@@ -21,7 +23,7 @@ def play(kind, settings, folder, answers=(), seed=0):
             for text in map(str, step.markers):
                 markers.append(Marker(context.state.now, text))
                 task.shown(markers[-1])
-                assert step.beep == text.startswith("cue:")
+                assert step.beep == (text.startswith("cue:") and step.view != Cross())
                 if text == "relax" and answers:
                     context.decisions.append(Decision(context.state.now, "class", answers.pop(0), 0.9))
             context.state.decoded_until = context.state.now = context.state.now + step.seconds
@@ -66,6 +68,54 @@ def test_rest_can_go_without_a_cue(settings, tmp_path):
         shown.add((cued.markers, cued.view, cued.beep))
     assert shown == {((Cue("rest"),), Cross(), False), ((Cue("close"),), Imagine("close"), True)}
     assert chosen.conditions() != settings(classes=["close", "rest"]).conditions()
+
+
+def heard(kind, settings, folder, monkeypatch, answers=()):
+    """The markers and the prompts, in the order in which they come."""
+    events = []
+    monkeypatch.setattr(Voice, "prompt", lambda voice, text: events.append(text))
+    shown = kind.shown
+    monkeypatch.setattr(kind, "shown", lambda task, m: (events.append(m.text), shown(task, m)))
+    task, _ = play(kind, settings, folder, answers)
+    task.announce("Paused")
+    return events
+
+
+@pytest.mark.parametrize(
+    ("language", "left", "relax"), [("en", "Left hand", "Relax"), ("fa", "دست چپ", "راحت باشید")]
+)
+def test_the_calibration_for_answers_can_be_done_with_closed_eyes(
+    language, left, relax, tmp_path, monkeypatch
+):
+    chosen = load_protocol("imagery-answers", tmp_path, {"trials": 8, "language": language}).settings
+    events = heard(CalibrationTask, chosen, tmp_path, monkeypatch)
+    trials = [events[start : start + 4] for start in range(0, 32, 4)]
+    assert trials.count([left, "cue:left", "relax", relax]) == 4
+    assert events[32:] == ["Paused"]
+
+
+def test_practice_by_ear_says_how_each_trial_went(settings, tmp_path, monkeypatch):
+    events = heard(
+        OnlineTask, settings(online_trials=2, spoken_cues=True), tmp_path, monkeypatch, ["left"] * 2
+    )
+    assert {events[5], events[11]} == {"Correct", "Missed: the cue was “right hand”"}
+
+
+def test_an_uncued_rest_is_silent_and_so_is_a_lab_protocol(settings, tmp_path, monkeypatch):
+    chosen = settings(classes=["close", "rest"], cue_rest=False, spoken_cues=True, trials=8)
+    spoken = Counter(heard(CalibrationTask, chosen, tmp_path, monkeypatch))
+    assert (spoken["Close the right hand"], spoken["Relax"], spoken["Rest"]) == (4, 4, 0)
+    quiet = load_protocol("imagery", tmp_path, {"trials": 8}).settings
+    assert set(heard(CalibrationTask, quiet, tmp_path, monkeypatch)) == {"cue:left", "cue:right", "relax"}
+
+
+def test_the_beep_waits_until_the_cue_has_been_spoken(settings, tmp_path, monkeypatch):
+    task = CalibrationTask(settings(spoken_cues=True), Context(np.random.default_rng(0), tmp_path))
+    monkeypatch.setattr(Voice, "speaking", property(lambda voice: bool(voice.prompted)))
+    steps = task.trial()
+    assert not any(step.beep for step in islice(steps, 100)) and task.announcing()
+    task.voice.prompted = ""
+    assert [step.beep for step in islice(steps, 2)] == [False, True]
 
 
 def test_an_export_holds_free_choices_only_when_asked(settings):
