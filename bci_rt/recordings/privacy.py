@@ -9,11 +9,10 @@ from bisect import bisect_left
 from dataclasses import replace
 from typing import TypeVar
 
-from bci_rt.core.events import CALL, Decision, Marker
+from bci_rt.core.events import CALL, OFF, ON, PRIVATE, Decision, Marker
 from bci_rt.core.markers import Break, Done, End, Flash, Pause, Recalibrated, Resume, Threshold, read
 from bci_rt.recordings.recording import Recording
 
-PRIVATE, ON, OFF = "private", "on", "off"
 _DECISION = r"(?:.*/)?(?:decision:)?"
 """Stands before a decision that is a marker, as in an export or another program's record of our streams."""
 _CHANGE = re.compile(rf"{_DECISION}{PRIVATE}:({ON}|{OFF})")

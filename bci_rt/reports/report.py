@@ -14,7 +14,7 @@ from bci_rt.figures import page
 from bci_rt.figures.plots import STYLE
 from bci_rt.options import Options
 from bci_rt.reports.data import GatheredData, Kind, gather
-from bci_rt.reports.sections import SECTIONS, events_csv
+from bci_rt.reports.sections import NEVER_ANSWERED, SECTIONS, calls_of, events_csv
 
 Section = Callable[[GatheredData], Iterator[page.Html]]
 _RESEARCH = "bci-rt is research software, not a medical device."
@@ -73,6 +73,11 @@ def _opening(data: GatheredData) -> Iterator[page.Html]:
         data.path.name,
     )
     yield page.paragraph(" · ".join(filter(None, about)), "quiet")
+    calls = [answered for _, answered, _ in calls_of(data)]
+    if unanswered := calls.count(NEVER_ANSWERED):
+        yield page.paragraph(
+            f"Calls for help that were never answered: {unanswered} of {len(calls)}.", "verdict bad"
+        )
     style = "" if data.verdict is None else "good" if data.verdict.good else "bad"
     yield page.paragraph(data.summary, f"verdict {style}")
     if simulated:

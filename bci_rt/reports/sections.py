@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from importlib.metadata import version
+from itertools import pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -12,7 +14,8 @@ from matplotlib.patches import Circle
 
 from bci_rt.acquisition.quality import assess, spectrum
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import TEXT
+from bci_rt.core.events import CALL, TEXT
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.evaluation.preprocessing import stretches
 from bci_rt.figures import page
 from bci_rt.figures.plots import BLUE, GREEN, GREY, ORANGE, RED, panels
@@ -23,13 +26,66 @@ from bci_rt.recordings.recording import Recording
 from bci_rt.reports.data import GatheredData, Kind
 from bci_rt.reports.measures import quantity, title
 from bci_rt.reports.spreadsheet import csv_bytes
+from bci_rt.session.engine import CONTINUED
 
 _COLOURS = {"good": GREEN, "mains": ORANGE, "noisy": ORANGE, "flat": RED, "railed": RED}
+NEVER_ANSWERED = "never answered"
+_OBSTACLES: dict[str, str] = {
+    Obstacle.SESSION: "the session did not answer",
+    Obstacle.WINDOW: "the window did not answer",
+    Obstacle.STREAM: "no signal arrived",
+    Obstacle.CAP: "the cap was off or loose",
+    Obstacle.RETRAINING: "the decoder was being trained without a bad lead",
+    Obstacle.LEADS: "the leads were not good enough",
+    Obstacle.HIDDEN: "the window was covered",
+    Obstacle.OPERATOR: "a person had paused the session",
+    Obstacle.SPEECH: "speech failed",
+    Obstacle.UNUSABLE: "the EEG was mostly unusable",
+    Obstacle.NO_RESPONSE: "no response had been found",
+    Obstacle.WAITING: "instructions, a break or the countdown",
+}
 _TOLERATED = 0.2
 """A channel is named for a fault that it has in more than this share of the stretches."""
 _LISTED_DECISIONS = 500
 _MOST_EMBEDDED = 50_000
 """More events than this would make the page too large to open."""
+
+
+def calls_of(data: GatheredData) -> Iterator[tuple[str, str, int | None]]:
+    """When each call was made, when it was answered, and the seconds between. One answer serves all calls."""
+    for recording in data.recordings:
+        answers = [entry["time"] for entry in entries(recording.log, "answered")]
+        goes_on = recording.logged("end").get("ended") == CONTINUED
+        for call in (each.time for each in recording.decisions if each.kind == CALL):
+            if later := [time for time in answers if time >= call]:
+                yield _clock(recording, call), _clock(recording, later[0]), round(later[0] - call)
+            else:
+                yield _clock(recording, call), "see the next recording" if goes_on else NEVER_ANSWERED, None
+
+
+def calls(data: GatheredData) -> Iterator[page.Html]:
+    if rows := list(calls_of(data)):
+        yield page.table(("called", "answered", "seconds of waiting"), rows)
+
+
+def obstacles(data: GatheredData) -> Iterator[page.Html]:
+    rows = []
+    for recording in data.recordings:
+        changes = [(entry["time"], entry["obstacle"]) for entry in entries(recording.log, "obstacle")]
+        last = max([*recording.samples.times[-1:], *(entry["time"] for entry in recording.log)], default=0.0)
+        for (began, name), (ended, _) in pairwise([*changes, (last, None)]):
+            if name:
+                rows.append((_clock(recording, began), round(ended - began), _OBSTACLES.get(name, name)))
+    if rows:
+        yield page.table(("from", "seconds", "why"), rows)
+
+
+def _clock(recording: Recording, time: float) -> str:
+    """The time of day at which something happened in a recording of ours."""
+    session = recording.logged("session")
+    return (
+        f"{datetime.fromisoformat(session['started']) + timedelta(seconds=time - session['time']):%H:%M:%S}"
+    )
 
 
 def figures(data: GatheredData) -> Iterator[page.Html]:
@@ -213,6 +269,8 @@ def versions(data: GatheredData) -> Iterator[page.Html]:
 
 
 SECTIONS = {
+    "Calls for help": calls,
+    "When the participant could not call": obstacles,
     "Figures": figures,
     "Events": events,
     "Signal quality": signal_quality,

@@ -16,6 +16,7 @@ from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
 from bci_rt.recordings.copies import require_distinct
 from bci_rt.recordings.recording import Recording
+from bci_rt.session.engine import CONTINUED
 from bci_rt.study.table import Row
 
 LIVE_PREFIX = "live_"
@@ -130,7 +131,12 @@ def _live_figures(recordings: Sequence[Recording], protocol: Protocol) -> dict[s
                 f"{recording.path.name} was cut off before its result was saved. To decode it again, "
                 "put it under 'test', and the calibration's recordings under 'files'."
             )
-    results = [_result(recording) for recording in recordings]
+    results = [_result(each) for each in recordings if each.logged("end")["ended"] != CONTINUED]
+    if not results:
+        raise BciError(
+            f"{recordings[-1].path.name} is an early part of a long session, whose result is in its last "
+            "recording. Add that one."
+        )
     if len(results) == 1:
         return {**results[0], "sessions": 1}
     figures: dict[str, object] = {"sessions": len(results)}

@@ -81,7 +81,7 @@ def test_an_event_has_the_same_number_in_every_dataset(tmp_path):
 def test_free_spelling_is_left_out_unless_it_is_asked_for(calibrated, tmp_path):
     lab = calibrated("speller")
     lab.person = replace(lab.person, text="QUIZ")
-    path = lab.run("speller", seconds=20, **QUICK["speller"])["recording"]
+    path = lab.run("speller", seconds=30, **QUICK["speller"])["recording"]
     typed = [decision.value for decision in read_recording(path).decisions if decision.kind == "text"][-1]
     private = ("typed:", "prior:", "flash:", "decision:")
     for output in ("bids", "a_raw.fif"):

@@ -12,18 +12,20 @@ import pytest
 
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
-from bci_rt.core.events import Marker
+from bci_rt.core.events import Decision, Marker
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Verdict
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.options import Options
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.recording import Recording
-from bci_rt.reports import sections
+from bci_rt.reports import report, sections
 from bci_rt.reports.data import GatheredData, Kind, busiest
 from bci_rt.reports.measures import title
 from bci_rt.reports.report import write_report
 from bci_rt.reports.spreadsheet import as_text
+from bci_rt.session.engine import CONTINUED
 from tests.sessions import QUICK
 
 PICTURES = {"speller": 4, "imagery": 4, "switch": 5}
@@ -134,6 +136,46 @@ def test_a_long_recording_is_pictured_by_its_busiest_stretch(tmp_path):
     assert part.markers == markers[1:4]
     assert len(part.samples) == 100 and part.samples.data[0, 0] <= 710 < 790 < part.samples.times[-1]
     assert busiest(recording, 1000) is recording
+
+
+def session_with(tmp_path, decisions, *log):
+    """A minute of an online session that began at ten o'clock. An entry of `log` is time, event and more."""
+    samples = Chunk(np.zeros((61, 1)), 100 + np.arange(61.0), np.zeros(61, bool))
+    recording = Recording(tmp_path, Signal(("Cz",), ("eeg",), 1.0), samples, decisions=decisions)
+    recording.log = [{"time": 100, "event": "session", "started": "2026-01-01T10:00:00+03:30"}]
+    recording.log += [{"time": time, "event": event, **dict(more)} for time, event, *more in log]
+    return GatheredData(Kind.ONLINE, tmp_path, [recording], "", TrainingJob())
+
+
+def cells(parts):
+    return re.findall("<bdi>(.*?)<", "".join(parts))
+
+
+@pytest.mark.parametrize(
+    ("ending", "last"),
+    [
+        ([], "never answered"),
+        ([(160, "end", ("ended", "the operator"))], "never answered"),
+        ([(160, "end", ("ended", CONTINUED))], "see the next recording"),
+    ],
+    ids=["killed", "stopped", "cut"],
+)
+def test_each_call_is_listed_with_its_answer(ending, last, tmp_path):
+    calls = [Decision(time, "call", "help", 1.0) for time in (110, 115, 150)]
+    data = session_with(tmp_path, calls, (105, "answered"), (122, "answered"), *ending)
+    answered = ["10:00:10", "10:00:22", "12", "10:00:15", "10:00:22", "7"]
+    assert cells(sections.calls(data)) == [*answered, "10:00:50", last, ""]
+    assert ("never answered: 1 of 3" in "".join(report._opening(data))) == (last == "never answered")
+
+
+def test_the_times_without_a_way_to_call_are_listed(tmp_path):
+    changes = {105: "stream", 110: "leads", 130: None, 150: "operator"}
+    data = session_with(
+        tmp_path, [], *((time, "obstacle", ("obstacle", name)) for time, name in changes.items())
+    )
+    shown = cells(sections.obstacles(data))
+    assert (shown[::3], shown[1::3]) == (["10:00:05", "10:00:10", "10:00:50"], ["5", "20", "10"])
+    assert shown[2] == "no signal arrived" and sections._OBSTACLES.keys() == set(Obstacle)
 
 
 def test_a_dead_lead_of_the_decoder_does_not_spoil_the_pictures(tmp_path):
