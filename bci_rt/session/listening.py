@@ -23,7 +23,6 @@ from bci_rt.session.leads import LeadWatch
 from bci_rt.session.outputs import LiveOutputs
 from bci_rt.session.plan import Plan
 from bci_rt.session.threads import catching_signals, failure, running
-from bci_rt.session.undecided import signal_trouble
 
 _TICK = 0.05
 _MOVED = 0.01
@@ -166,7 +165,7 @@ class _Listener:
 
     def _why_undecided(self) -> str:
         seen = ", ".join(f"'{text}' × {count}" for text, count in self._texts.most_common(_LISTED))
-        if trouble := signal_trouble(self._engine):
+        if trouble := self._leads.trouble():
             return trouble
         if self._inconclusive:
             return f"The evidence was too weak in each of {self._inconclusive} trials."

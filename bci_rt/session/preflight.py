@@ -128,7 +128,7 @@ def _dispensable(quality: list[Quality], options: Options) -> list[str]:
         return dead if mostly(len(_bad(quality)), len(quality)) else _bad(quality)
     if options.supervised:
         return []
-    raise BciError(f"{len(dead)} of {len(quality)} channels are flat or railed.", _MEND, "check")
+    raise BciError(f"{len(dead)} of {len(quality)} channels are flat or railed.", _MEND)
 
 
 def _watched(protocol: Protocol, without: list[str], amplifier: Amplifier) -> list[str]:
@@ -159,9 +159,7 @@ def _load(saved: Saved, protocol: Protocol, amplifier: Amplifier, options: Optio
         loaded.rehearse(amplifier)
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise BciError(
-            f"{saved.path} is damaged ({error!r}).",
-            "Make it again from its recordings with `bci-rt train`.",
-            "train",
+            f"{saved.path} is damaged ({error!r}).", "Make it again from its recordings with `bci-rt train`."
         ) from error
     if calibration.source.get("simulated") and not amplifier.simulated:
         options.note(
@@ -190,9 +188,7 @@ def _fit(
             loaded = loaded.without(lost, amplifier, options)
         except BciError as error:
             raise BciError(
-                f"The calibration needs {', '.join(lost)}, now flat, railed or noisy. {error.cause}",
-                _MEND,
-                "check",
+                f"The calibration needs {', '.join(lost)}, now flat, railed or noisy. {error.cause}", _MEND
             ) from error
         options.note(f"Warning: the {calibration.paradigm} goes on without {', '.join(lost)}.")
     now = amplitude(amplifier.sample(), amplifier.signal, loaded.preprocessing.channels)

@@ -22,7 +22,6 @@ from bci_rt.session.checkpoints import Checkpoints
 from bci_rt.session.engine import Engine
 from bci_rt.session.leads import LeadWatch
 from bci_rt.session.timeline import Timeline
-from bci_rt.session.undecided import signal_trouble
 from bci_rt.supervisor.messages import Called
 
 OPERATOR = "the operator"
@@ -232,7 +231,7 @@ class Session:
             self.timeline.stop()
             self.task.close()
             summary = self.task.summary()
-            if engine.calibrations and not engine.published and (why := signal_trouble(engine)):
+            if engine.calibrations and not engine.published and (why := self._leads.trouble()):
                 summary["summary"] += f" {why}"
             if self._unanswered:
                 summary["summary"] += " A call for help was never answered."
