@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -51,7 +50,7 @@ class StreamChooser(QGroupBox):
         self.stream, self.hardware = choice(), choice()
         self._skip_check = QCheckBox(SKIP_CHECK)
         self.monitor: Monitor | None = None
-        self._simulator: subprocess.Popen[bytes] | None = None
+        self._simulator: Child | None = None
         self._found: list[dict[str, Any]] = []
         self._search_at = 0.0
         self.in_use = False
@@ -76,7 +75,7 @@ class StreamChooser(QGroupBox):
         """Whoever holds this keeps the process that serves the chosen stream alive, if that is ours."""
         if self._board and self.last_board and self.last_board.stream == self.stream.currentData():
             return self._board.lifeline
-        return self._simulator.stdin if self._simulator else None
+        return self._simulator.lifeline if self._simulator else None
 
     def chosen(self) -> Options:
         """The console's options, with the stream and the amplifier that the operator has chosen."""
@@ -166,9 +165,7 @@ class StreamChooser(QGroupBox):
 
     def _release_simulator(self) -> None:
         if simulator := self._simulator:
-            assert simulator.stdin
-            simulator.stdin.close()
-            self._background.call(simulator.wait, lambda status: None)
+            simulator.release()
             self._simulator, self._found = None, []
 
     def shut(self) -> None:
