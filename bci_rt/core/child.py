@@ -230,24 +230,6 @@ def detached(**variables: str) -> dict[str, Any]:
     return {"env": environment, "start_new_session": True}
 
 
-def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Run `python -m module`, detached, with further Popen `options`. End it with `end_child`."""
-    command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, **options | detached(**options.get("env", {})))
-
-
-def end_child(child: subprocess.Popen[bytes], patience: float = 3.0) -> None:
-    """Close the child's standard input, and kill it if it is still there after `patience` seconds."""
-    if child.stdin:
-        with contextlib.suppress(OSError):
-            child.stdin.close()
-    try:
-        child.wait(patience)
-    except subprocess.TimeoutExpired:
-        child.kill()
-        child.wait()
-
-
 def take_input() -> BinaryIO:
     """In a child: the pipe from its parent. The null device takes its place as standard input.
 
@@ -263,16 +245,3 @@ def take_input() -> BinaryIO:
 
         ctypes.windll.kernel32.SetStdHandle(_STD_INPUT_HANDLE, ctypes.c_void_p(msvcrt.get_osfhandle(0)))
     return pipe
-
-
-def parent_gone() -> threading.Event:
-    """In a child that takes no orders: an event that is set when its parent ends it, or dies."""
-    pipe, gone = take_input(), threading.Event()
-
-    def wait() -> None:
-        with pipe:
-            pipe.read()
-        gone.set()
-
-    threading.Thread(target=wait, daemon=True).start()
-    return gone

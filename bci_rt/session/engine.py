@@ -224,7 +224,8 @@ class Engine:
             if recorder:
                 with suppress(BciError):
                     recorder.close()
-            self.options.note(f"Warning: the recording has stopped, and the session goes on. {error}")
+            if recorder or not self.paths:
+                self.options.note(f"Warning: the recording has stopped, and the session goes on. {error}")
 
     def _marked(self, marker: Marker) -> None:
         if recorder := self._recorder:

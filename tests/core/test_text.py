@@ -3,7 +3,7 @@ import os
 import pytest
 
 from bci_rt.core.errors import BciError
-from bci_rt.core.text import read_text, write_new, write_whole
+from bci_rt.core.text import read_optional, read_text, write_new, write_whole
 from tests.mutation import outcomes
 
 TEXT = "name: سلام µV\nnext: 2\n"
@@ -49,3 +49,23 @@ def test_a_new_file_replaces_none(tmp_path, monkeypatch, links):
         "x-2.txt": "b",
         "x-3.txt": "c",
     }
+
+
+@pytest.mark.parametrize(
+    ("content", "text", "warned"),
+    [
+        ("café\r\nمادر".encode("utf-16"), "café\nمادر", False),
+        ("café Zoë".encode("cp1252"), "café Zoë", True),
+        ("مادر پدر".encode("cp1256"), "مادر پدر", True),
+        ("مادر ".encode() + b"\xff" + "پدر".encode(), "مادر پدر", True),
+        (b"HELLO" * 20 + "مادر".encode() * 5, "مادر" * 5, True),
+        (None, "", True),
+    ],
+)
+def test_an_optional_file_gives_what_can_be_read_and_a_warning_by_name(tmp_path, content, text, warned):
+    path, warnings = tmp_path / "words.txt", []
+    assert read_optional(path, 40, warnings.append) == ""
+    path.write_bytes(content) if content else path.mkdir()
+    assert read_optional(path, 40, warnings.append) == text
+    assert ["words.txt" in each for each in warnings] == ([True] if warned else [])
+    assert not content or path.read_bytes() == content
