@@ -3,10 +3,12 @@
 from bci_rt.core.obstacles import Alarm, Obstacle
 
 FAULT_SECONDS = 28.0
-"""A fault takes up to two seconds to notice, so its signal sounds within 30 s."""
+"""Most faults take up to two seconds to notice, so their signal sounds within 30 s."""
 REMINDER_SECONDS = 300.0
 """Of a pause, and of the rest that a helper can give the fault signal."""
 _MENDED_SECONDS = 5.0
+_NOTICED_AFTER = {Obstacle.CAP: 8.0, Obstacle.UNUSABLE: 12.0}
+"""These take longer to notice, and those seconds count too."""
 
 
 class Watch:
@@ -49,4 +51,4 @@ class Watch:
         if first in (Obstacle.OPERATOR, Obstacle.WAITING) and not self._unable:
             self._paused += seconds
         else:
-            self._unable = min(FAULT_SECONDS, self._unable + seconds)
+            self._unable = min(FAULT_SECONDS, max(self._unable, _NOTICED_AFTER.get(first, 0.0)) + seconds)

@@ -8,7 +8,7 @@ from bci_rt.core.errors import BciError
 from bci_rt.core.worker import Worker, start_worker
 from tests.sessions import command
 
-SECRET = "".join(["my pin ", "is 4711"])
+SECRET = "my pin is 4711"
 
 
 @pytest.fixture(autouse=True)
@@ -67,7 +67,7 @@ def test_the_log_holds_no_typed_text(fail):
         log.explained(error, "It")
     log.write_output("child", f"unknown word '{SECRET}'")
     text = log.path().read_text(encoding="utf-8")
-    assert text.count("Traceback") == 2 and "my pin" not in text and "is 4711" not in text
+    assert text.count("Traceback") == 2 and SECRET[:6] not in text and SECRET[-7:] not in text
 
 
 def test_the_logs_are_bounded_and_a_folder_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):

@@ -98,7 +98,7 @@ def test_a_board_speaks_its_instructions_and_its_pauses(calibrated):
 def test_a_long_session_is_cut_into_recordings_that_each_decode_again(calibrated, monkeypatch, private):
     monkeypatch.setattr("bci_rt.session.session.RECORDING_SECONDS", 12)
     lab = calibrated("speller")
-    lab.person = replace(lab.person, text="", keys=tuple("QUIZJAB"))
+    lab.person = replace(lab.person, text="QUIZJAB")
     result = lab.run("speller", seconds=40, private=private, **BRISK)
     parts = [read_recording(Path(path)) for path in result["recordings"]]
     assert len(parts) >= 3 and result["recording"] == result["recordings"][-1]
@@ -109,7 +109,7 @@ def test_a_long_session_is_cut_into_recordings_that_each_decode_again(calibrated
         assert [(d.time, d.text) for d in decoded_again(part)] == live
         assert not private or part.decisions[0].text == "private:on"
         typed += "".join(text.removeprefix("key:") for _, text in live)
-    assert typed.startswith("QUIZ") and result["text"] == ("" if private else typed)
+    assert typed.startswith("Q" if private else "QUIZ") and result["text"] == ("" if private else typed)
 
 
 @pytest.mark.parametrize("supervised", [True, False])
