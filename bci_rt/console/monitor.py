@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bci_rt.acquisition.amplifier import Feed
-from bci_rt.acquisition.quality import spectrum
+from bci_rt.acquisition import lsl
+from bci_rt.acquisition.amplifier import PROBE_SECONDS, Feed
+from bci_rt.acquisition.quality import Baseline, Quality, spectrum
 from bci_rt.console.wording import in_words
 from bci_rt.core.worker import start_worker
 from bci_rt.diagnostics.signal import signal_quality, watching
@@ -19,6 +20,7 @@ from bci_rt.dsp.guard import Guard
 from bci_rt.dsp.ring import Ring
 from bci_rt.options import Options
 from bci_rt.recordings.export.to_mne import scalp_places
+from bci_rt.session.preflight import judge_leads
 
 SECONDS = 5
 _BEAT = 0.1
@@ -35,9 +37,13 @@ class Traces:
 
 @dataclass(frozen=True)
 class Assessment:
-    """`quality` is what `bci-rt check` gives; `decibels` is (hertz, EEG channels)."""
+    """`quality` is what `bci-rt check` gives; `decibels` is (hertz, EEG channels).
+
+    `leads` are judged as a session would judge them. There are none while the stream is silent.
+    """
 
     quality: dict[str, Any]
+    leads: list[Quality]
     places: dict[str, tuple[float, float]]
     hertz: np.ndarray
     decibels: np.ndarray
@@ -51,6 +57,8 @@ class Monitor:
         self.assessment: Assessment | None = None
         self.message = "Listening to the stream…"
         self.wanted = True
+        self.baseline: Baseline | None = None
+        """The usual levels of the leads in a calibration."""
         self._options, self._stop = replace(options, stream_wait=15), threading.Event()
         self._thread = start_worker("monitor", self._run, self._failed)
 
@@ -93,4 +101,6 @@ class Monitor:
                 hertz, power = spectrum(feed.last(SECONDS).data[:, eeg], rate)
                 shown = (hertz >= 1) & (hertz <= min(70, 0.48 * rate))
                 decibels = 10 * np.log10(np.maximum(power[shown], 1e-4))
-                self.assessment = Assessment(signal_quality(feed), places, hertz[shown], decibels)
+                silent = feed.silent(lsl.local_clock())
+                leads = [] if silent else judge_leads(feed.last(PROBE_SECONDS), amplifier, self.baseline)
+                self.assessment = Assessment(signal_quality(feed), leads, places, hertz[shown], decibels)

@@ -133,7 +133,7 @@ class SessionTab(QWidget):
         texts = dict.fromkeys(("Stream", "Latency", "Frames"), "")
         if stream:
             state = next((text for hold, text in _HOLDS.items() if hold in status.obstacles), "flowing")
-            faulty = f"; no signal from {', '.join(status.faulty)}" if status.faulty else ""
+            faulty = f"; no good signal from {', '.join(status.faulty)}" if status.faulty else ""
             texts["Stream"] = "{}: {measured_rate:.1f} Hz, {gaps} gaps, jitter {jitter_ms:.1f} ms{}".format(
                 state, faulty, **stream
             )
