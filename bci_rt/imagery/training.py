@@ -11,8 +11,7 @@ from bci_rt.core.markers import Cue
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
-from bci_rt.imagery.channels import mixing_of, sites_of_sources
-from bci_rt.imagery.prior import expected_effect
+from bci_rt.imagery.channels import expected_effect, mixing_of
 from bci_rt.imagery.settings import ANY, ImagerySettings
 from bci_rt.imagery.specification import Specification, fitted_arrays
 from bci_rt.imagery.transfer import borrow, source_files, sums_of
@@ -39,7 +38,7 @@ def train(runs: Sequence[Run], settings: ImagerySettings, job: TrainingJob) -> M
         specification = specification.model_copy(update={"lenders": [str(path) for path in files]})
     else:
         job.note("GLRCSP has nobody to borrow from, so β stays 0. Name other people's files in 'borrow'.")
-    expected = expected_effect(specification.classes, sites_of_sources(channels))
+    expected = expected_effect(specification.classes, channels)
 
     def fit(runs: Sequence[Run], note: Callable[[str], None], fewest: int) -> Model:
         mixing = mixing_of(runs, settings, note)

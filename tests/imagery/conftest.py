@@ -27,7 +27,9 @@ def make_run():
         codes = rng.permutation(trials) % len(classes)
         for trial, k in enumerate(codes):
             rhythm[(2 + 3 * trial) * rate : (5 + 3 * trial) * rate, k] *= 0.05
-        labels = rng.permutation(codes) if shuffled else codes
+        labels = codes.copy()
+        for k in range(len(classes)) if shuffled else ():  # evenly, so that no likeness is left by luck
+            labels[codes == k] = rng.permutation(trials // len(classes)) % len(classes)
         markers = [Marker(2.0 + 3 * trial, f"cue:{classes[k]}") for trial, k in enumerate(labels)]
         eeg = Chunk((rhythm + 2 * noise[1]).astype(np.float32), times, np.zeros(len(times), bool))
         return Run(f"run{seed}", list(channels), rate, eeg, markers, (0, times[-1]))

@@ -4,9 +4,8 @@ import pytest
 
 from bci_rt.core.errors import BciError
 from bci_rt.framework.paradigm import TrainingJob
-from bci_rt.imagery.channels import choose, mixing_of
+from bci_rt.imagery.channels import choose, expected_effect, mixing_of
 from bci_rt.imagery.paradigm import PARADIGM
-from bci_rt.imagery.prior import expected_effect
 
 CAP = ["Fp1", "Fz", "FC3", "C3", "CP3", "C4", "Pz", "O1"]
 

@@ -20,7 +20,9 @@ def test_the_base_protocol_states_the_defaults(tmp_path):
     assert load_protocol("imagery", tmp_path).settings == ImagerySettings()
 
 
-@pytest.mark.parametrize("name", ["imagery", "imagery-hand-foot", "imagery-grasp"])
+@pytest.mark.parametrize(
+    "name", ["imagery", pytest.param("imagery-hand-foot", marks=pytest.mark.exhaustive), "imagery-grasp"]
+)
 def test_each_demo_protocol_closes_the_loop(name, tmp_path):
     lab, decisions, evidence = VirtualLab(tmp_path), [], []
     assert lab.calibrate(name, demo=True)["good"]

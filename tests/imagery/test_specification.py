@@ -15,6 +15,11 @@ from bci_rt.imagery.paradigm import PARADIGM
 from bci_rt.learning import csp
 
 ONE_OF_EACH = ["default", "bp+tdp+aar", "dlrcsp-cvdiff+lda", "dlrcsp-auto+src-sl0", "ica+mlp"]
+EVERY_PART = {*ONE_OF_EACH, "tangent+ridge", "glrcsp+src-omp", "csp+src-bp", "raw-ar+mlp"}
+EVERY_DECODER = [
+    pytest.param(name, marks=() if name in EVERY_PART else pytest.mark.exhaustive)
+    for name in PARADIGM.decoders
+]
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +36,7 @@ def saved_and_opened(model):
     return replace(model, arrays=arrays, parameters=json.loads(json.dumps(model.parameters)))
 
 
-@pytest.mark.parametrize("decoder", PARADIGM.decoders)
+@pytest.mark.parametrize("decoder", EVERY_DECODER)
 def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
     chosen, unseen = settings(decoder=decoder), make_run(1, trials=20)
     model = saved_and_opened(PARADIGM.train([make_run()], chosen, TrainingJob(assess=False)))
@@ -39,12 +44,13 @@ def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
     assert np.mean([d.value == Cue.of(m).name for d, m in zip(decisions, unseen.markers, strict=True)]) >= 0.8
 
 
-@pytest.mark.parametrize("decoder", PARADIGM.decoders)
+@pytest.mark.parametrize("decoder", EVERY_DECODER)
 def test_shuffled_labels_give_chance(decoder, settings, make_run):
     verdict = PARADIGM.train(
-        [make_run(2, trials=16, shuffled=True)], settings(decoder=decoder), TrainingJob()
+        [make_run(2, trials=36, shuffled=True)], settings(decoder=decoder), TrainingJob()
     ).verdict
     assert not verdict.good
+    assert verdict.figures["accuracy"] <= 0.7
     assert "not above chance. Check" in verdict.text
 
 

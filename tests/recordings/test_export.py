@@ -11,7 +11,7 @@ from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Decision, Marker
-from bci_rt.recordings.export.to_mne import to_raw
+from bci_rt.recordings.export.fif import to_raw
 from bci_rt.recordings.export.write import export_recording
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording

@@ -15,10 +15,10 @@ from itertools import count
 from pathlib import Path
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.lazy import spans
 from bci_rt.core.progress import Progress
 from bci_rt.core.text import scratch_beside, write_whole
 from bci_rt.recordings.export.annotations import Annotation, annotations_of
-from bci_rt.recordings.export.brainvision import VOLTAGES, write_brainvision
 from bci_rt.recordings.foreign.sidecars import read_tsv
 from bci_rt.recordings.recording import Recording
 
@@ -26,6 +26,8 @@ BIDS_VERSION = "1.9.0"
 _ACQUISITIONS = {"calibration": "training", "online": "online"}
 """BIDS keeps the label `calibration` for MEG's fine calibration."""
 _CHANNEL_TYPES = {"eeg": "EEG", "eog": "EOG", "trigger": "TRIG", "other": "MISC"}
+_VOLTAGES = ("eeg", "eog")
+"""The kinds of channel whose values are in µV."""
 _FINGERPRINTED_SAMPLES = 10_000
 _EVENT_COLUMNS = {
     "trial_type": "The marker, the decision after 'decision:', or a bad stretch after 'BAD_'.",
@@ -130,9 +132,9 @@ def _write_run(stem: Path, recording: Recording, task: str, description: str, pr
     signal, rate = recording.signal, recording.signal.rate
     annotations = annotations_of(recording, progress)
     marks = ((sample, length, event_number(text)) for sample, length, text in annotations)
-    write_brainvision(Path(f"{stem}_eeg.vhdr"), recording, marks, progress)
+    _write_brainvision(Path(f"{stem}_eeg.vhdr"), recording, marks, progress)
     channels = [
-        (" ".join(label.split()), _CHANNEL_TYPES[kind], "µV" if kind in VOLTAGES else "", rate)
+        (" ".join(label.split()), _CHANNEL_TYPES[kind], "µV" if kind in _VOLTAGES else "", rate)
         for label, kind in zip(signal.labels, signal.kinds, strict=True)
     ]
     texts = {
@@ -143,6 +145,53 @@ def _write_run(stem: Path, recording: Recording, task: str, description: str, pr
         texts |= {"events.tsv": _events(annotations, rate), "events.json": _json(_described(_EVENT_COLUMNS))}
     for suffix, text in texts.items():
         Path(f"{stem}_{suffix}").write_bytes(text.encode(errors="replace"))
+
+
+def _write_brainvision(
+    header: Path, recording: Recording, marks: Iterable[tuple[int, int, int]], progress: Progress
+) -> None:
+    """Write `header`, a .vhdr, and its .vmrk and .eeg. A mark is a sample, a length and a code."""
+    signal, values = recording.signal, recording.samples.data
+    data, markers = header.with_suffix(".eeg"), header.with_suffix(".vmrk")
+    with data.open("wb") as file:
+        for start, stop in spans(*values.shape):
+            progress("Exporting", start / len(values))
+            file.write(values[start:stop].astype("<f4", order="C", copy=False).data)
+    common = ["", "[Common Infos]", "Codepage=UTF-8", f"DataFile={data.name}"]
+    channels = [
+        f"Ch{number}={_field(label)},,1,{'µV' if kind in _VOLTAGES else 'n/a'}"
+        for number, (label, kind) in enumerate(zip(signal.labels, signal.kinds, strict=True), start=1)
+    ]
+    _write_lines(
+        header,
+        "Brain Vision Data Exchange Header File Version 1.0",
+        *common,
+        f"MarkerFile={markers.name}",
+        "DataFormat=BINARY",
+        "DataOrientation=MULTIPLEXED",
+        f"NumberOfChannels={len(channels)}",
+        f"SamplingInterval={1e6 / signal.rate}",
+        *("", "[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32"),
+        *("", "[Channel Infos]", *channels),
+    )
+    _write_lines(
+        markers,
+        "Brain Vision Data Exchange Marker File, Version 1.0",
+        *common,
+        *("", "[Marker Infos]"),
+        *(
+            f"Mk{number}=Stimulus,S{code:3},{sample + 1},{max(length, 1)},0"
+            for number, (sample, length, code) in enumerate(marks, start=1)
+        ),
+    )
+
+
+def _field(text: str) -> str:
+    return " ".join(text.split()).replace(",", r"\1")
+
+
+def _write_lines(path: Path, *lines: str) -> None:
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode(errors="replace"))
 
 
 def _about_run(recording: Recording, task: str, description: str) -> dict[str, object]:

@@ -5,9 +5,7 @@ from pathlib import Path
 
 from bci_rt.core.errors import BciError, choices
 from bci_rt.core.progress import Progress, no_progress
-from bci_rt.core.text import scratch_beside
 from bci_rt.recordings.export.bids import write_bids
-from bci_rt.recordings.export.to_mne import to_raw
 from bci_rt.recordings.recording import Recording
 
 FORMATS = ("bids", "fif")
@@ -37,37 +35,12 @@ def export_recording(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if format == "fif":
-                return _write_fif(recording, Path(output), description, progress)
+                from bci_rt.recordings.export.fif import write_fif
+
+                return write_fif(recording, Path(output), description, progress)
             return write_bids(recording, Path(output), str(participant), description, progress)
     except (OSError, ValueError, RuntimeError) as error:
         raise BciError(
             f"Cannot export {recording.path} to {output}: {str(error).rstrip('.')}. "
             "Choose another folder, or the other format."
         ) from error
-
-
-def _write_fif(recording: Recording, output: Path, description: str, progress: Progress) -> Path:
-    if output.is_dir() or not output.name.endswith((".fif", ".fif.gz")):
-        output = output / f"{recording.path.stem.removesuffix('_raw')}_raw.fif"
-    _must_be_free(output)
-    raw = to_raw(recording, progress)
-    raw.info["description"] = _ascii(description) or None
-    raw.rename_channels({name: _ascii(name) for name in raw.ch_names}, verbose="error")
-    with scratch_beside(output) as folder:
-        raw.save(folder / output.name, verbose="error")
-        parts = list(folder.iterdir())  # FIF splits at 2 GB
-        for part in parts:
-            _must_be_free(output.with_name(part.name))
-        for part in parts:
-            part.rename(output.with_name(part.name))
-    return output
-
-
-def _ascii(name: str) -> str:
-    """FIF's names hold only ASCII. Other letters are written as MNE writes them in annotations."""
-    return name.encode("ascii", "xmlcharrefreplace").decode()
-
-
-def _must_be_free(path: Path) -> None:
-    if path.exists():
-        raise BciError(f"{path} exists already. Move it away, or choose another name.")
