@@ -7,10 +7,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
+from bci_rt.core import log
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import scratch_beside
+from bci_rt.diagnostics.bug_report import write_bug_report
 from bci_rt.options import Options
 
 Check = tuple[str, str, str, str]
@@ -22,10 +25,7 @@ _GRAPHICS = (
     "libgl1-mesa-dri."
 )
 _QT = "On Debian or Ubuntu `python3 scripts/run.py setup` installs Qt's libraries."
-_DOWNLOAD = (
-    "The first session that needs it downloads it. To do that now, run `python3 scripts/run.py setup`, or "
-    "`python -m bci_rt.communication.downloads`."
-)
+_DOWNLOAD = "The first session that needs it downloads it. To do that now, run `bci-rt download`."
 _AMPLE_BYTES = 2e9
 _NEEDED_BYTES = 1e8
 
@@ -64,7 +64,7 @@ def _display(options: Options) -> Iterator[Check]:
     try:
         timing = measure_frames(display_settings(options), 4)
     except BciError as error:
-        yield "OpenGL", "failed", str(error).replace("; `bci-rt doctor` names what is missing", ""), _GRAPHICS
+        yield "OpenGL", "failed", error.cause, _GRAPHICS
         return
     software = any(word in timing["renderer"].lower() for word in ("llvmpipe", "software", "gdi generic"))
     yield (
@@ -93,9 +93,13 @@ def _console(options: Options) -> Iterator[Check]:
 
 
 def _sound(options: Options) -> Iterator[Check]:
-    from bci_rt.display.beep import sound_problem
+    from bci_rt.communication import sound
 
-    problem = sound_problem()
+    if sound.silenced():
+        remedy = f"Remove {sound.SILENT_VARIABLE} from the environment, or no call for help can be heard."
+        yield "Sound", "warning", "switched off", remedy
+        return
+    problem = sound.problem()
     remedy = "Connect speakers, for the beep, speech and the alarm. Debian and Ubuntu need libportaudio2."
     yield "Sound", "warning" if problem else "ok", problem or "an output device works", remedy
 
@@ -181,8 +185,11 @@ _CHECKS: dict[str, Callable[[Options], Iterator[Check]]] = {
 }
 
 
-def diagnose(options: Options) -> dict[str, Any]:
-    """Run every check. Gives `checks`, `summary`, and `passed`, which is true if none failed."""
+def diagnose(options: Options, output: Path | None = None) -> dict[str, Any]:
+    """Run every check. Gives `checks`, `summary`, and `passed`, which is true if none failed.
+
+    With `output` it also writes a file to attach to a bug report, and gives its path as `bug_report`.
+    """
     found: list[Check] = []
     for done, (name, check) in enumerate(_CHECKS.items()):
         options.progress(f"Checking {name}", done / len(_CHECKS))
@@ -191,6 +198,7 @@ def diagnose(options: Options) -> dict[str, Any]:
         except BciError as error:
             found.append((name, "failed", "cannot be used", str(error)))
         except Exception as error:  # a broken library may raise anything, and that is the finding
+            log.write_traceback(f"The check of {name}", error)
             found.append((name, "failed", f"{type(error).__name__}: {error}", _REINSTALL))
     checks = [
         {"check": name, "state": state, "finding": finding, "remedy": "" if state == "ok" else remedy}
@@ -202,4 +210,8 @@ def diagnose(options: Options) -> dict[str, Any]:
         if failed
         else "Sessions can run here."
     )
-    return {"checks": checks, "passed": not failed, "summary": summary}
+    result = {"checks": checks, "passed": not failed, "summary": summary}
+    if output:
+        path = write_bug_report(output, checks, options)
+        result |= {"bug_report": str(path), "summary": f"{summary} Attach {path} to your bug report."}
+    return result

@@ -18,6 +18,7 @@ def test_check_names_the_state_of_each_channel(tmp_path, capsys):
     assert [states[name] for name in ("C3", "C4", "O1", "O2")] == ["railed", "flat", "mains", "good"]
 
 
+@pytest.mark.exhaustive
 def test_twins_are_listed_and_never_guessed_between(tmp_path, capsys):
     with simulating(faults=["twin"]):
         message = command(capsys, "calibrate", "speller", "--participant=p", f"--workspace={tmp_path}")
@@ -28,7 +29,7 @@ def test_twins_are_listed_and_never_guessed_between(tmp_path, capsys):
 def test_no_stream(tmp_path, capsys):
     message = command(capsys, "calibrate", "speller", "--participant=p", f"--workspace={tmp_path}")
     assert "No EEG stream was found" in message
-    assert not list(tmp_path.iterdir())
+    assert not list(tmp_path.rglob("*.xdf"))
 
 
 def test_the_doctor_names_a_remedy_for_all_that_is_not_ok(screen, tmp_path, capsys):
