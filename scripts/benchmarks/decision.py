@@ -22,6 +22,7 @@ import numpy as np
 import pylsl
 
 from bci_rt.acquisition import lsl
+from bci_rt.acquisition.amplifier import Arrival
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import TEXT, Decision
 from bci_rt.core.markers import EndOfFile
@@ -82,19 +83,19 @@ class _Sent:
 def _decode(paradigm: str, folder: Path, calibration: Path, results: SimpleQueue, reached: c_double) -> None:
     """`reached` is kept at the time of the newest sample processed."""
     published: list[tuple[float, float]] = []
-    publish, process = LiveOutputs.decision, Engine.process
+    publish, take = LiveOutputs.decision, Engine.take
 
     def timed(outputs: LiveOutputs, decision: Decision) -> None:
         publish(outputs, decision)
         published.append((decision.time, lsl.local_clock()))
 
-    def followed(engine: Engine) -> None:
-        process(engine)
+    def followed(engine: Engine, arrival: Arrival) -> None:
+        take(engine, arrival)
         reached.value = engine.processor.until
 
     protocol, options = load_protocol(paradigm, folder, SESSIONS[paradigm]), Options(folder, stream_wait=60)
     try:
-        with patch.object(LiveOutputs, "decision", timed), patch.object(Engine, "process", followed):
+        with patch.object(LiveOutputs, "decision", timed), patch.object(Engine, "take", followed):
             result = commands.run(protocol, _PARTICIPANT, options, calibration, f"{NAME}-markers")
         Path(result["recording"]).unlink()
     finally:

@@ -23,7 +23,7 @@ import psutil
 
 from bci_rt.communication.downloads import download
 from bci_rt.core.errors import BciError
-from bci_rt.display.messages import Failed, FrameTiming, Gone, Ready, Report, Show, Started, Timing
+from bci_rt.display.messages import Banner, Failed, FrameTiming, Gone, Ready, Report, Show, Started, Timing
 from bci_rt.display.remote import Display
 from bci_rt.display.screen import has_screen, virtual_screen
 from bci_rt.framework.status import State, Status
@@ -51,6 +51,7 @@ class _Turn:
 
     steps: list[Show] = field(default_factory=list)
     evidence: list[tuple[float, dict[str, float]]] = field(default_factory=list)
+    banner: Banner = field(default_factory=Banner)
     seconds: float = 0.0
     model_seconds: float = 0.0
     on: FrameTiming = field(init=False)
@@ -80,9 +81,12 @@ def _everything_on(protocol: Protocol, lab: VirtualLab, workspace: Path, seconds
 
             super().__init__(scene, settings, note, *rest)
 
-        def show(self, step: Show) -> None:
-            sent[step.number] = step
-            super().show(step)
+        def send(self, message: object) -> None:
+            if isinstance(message, Show):
+                sent[message.number] = message
+            elif isinstance(message, Banner):
+                turn.banner = message
+            super().send(message)
 
         def feed(self, evidence: dict[str, float]) -> None:
             turn.evidence.append((time.monotonic() - began, evidence))
@@ -102,6 +106,7 @@ def _window_alone(protocol: Protocol, turn: _Turn) -> FrameTiming:
     """Like a session, it keeps one step in reserve, and counts up to the window's last report."""
     reports: SimpleQueue[Report] = SimpleQueue()
     display = Display(protocol.paradigm.scene, protocol.settings.model_dump(mode="json"), reports.put)
+    display.send(turn.banner)  # which says so on a computer without sound
     steps, evidence = deque(turn.steps), deque(turn.evidence)
     steps.append(replace(steps.pop(), seconds=turn.seconds))  # or the want of a next step would count as late
     timing, began = None, time.monotonic() + _OPENING_SECONDS

@@ -7,8 +7,6 @@ turns, with the other two suspended, so that all meet the same machine.
 
 import json
 import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -17,11 +15,13 @@ from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import psutil
 
-from bci_rt.core.child import end_child, parent_gone, start_child
+from bci_rt.core.child import Child, Parent
+from bci_rt.core.worker import start_worker
 
 
 class Load(NamedTuple):
@@ -42,29 +42,29 @@ Ready = Callable[[float], None]
 
 
 def _ours(name: str, load: Load, ready: Ready) -> None:
-    """A session's own acquisition, clock, ring buffer and guard, followed as its processor follows them."""
-    from bci_rt.diagnostics.signal import watching
+    """A session's own acquisition, clock, ring buffer and guard, called as its processor is called."""
+    from bci_rt.acquisition import lsl
+    from bci_rt.acquisition.amplifier import Feed
+    from bci_rt.acquisition.buffer import Block
+    from bci_rt.acquisition.connection import Connection
     from bci_rt.dsp.filters import Filter, butterworth
     from bci_rt.dsp.guard import Guard
     from bci_rt.dsp.ring import Ring
-    from bci_rt.options import Options
 
-    guard, band = (
-        Guard(load.channels, load.rate, 1000),
-        Filter(butterworth(1, 40, 4, load.rate), load.channels),
-    )
+    guard = Guard(load.channels, load.rate, 1000)
+    band = Filter(butterworth(1, 40, 4, load.rate), load.channels)
     filtered = Ring(2 * load.rate, (load.channels,), np.float32)
-    with watching(Options(stream=name, stream_wait=20), lambda error: os._exit(1)) as feed:
-        cursor = feed.buffer.cursor()
+    lsl.configure(None)
+    connection = Connection(name, None, Path(), 20)
+    feed = Feed(connection.listen())
 
-        def process() -> None:
-            chunk = feed.amplifier.scale(block := cursor.read())
-            filtered.write(band(guard(chunk.data, chunk.bad)[0]))
-            filtered.last(load.rate)
-            ready(block.stamps[-1])
+    def process(block: Block) -> None:
+        chunk = feed.amplifier.scale(block)
+        filtered.write(band(guard(chunk.data, chunk.bad)[0]))
+        filtered.last(load.rate)
+        ready(block.stamps[-1])
 
-        cursor.follow(process)
-        threading.Event().wait()
+    connection.start(feed, lambda error: os._exit(1), lambda arrival: feed.take(arrival, process))
 
 
 def _peer(name: str, load: Load, ready: Ready) -> None:
@@ -95,21 +95,21 @@ def _bare(name: str, load: Load, ready: Ready) -> None:
 RECEIVERS = {"ours": _ours, "peer": _peer, "bare": _bare}
 
 
-def _receive(who: str, load: Load, output: Path) -> None:
+def receive(parent: Parent, who: str, load: str, output: str) -> None:
     """Makes `output` at its first window. At the end it holds each window's stamp, time and CPU time."""
-    ended, clock = parent_gone(), import_module("mne_lsl.lsl" if who == "peer" else "pylsl").local_clock
+    parent.grace = None
+    ended, clock = parent.gone, import_module("mne_lsl.lsl" if who == "peer" else "pylsl").local_clock
     windows: list[tuple[float, float, float]] = []
 
     def ready(stamp: float) -> None:
         windows.append((stamp, clock(), time.process_time()))
 
-    threading.Thread(target=RECEIVERS[who], args=(_stream(who), load, ready), daemon=True).start()
+    start_worker(who, lambda: RECEIVERS[who](_stream(who), Load(*json.loads(load)), ready), parent.fail)
     while not windows and not ended.wait(0.1):
         pass
-    output.touch()
+    Path(output).touch()
     ended.wait()
-    output.write_text(json.dumps(windows))
-    os._exit(0)
+    Path(output).write_text(json.dumps(windows))
 
 
 def _stream(who: str) -> str:
@@ -130,8 +130,8 @@ class _Sender:
         )
         self._output = folder / f"{who}-{load.channels}.json"
         arguments = (who, json.dumps(load), str(self._output))
-        environment = {"LSLAPICFG": str(folder / "lsl_api.cfg"), "PYTHONPATH": str(Path(__file__).parents[2])}
-        self._child = start_child(__name__, *arguments, env=environment, stdout=subprocess.DEVNULL)
+        with patch.dict(os.environ, LSLAPICFG=str(folder / "lsl_api.cfg")):
+            self._child = Child(f"{__name__}:receive", arguments=arguments)
         self._process = psutil.Process(self._child.pid)
         self.turns: list[np.ndarray] = []
 
@@ -139,7 +139,7 @@ class _Sender:
         """Sends until the receiver has its first window."""
         deadline = self._clock() + _STARTING_SECONDS
         while not self._output.exists():
-            if self._child.poll() is not None or self._clock() > deadline:
+            if not self._child.alive or self._clock() > deadline:
                 raise RuntimeError(f"The receiver for {self._output.stem} did not start.")
             self._send(0.2)
         self._send(0.5)
@@ -154,9 +154,9 @@ class _Sender:
         self.turns.append(pushed[pushed > pushed[0] + _WARM_UP_SECONDS])
 
     def close(self) -> None:
-        if self._child.poll() is None:
+        if self._child.alive:
             self._signal("resume")
-        end_child(self._child, 20)
+        self._child.close(patience=20)
         self._outlet.close()
 
     def figures(self) -> dict[str, float]:
@@ -219,7 +219,3 @@ def measure() -> dict[str, object]:
             for load, row in zip(LOADS, rows, strict=True)
         ],
     }
-
-
-if __name__ == "__main__":
-    _receive(sys.argv[1], Load(*json.loads(sys.argv[2])), Path(sys.argv[3]))
