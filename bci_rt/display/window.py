@@ -1,6 +1,7 @@
 """The participant's window, as a Canvas. No other module uses PsychoPy."""
 
 import ctypes
+import gc
 import sys
 import time
 import unicodedata
@@ -76,9 +77,11 @@ class Window:
             )
         use_real_pixels()
         pyglet.options["debug_gl"] = False  # or every call asks the driver for errors
+        gc.disable()  # collecting would take a quarter of the import's time
         from psychopy import logging, visual
         from pyglet import gl
 
+        gc.enable()
         if sys.platform == "linux":
             _leave_pointer_free()
         logging.console.setLevel(logging.CRITICAL)
