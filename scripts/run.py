@@ -5,6 +5,7 @@ usage: python3 scripts/run.py COMMAND [ARGUMENTS]
 
   demo [PARADIGM]      a simulated participant calibrates and goes online
   test [...]           the tests; arguments go to pytest
+  exhaustive [...]     the further cases and long runs that `test` leaves out
   lint                 ruff, mypy and the layers of imports
   wheel                build the wheel, and try it outside the checkout
   pins [--update]      check that every pinned package has wheels for all systems; or pin again
@@ -30,19 +31,20 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from scripts.installer import environment, interpreter, system
 from scripts.installer.shell import ROOT, program, succeeds
 
+_TESTS = ("test", "exhaustive")
 _EXTRAS = {
-    "test": ("dev", "brainflow"),
+    **dict.fromkeys(_TESTS, ("dev", "brainflow")),
     "connect": ("brainflow",),
     **dict.fromkeys(("lint", "wheel", "pins", "bench"), ("dev",)),
 }
-_ON_A_VIRTUAL_SCREEN = {"test", "bench", "soak", "wheel"}
+_ON_A_VIRTUAL_SCREEN = {*_TESTS, "bench", "soak", "wheel"}
 
 
 def set_up(names: list[str]) -> None:
     """Install what the commands of these names need, and no more."""
     extras = sorted({extra for name in names for extra in _EXTRAS.get(name, ())})
     virtual_screen = "DISPLAY" not in os.environ or not _ON_A_VIRTUAL_SCREEN.isdisjoint(names)
-    packages = system.wanted_packages(virtual_screen, tests="test" in names)
+    packages = system.wanted_packages(virtual_screen, tests=any(name in _TESTS for name in names))
     if not environment.PYTHON.exists():
         interpreter.make_environment(environment.VENV)  # first, since it may need apt too
     with ThreadPoolExecutor() as pool:
@@ -58,15 +60,20 @@ def set_up(names: list[str]) -> None:
 
 def commands(name: str, arguments: list[str]) -> list[list[str]]:
     module = [str(environment.PYTHON), "-m"]
-    parallel_tests = [*module, "pytest", "-q", "--dist", "worksteal"]
+    pytest = [*module, "pytest"]
+
+    def in_parallel(marks: str) -> list[list[str]]:
+        """The tests in real time mostly wait, so they get more workers than there may be cores."""
+        start = [*pytest, "-q", "--dist", "worksteal"]
+        return [
+            [*start, "-n", "auto", "--maxprocesses", "4", "-m", f"{marks} and not live"],
+            [*start, "-n", "3", "-m", f"{marks} and live"],
+        ]
+
     known = {
         "setup": [],
-        "test": [[*module, "pytest", *arguments]]
-        if arguments
-        else [
-            [*parallel_tests, "-n", "auto", "--maxprocesses", "4", "-m", "not live and not exhaustive"],
-            [*parallel_tests, "-n", "3", "-m", "live and not exhaustive"],
-        ],
+        "test": [[*pytest, *arguments]] if arguments else in_parallel("not exhaustive"),
+        "exhaustive": [[*pytest, "-m", "exhaustive", *arguments]] if arguments else in_parallel("exhaustive"),
         "lint": [
             [*module, "ruff", "check", "."],
             [*module, "ruff", "format", "--check", "."],
@@ -111,9 +118,9 @@ def main() -> int:
     if name == "setup" and not arguments:  # if this fails, it says so, and the first session tries again
         succeeds(environment.PYTHON, "-m", "bci_rt.communication.downloads")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile its libraries anew
-    if name in ("test", "lint"):
+    if name in (*_TESTS, "lint"):
         os.chdir(ROOT)
-    if name == "test":
+    if name in _TESTS:
         os.environ["PATH"] += os.pathsep + str(environment.NODE_PROGRAMS)
     if name in ("wheel", "pins", "bench", "soak"):
         os.environ["PYTHONPATH"] = str(ROOT)

@@ -10,7 +10,6 @@ permissions:
 
 env:
   GALLIUM_DRIVER: llvmpipe
-  BCI_RT_MODELS: "off"  # no language model or voice is downloaded
 
 jobs:
   test:
@@ -46,3 +45,6 @@ jobs:
       - name: Run the tests and all other checks
         if: ${{ !cancelled() && runner.os == 'Linux' }}
         run: bash .ci/run
+      - name: Run the exhaustive tests
+        if: ${{ !cancelled() && runner.os == 'Linux' }}
+        run: python scripts/run.py exhaustive

@@ -47,7 +47,8 @@ def install(extras: Sequence[str]) -> None:
     else:
         say(f"Adding to .venv: {', '.join(groups)}.")
     wanted = [word for group in groups for word in ("-r", pins_file(group).name)]
-    wanted += ["--editable", "."] * (BASE in groups)
+    if BASE in groups:
+        wanted += ["--editable", "."]
     if not _install_with_uv(wanted):
         pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
         must(*pip, "--no-deps", "--ignore-requires-python", *wanted)  # PsychoPy declares up to 3.12

@@ -17,7 +17,7 @@ TESTS = "iproute2 openbox xdotool"
 
 
 def wanted_packages(virtual_screen: bool, tests: bool) -> list[str]:
-    return f"{GRAPHICS} {QT} {SOUND}".split() + ["xvfb"] * virtual_screen + TESTS.split() * tests
+    return " ".join((GRAPHICS, QT, SOUND, "xvfb" if virtual_screen else "", TESTS if tests else "")).split()
 
 
 def missing_packages(wanted: list[str]) -> list[str]:

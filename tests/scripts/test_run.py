@@ -32,6 +32,7 @@ def test_set_up_needs_only_the_standard_library_of_python_3_10():
         ("connect", ["brainflow"]),
         ("lint", ["dev"]),
         ("test", ["brainflow", "dev"]),
+        ("exhaustive", ["brainflow", "dev"]),
     ],
 )
 def test_a_command_brings_only_what_it_needs(monkeypatch, command, extras):
@@ -41,7 +42,7 @@ def test_a_command_brings_only_what_it_needs(monkeypatch, command, extras):
     monkeypatch.setattr(system, "install_packages", packages.extend)
     run.set_up([command])
     assert installed == extras
-    assert ("openbox" in packages) == ("xdotool" in packages) == (command == "test")
+    assert ("openbox" in packages) == ("xdotool" in packages) == (command in ("test", "exhaustive"))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +83,8 @@ def installers(monkeypatch, tmp_path):
     commands = []
 
     def succeeds(*words, **variables):
-        commands.extend([list(map(str, words))] * ("install" in words))
+        if "install" in words:
+            commands.append(list(map(str, words)))
         return words[0] != "broken-uv"
 
     for name, value in {
