@@ -10,7 +10,7 @@ from bci_rt.communication.keys import KeySet
 from bci_rt.core.yamlfile import Checked
 
 LAYOUT_VERSION = 1
-CALL, PRIVATE, SLEEP = "Call", "Private", "Sleep"
+CALL, MENU, PRIVATE, SLEEP = "Call", "Menu", "Private", "Sleep"
 BACKSPACE, DELETE_WORD = "Backspace", "DeleteWord"
 
 Key = Annotated[str, Field(pattern=r"^\S+$", max_length=24)]

@@ -11,7 +11,10 @@ from bci_rt.communication.settings import TextSettings
 from bci_rt.core.paths import bundled
 from bci_rt.core.yamlfile import check, find_yaml, read_yaml
 from bci_rt.framework.settings import Seconds
-from bci_rt.speller.layout import SLEEP, Layout
+from bci_rt.speller.layout import CALL, MENU, PRIVATE, SLEEP, Layout
+
+_LAYOUTS = {"en": "everyday", "fa": "persian"}
+"""Those that the participant can change to, by their language."""
 
 
 class SpellerSettings(TextSettings):
@@ -25,7 +28,7 @@ class SpellerSettings(TextSettings):
     flashing: Literal["adaptive", "checkerboard", "rowcolumn"] = "adaptive"
     flash_seconds: float = Field(default=0.0625, ge=0.01, le=2)
     gap_seconds: float = Field(default=0.0625, ge=0.01, le=2)
-    extra_keys: list[Literal["Private", "Call"]] = ["Private", "Call"]
+    extra_keys: list[Literal["Menu", "Private", "Call"]] = ["Menu", "Private", "Call"]
     """Shown above the grid, unless the layout has them."""
     few_choices: bool = False
 
@@ -47,7 +50,7 @@ class SpellerSettings(TextSettings):
     calibration_words: list[str] = Field(default=["GREAT", "QUICK", "ZEBRA", "JUMPS", "WORLD"], min_length=1)
     enough_auc: float = Field(default=0.88, gt=0.5, le=1)
     idle_seconds: float = Field(default=15, ge=0, le=600)
-    """Of looking away after the calibration's first word, if there are several."""
+    """Of looking away after the calibration's first word, if there are several, and then in the dark."""
 
     @field_validator("layout", mode="before")
     @classmethod
@@ -104,10 +107,21 @@ class SpellerSettings(TextSettings):
     def default_phrases(self) -> Sequence[str]:
         return self.layout.phrases
 
+    def languages(self) -> Sequence[str]:
+        return list(_LAYOUTS) if self.has_key(MENU) else []
+
+    def language_settings(self, language: str) -> dict[str, Any]:
+        """The other layout is given this one's Menu, Private and Call keys, so that there is a way back."""
+        layout = SpellerSettings.model_validate({"layout": _LAYOUTS[language]}).layout
+        return {"layout": layout, "extra_keys": [key for key in (MENU, PRIVATE, CALL) if self.has_key(key)]}
+
+    def has_key(self, key: str) -> bool:
+        return key in self.layout.keys or key in self.added_keys()
+
     def added_keys(self) -> list[str]:
         """The keys above the grid. A speller that can fall asleep always has a key that wakes it."""
         can_sleep = self.switch or (self.stopping == "dynamic" and self.sleep_seconds > 0)
-        wanted = dict.fromkeys([SLEEP] * can_sleep + [*self.extra_keys])
+        wanted = dict.fromkeys([SLEEP, *self.extra_keys] if can_sleep else self.extra_keys)
         return [key for key in wanted if key not in self.layout.keys]
 
     def flashes_adaptively(self) -> bool:

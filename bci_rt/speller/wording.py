@@ -14,17 +14,25 @@ COUNT_PICTURES = "A picture flashes over the keys. Count it silently on your key
 TWO_STEPS = "First look at the box with your key, and then at the key itself."
 LOOK_AWAY = "To type nothing, look away."
 HOW_TO_CALL = "To call for help at any time, look at the key with the red border."
+HOW_TO_MENU = "The menu has more phrases, and your own settings."
 IDLE_AHEAD = "After the first word you will be asked to look away for a short while."
 IDLE_NOW = "Now look away from the keys, and think of anything, until the flashing stops."
+DARK_NOW = "The screen will now go dark, as in sleep. Count the flashes of the key with the red border."
 WAKE_BY_KEY = "Asleep. To wake the speller, count the flashes of the sleep key."
 WAKE_BY_KEY_OR_SWITCH = "Asleep. To wake the speller, use your switch or the sleep key."
 SWITCH_AGAIN = "To put the speller to sleep, use your switch once more."
 NOTHING = "No key was chosen."
-ALARM_FAILED = "The alarm could not be sounded. Your call shows on the operator's screen."
 SPEECH_FAILED = "The sound does not work: your words were not spoken."
 PRIVATE = "Private: this text is not learnt. The same key clears it, and goes back."
+MODEL_FAILED = "The language model does not answer, so the words on offer are simpler."
+SEARCHING = "Still learning. Keep looking at your first key, and count its flashes."
+STILL_LEARNING = "Still learning. The keys will come faster."
+NOTHING_FOUND = "No response has been found yet. Keep trying, or ask your helper for a calibration."
+HEARD = "Just said: {}"
+SAID = "You said: {}"
+NO_SPACE = "no space"
 OTHER_KEYS = "other keys"
-KEY_LABELS = {"Call": "call for help", "Private": "private", "Sleep": "sleep / wake"}
+KEY_LABELS = {"Call": "call for help", "Menu": "menu", "Private": "private", "Sleep": "sleep / wake"}
 """For layouts that do not label these keys themselves."""
 
 TRANSLATIONS = {
@@ -57,9 +65,18 @@ TRANSLATIONS = {
         WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید خواب را بشمارید.",
         WAKE_BY_KEY_OR_SWITCH: "در خواب. برای بیدار کردن، سوئیچ خود یا کلید خواب را به کار ببرید.",
         SWITCH_AGAIN: "برای خواباندن هجی‌کننده، سوئیچ را یک بار دیگر به کار ببرید.",
-        ALARM_FAILED: "زنگ کمک به صدا درنیامد. درخواست شما روی صفحهٔ اپراتور دیده می‌شود.",
         SPEECH_FAILED: "صدا کار نمی‌کند: سخن شما گفته نشد.",
         PRIVATE: "خصوصی: این نوشته یاد گرفته نمی‌شود. همین کلید آن را پاک می‌کند و برمی‌گردد.",
+        HOW_TO_MENU: "عبارت‌های بیشتر و تنظیمات خودتان در منو است.",
+        DARK_NOW: "اکنون صفحه مانند حالت خواب تاریک می‌شود. چشمک‌های کلیدی را که لبهٔ قرمز دارد بشمارید.",
+        MODEL_FAILED: "مدل زبانی پاسخ نمی‌دهد، پس واژه‌های پیشنهادی ساده‌ترند.",
+        SEARCHING: "هنوز در حال یادگیری است. به نخستین کلید خود نگاه کنید و چشمک‌هایش را بشمارید.",
+        STILL_LEARNING: "هنوز در حال یادگیری است. کلیدها کم‌کم تندتر انتخاب می‌شوند.",
+        NOTHING_FOUND: "هنوز پاسخی پیدا نشده است. ادامه دهید، یا از همراه خود بخواهید هجی‌کننده را تنظیم کند.",
+        HEARD: "به شما گفتند: {}",
+        SAID: "شما گفتید: {}",
+        NO_SPACE: "بدون فاصله",
+        KEY_LABELS["Menu"]: "منو",
         OTHER_KEYS: "کلیدهای دیگر",
         KEY_LABELS["Call"]: "کمک",
         KEY_LABELS["Private"]: "خصوصی",

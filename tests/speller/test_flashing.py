@@ -66,7 +66,7 @@ def test_the_keys_above_the_grid_flash_twice_a_sequence_too(flashing, rows):
     settings = SpellerSettings(layout={"rows": rows})
     grid = settings.layout.with_row_above(settings.added_keys())
     counts = Counter(key for group in sequence(flashing, grid, np.random.default_rng(0)) for key in group)
-    assert counts == dict.fromkeys({*settings.layout.keys, "Sleep", "Private", "Call"}, 2)
+    assert counts == dict.fromkeys({*settings.layout.keys, "Sleep", "Menu", "Private", "Call"}, 2)
 
 
 def test_rows_and_columns():

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from bci_rt.core.commands import Wake
+from bci_rt.core.commands import Heard, Wake
 from bci_rt.core.events import Decision
 from bci_rt.core.markers import End, Flash
-from bci_rt.framework.task import Context
-from bci_rt.framework.wording import CALLING
+from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.decoder import Model
+from bci_rt.framework.task import Context, SessionState
 from bci_rt.speller import wording
-from bci_rt.speller.markers import Attempt, Occasion, Typed
+from bci_rt.speller.markers import Attempt, Confidence, Occasion, Prior, Screen, Stage, Typed
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.tasks.calibration import CalibrationTask
 from bci_rt.speller.tasks.spelling import SpellingTask
@@ -18,11 +19,12 @@ PLAIN = {"language_prior": False, "completions": False, "max_seconds": 4, "seque
 
 
 class Session:
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, model=None, **settings):
         self.calls, self.began = [], 0.0
         self.context = Context(
             np.random.default_rng(0),
             folder,
+            state=SessionState(model=model),
             publish=lambda made: self.calls.append(made.time) if made.kind == "call" else None,
         )
         self.task = SpellingTask(SpellerSettings(**PLAIN | settings), self.context)
@@ -42,6 +44,12 @@ class Session:
                     context.decisions.append(Decision(context.state.now, "activation", "move", 1))
         self.began = context.state.now
         return steps
+
+    def choose(self, *labels):
+        """Open the menu, and choose these in turn."""
+        self.attempt("Menu")
+        for label in labels:
+            self.attempt({shown: key for key, shown in self.task.menu.labels.items()}[label])
 
 
 @pytest.fixture
@@ -127,14 +135,10 @@ def test_undecided_attempts_count_against_the_accuracy_and_are_shown(session):
 def test_a_phrase_is_spoken_at_once_and_failures_are_shown(session):
     one = session()
     one.attempt("Phrase1")
-    voice = one.task._output.voice
-    assert voice.spoken == ["Yes."]
+    voice = one.task.speaker.voice
+    assert (voice.spoken, one.task.output.text) == (["Yes."], "")
     voice.failed = True
     assert one.attempt()[-1].view.status == wording.SPEECH_FAILED
-    one.context.calling = True
-    assert one.attempt()[-1].view.status == CALLING
-    one.context.alarm_failed = True
-    assert one.attempt()[-1].view.status == wording.ALARM_FAILED
 
 
 def test_private_text_is_on_the_participants_screen_alone(session, tmp_path):
@@ -152,6 +156,114 @@ def test_the_text_is_in_sentence_case_and_the_operators_line_is_listened_to(sess
     trials = [one.attempt(key) for key in ("H", "I", "")]
     assert trials[-1][-1].view.typed == "Hi"
     assert one.task.status().listens
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"few_choices": True},
+        {"stopping": "fixed", "flashing": "rowcolumn"},
+        {"layout": {"rows": ["A B", "C Call"]}},
+    ],
+)
+def test_every_page_flashes_call_and_a_way_back_and_needs_more_confidence(session, settings):
+    one = session(**settings | {"max_seconds": 8})
+    for path in ([], ["Pain"], ["Suction"]):
+        one.task.menu.leave()
+        one.choose(*path)
+        steps = one.attempt("Call")
+        assert flashed(steps) == set(events(steps, Prior)[0].probabilities) >= {"Item1", "Back", "Call"}
+        assert events(steps, Confidence) == [Confidence(0.99)]
+    assert len(one.calls) == 3
+    one.attempt("Back")
+    one.attempt("Back")
+    assert not one.attempt()[-1].view.menu
+
+
+def test_looking_away_closes_the_menu_and_copy_spelling_has_none(session):
+    one = session(sleep_seconds=8)
+    one.choose("Pain")
+    while not one.task.asleep:
+        one.attempt(confidence=0)
+    assert not one.task.menu.is_open
+    copying = session(text="AB", stopping="fixed")
+    copying.attempt("Menu")
+    assert not copying.task.menu.is_open
+
+
+def test_the_participants_settings_change_the_pause_and_travel_as_a_marker(session):
+    one = session()
+    assert not events(one.attempt("A"), Confidence)
+    one.choose("Settings", "Pause between keys", "Very long")
+    one.choose("Settings", "Faster or surer", "Faster")
+    for later in (one, session()):
+        steps = later.attempt("A")
+        assert (steps[0].seconds + steps[1].seconds, events(steps, Confidence)) == (5, [Confidence(0.85)])
+    assert not events(session(extra_keys=["Call"]).attempt("A"), Confidence)  # nothing could undo it
+
+
+def test_a_layout_of_ones_own_comes_back_after_a_change_of_language(session):
+    one = session(layout={"rows": ["A Menu", "B Call"]}, extra_keys=[])
+    one.choose("Settings", "Language", "فارسی")
+    steps = one.attempt()
+    assert (steps[-1].view.language, one.task.translate(wording.SPELLER)) == ("fa", "هجی‌کننده")
+    assert {"آ", "Menu", "Call"} <= set(events(steps, Prior)[0].probabilities)
+    one.choose("تنظیمات", "زبان / Language", "English")
+    assert flashed(one.attempt()) == {"A", "B", "Menu", "Call", "Sleep"}
+
+
+def test_in_private_no_marker_tells_of_a_key_or_a_label(session):
+    one = session(private=True)
+    one.choose("Pain")
+    assert events(one.attempt("Item1"), Screen) == [Screen(Screen.HIDDEN, {})]
+    assert one.task.speaker.voice.spoken == ["I am in pain."]
+    assert one.task.status().text == ""
+
+
+def test_what_was_just_said_is_shown_and_changes_the_offers_at_once(session):
+    one, steps = session(completions=True, max_seconds=40), []
+    for step in one.task.trial():
+        steps.append(step)
+        one.context.state.now += step.seconds
+        if len(steps) == 10:
+            one.task.obey(Heard("Tea or coffee?"))
+        if End() in step.markers:
+            one.context.decisions.append(Decision(one.context.state.now, "key", "", 0))
+    assert len(steps) < 15 and one.task.summary()["undecided"] == 0
+    view = one.attempt("Phrase1")[0].view
+    assert view.heard == "Just said: Tea or coffee?"
+    assert {"Tea", "Coffee"} <= set(view.offers.values())
+    view = one.attempt("A")[0].view
+    assert (view.heard, view.prompt) == ("", "You said: Yes.")
+
+
+def test_a_session_goes_on_asleep_and_in_private_where_the_last_one_was(session):
+    one = session()
+    one.task.announce("Paused.")
+    for key in ("Private", "Sleep"):
+        one.attempt(key)
+    one.task.announce("Get ready.")
+    assert one.task.speaker.voice.prompted == "Paused."
+    again = session(**one.task.status().resume_with)
+    assert flashed(again.attempt()) == {"Sleep", "Call"} and again.task.output.private
+    assert not session(asleep=True, layout="published", switch=False, sleep_seconds=0).task.asleep
+
+
+def test_with_no_calibration_it_says_how_far_it_is_and_never_sleeps_while_it_searches(session):
+    one = session(model=Model(["Cz"], 250, {}, {}), asleep=True, sleep_seconds=4, max_seconds=20)
+    one.context.state.evidence = {"E": 1.0}
+    steps = one.attempt(confidence=0, activations=2)
+    assert (steps[-1].view.status, one.task.asleep) == (wording.SEARCHING, False)
+    counts = [sum(key in flash.keys for flash in events(steps, Flash)) for key in "EQZ"]
+    assert max(counts) < 25 and min(counts) > 5
+    for stage, notice, obstacle in [
+        (Stage.NOTHING_FOUND, wording.NOTHING_FOUND, Obstacle.NO_RESPONSE),
+        (Stage.LEARNING, wording.STILL_LEARNING, None),
+        (Stage.READY, "", None),
+    ]:
+        one.context.decisions.append(Decision(0, "learning", stage, 1))
+        assert (one.attempt("A")[-1].view.status, one.task.status().obstacle) == (notice, obstacle)
 
 
 @pytest.mark.parametrize(("layout", "word"), [("everyday", "AB"), ("persian", "با")])

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from PIL import Image, ImageDraw, ImageOps
 
-from bci_rt.display.scene import BACKGROUND, BAD, PANEL, Colour
+from bci_rt.display.scene import BAD, PANEL, Colour
 from bci_rt.display.text import font, shaped, width
 
 GUTTER = 4
 Box = tuple[float, float, float, float]
 """Left, top, width and height on the page."""
+_SIDE = 512
+"""Of the stimulus, in pixels."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,13 @@ class Label:
 
 
 def paint_frame(
-    area: Box, boxes: Iterable[Box], red: Box | None, labels: Sequence[Label], across: int, down: int
+    area: Box,
+    boxes: Iterable[Box],
+    red: Box | None,
+    labels: Sequence[Label],
+    across: int,
+    down: int,
+    ground: Colour,
 ) -> Image.Image:
     """`area` in `across` × `down` pixels, with a hole for each box, and a border within the `red` one."""
     holes, scale = Image.new("L", (2 * across, 2 * down), 255), across / area[2]
@@ -36,7 +44,7 @@ def paint_frame(
     pen = ImageDraw.Draw(holes)
     for box in boxes:
         pen.rounded_rectangle(corners(box, 2 * scale), 24 * scale, fill=0)
-    image = Image.new("RGBA", (across, down), BACKGROUND)
+    image = Image.new("RGBA", (across, down), ground)
     image.putalpha(holes.reduce(2))
     if red:
         border = max(1, round(4 * scale))
@@ -68,3 +76,28 @@ def paint_stimulus(picture: Image.Image, across: int, down: int) -> Image.Image:
     fitted = ImageOps.contain(picture, (across - 2, down - 2), Image.Resampling.LANCZOS)
     image.alpha_composite(fitted, ((across - fitted.width) // 2, (down - fitted.height) // 2))
     return image
+
+
+def _sunglasses_face() -> Image.Image:
+    image = Image.new("RGBA", (_SIDE, _SIDE), (255, 200, 40, 0))
+    pen, black = ImageDraw.Draw(image), (18, 18, 22)
+    pen.ellipse((6, 6, 506, 506), fill=(255, 205, 50), outline=(226, 148, 20), width=14)
+    pen.rounded_rectangle((34, 150, 478, 186), 14, fill=black)
+    for left in (66, 276):
+        pen.rounded_rectangle(
+            (left, 160, left + 170, 288), 62, fill=black, corners=(False, False, True, True)
+        )
+        pen.line((left + 58, 188, left + 34, 234), fill=(150, 160, 178), width=14)
+    pen.chord((136, 236, 376, 440), 0, 180, fill=(110, 50, 12))
+    pen.rounded_rectangle((162, 338, 350, 372), 16, fill=(255, 255, 255), corners=(False, False, True, True))
+    return image
+
+
+def stimulus_image(path: str | None) -> Image.Image:
+    """The picture that replaces a key while it flashes: the one at `path`, or else a face."""
+    if path is None:
+        return _sunglasses_face()
+    with Image.open(path) as image:
+        upright = ImageOps.exif_transpose(image).convert("RGBA")
+    upright.thumbnail((_SIDE, _SIDE))
+    return upright

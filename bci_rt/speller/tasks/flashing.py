@@ -58,8 +58,8 @@ def sequence(flashing: str, layout: Layout, rng: np.random.Generator) -> list[Gr
 
 def _ranked(probabilities: Sequence[float], rng: np.random.Generator) -> list[int]:
     """Indices from the likeliest down, with a little noise."""
-    worth = np.log(np.array(probabilities) + 1e-300) + rng.gumbel(0, 0.3, len(probabilities))
-    return list(np.argsort(-worth).tolist())
+    noisy = np.log(np.array(probabilities) + 1e-300) + rng.gumbel(0, 0.3, len(probabilities))
+    return list(np.argsort(-noisy).tolist())
 
 
 def _rest(rng: np.random.Generator) -> int:

@@ -1,5 +1,6 @@
-"""Fewer, larger choices: first a row of the layout, then a key in it.
+"""Pages of cells that replace the grid: those of the menu, and those of fewer, larger choices.
 
+Fewer, larger choices offer first a row of the layout, and then a key in it.
 The selection is still one, among all keys. A cell stands for several keys, and lights them all. So
 the evidence goes on from page to page, and a wrong row is left again without anything being typed.
 """
@@ -7,6 +8,7 @@ the evidence goes on from page to page, and a wrong row is left again without an
 from collections.abc import Collection, Mapping, Sequence
 from math import ceil, sqrt
 
+from bci_rt.communication.menu_wording import BACK, MORE
 from bci_rt.speller.layout import CALL, Layout
 
 Cell = tuple[str, ...]
@@ -16,6 +18,25 @@ Page = tuple[Cell, ...]
 _MOST_IN_A_GROUP = 10
 _SURE = 0.9
 """The probability of a group at which its page opens, and of the other keys at which it closes."""
+
+
+def menu_shape(few_choices: bool) -> tuple[int, int]:
+    """The columns and rows of the menu. Ordinary cells are as high as keys, so the stimulus is the same."""
+    return (4, 3) if few_choices else (3, 7)
+
+
+def menu_room(few_choices: bool) -> int:
+    """How many of the menu's keys fit. Call takes one of the large cells, and otherwise stays above."""
+    columns, rows = menu_shape(few_choices)
+    return columns * rows - 1 if few_choices else columns * rows
+
+
+def menu_page(keys: Sequence[str], few_choices: bool, call: bool) -> Page:
+    """The items in turn. More, Back and last of all Call have the same places on every page."""
+    items = [(key,) for key in keys if key not in (MORE, BACK)]
+    last = [(key,) for key in keys if key in (MORE, BACK)]
+    free = menu_room(few_choices) - len(keys)
+    return (*items, *[()] * free, *last, (CALL,) if call else ())
 
 
 def groups_of(layout: Layout, added: Sequence[str]) -> list[Cell]:

@@ -44,7 +44,7 @@ class Tally:
     def result(self, text: str, path: Path, characters: int, copying: bool) -> SpellingResult:
         """`characters` are the right ones when copying, and otherwise all that the session added."""
         keys = [(cue, made.value) for cue, made in self.selections if made.value]
-        undecided = f"{self.undecided} attempt{'s' * (self.undecided != 1)} chose no key"
+        undecided = f"{self.undecided} {'attempt' if self.undecided == 1 else 'attempts'} chose no key"
         result = SpellingResult(
             text=text,
             text_file=str(path),
@@ -63,7 +63,8 @@ class Tally:
         else:  # each correction is taken to undo one wrong key
             right = sum(key not in (BACKSPACE, DELETE_WORD) for _, key in keys)
             counts = f"{len(keys)} selections, {len(keys) - right} of them corrections"
-        counts += f"; {undecided}" * bool(self.undecided)
+        if self.undecided:
+            counts += f"; {undecided}"
         bits = len(keys) * bits_per_selection(self._keys, right / len(keys))
         result["seconds"] = self._seconds
         result["characters_per_minute"] = speed = 60 * characters / self._seconds
