@@ -48,7 +48,8 @@ _BETWEEN_SENTENCES = 10
 _MENU_CONFIDENCE = 0.99
 """At least, since a menu's key speaks or acts at once, and must undo a setting that was too fast."""
 _SEQUENCES_ADDED = {"faster": -1, "usual": 0, "surer": 2}
-_READING_AN_ITEM_SECONDS = 0.2
+_PAGE_READING_SECONDS = 2.0
+"""The same for every page of the menu, so that the times in an export do not tell which it was."""
 _FEEDBACK_SHARE = 0.35
 """Of the pause, during which the chosen key stays marked."""
 _FLASHES_ON_A_PAGE = 12
@@ -196,9 +197,10 @@ class SpellingTask(GridTask):
     def _pause_seconds(self) -> tuple[float, float]:
         """The pause before the flashing, and the time to add for reading, as the participant prefers."""
         settings, scaled = self.settings, self.speaker.preferences.seconds
-        items = len(self.menu.items)
-        pause = max(settings.pause_seconds, settings.reading_seconds if items or self.output.words else 0)
-        return scaled(pause), scaled(items * _READING_AN_ITEM_SECONDS or self.output.extra_reading_seconds)
+        reads = self.menu.is_open or self.output.words
+        pause = max(settings.pause_seconds, settings.reading_seconds if reads else 0)
+        extra = _PAGE_READING_SECONDS if self.menu.is_open else self.output.extra_reading_seconds
+        return scaled(pause), scaled(extra)
 
     def _prior(self) -> dict[str, float]:
         """The language's prior, or an even one on a menu's page, with fixed shares for the other keys."""
