@@ -19,6 +19,7 @@ false_budget:           # false activations a minute that training may allow; em
 threshold:              # empty: as trained
 dwell:                  # seconds over the threshold; empty: as trained
 refractory: 3           # seconds of silence after an activation
+screen_old_calibrations: true   # block on tremor also with a calibration from an earlier release
 prompts: 0              # cued movements in a scored online test; 0 is free use
 press_key:              # such as Space: each activation presses it in another program
 

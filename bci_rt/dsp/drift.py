@@ -7,14 +7,14 @@ from numba import njit
 @njit(cache=True, nogil=True)
 def _follow(x: np.ndarray, frozen: np.ndarray, level: np.ndarray, step: float) -> None:
     for n in range(x.shape[0]):
-        for lane in range(x.shape[1]):
-            x[n, lane] -= level[lane]
+        for feature in range(x.shape[1]):
+            x[n, feature] -= level[feature]
             if not frozen[n]:
-                level[lane] += step if x[n, lane] > 0 else -step
+                level[feature] += step if x[n, feature] > 0 else -step
 
 
 class Baseline:
-    """Subtracts a running median, which starts at `level` (lanes,) and moves by `slew` units a second.
+    """Subtracts a running median, which starts at `level` (features,) and moves by `slew` units a second.
 
     It moves at that one speed however far off a sample is, so a burst of any size hardly shifts it.
     """
@@ -24,7 +24,7 @@ class Baseline:
         self._step = slew / rate
 
     def __call__(self, x: np.ndarray, frozen: np.ndarray) -> np.ndarray:
-        """(samples, lanes) to the same. Samples that are `frozen` (samples,) teach it nothing."""
+        """(samples, features) to the same. Samples that are `frozen` (samples,) teach it nothing."""
         out = np.array(x, dtype=float, order="C")
         _follow(out, frozen, self._level, self._step)
         return out

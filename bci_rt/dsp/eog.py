@@ -5,7 +5,7 @@ from numba import njit
 from scipy import signal
 
 from bci_rt.dsp.filters import Filter
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 
 _LAG_SECONDS = (0.0, 0.012, 0.024)
 _KNEES = np.array([60.0, 240.0])
@@ -73,7 +73,7 @@ class EogCanceller:
         self._high_pass = Filter(
             signal.butter(2, _LEARNING_HZ, "highpass", fs=rate, output="sos"), count + channels
         )
-        self._settling = Hold(round(rate / 2))
+        self._settling = Settling(round(rate / 2))
         self._weights = np.zeros((count, channels))
         self._spread = np.eye(count) * _PRIOR / rate
         self._wander = _PRIOR / rate / (_WANDER_SECONDS * rate)

@@ -20,19 +20,19 @@ def butterworth(low: float, high: float, order: int, rate: float) -> np.ndarray:
 
 @njit(cache=True, nogil=True)
 def _run_sections(taps: np.ndarray, state: np.ndarray, x: np.ndarray) -> None:
-    """Transposed direct form II, in place. The lanes are independent, so the inner loop vectorises."""
+    """Transposed direct form II, in place. The columns are independent, so the inner loop vectorises."""
     for n in range(x.shape[0]):
         row = x[n]
         for section in range(taps.shape[0]):
             b0, b1, b2 = taps[section, 0], taps[section, 1], taps[section, 2]
             a1, a2 = taps[section, 4], taps[section, 5]
             z0, z1 = state[section, 0], state[section, 1]
-            for lane in range(row.shape[0]):
-                value = row[lane]
-                out = b0[lane] * value + z0[lane]
-                z0[lane] = b1[lane] * value - a1[lane] * out + z1[lane]
-                z1[lane] = b2[lane] * value - a2[lane] * out
-                row[lane] = out
+            for column in range(row.shape[0]):
+                value = row[column]
+                out = b0[column] * value + z0[column]
+                z0[column] = b1[column] * value - a1[column] * out + z1[column]
+                z1[column] = b2[column] * value - a2[column] * out
+                row[column] = out
 
 
 class FilterBank:
@@ -57,18 +57,18 @@ class FilterBank:
 
 @njit(cache=True, nogil=True)
 def _run_shared_sections(taps: np.ndarray, state: np.ndarray, x: np.ndarray) -> None:
-    """As `_run_sections` with the same taps in every lane, which then stay in registers."""
+    """As `_run_sections` with the same taps in every column, which then stay in registers."""
     for section in range(taps.shape[0]):
         b0, b1, b2, _, a1, a2 = taps[section]
         z0, z1 = state[section, 0], state[section, 1]
         for n in range(x.shape[0]):
             row = x[n]
-            for lane in range(row.shape[0]):
-                value = row[lane]
-                out = b0 * value + z0[lane]
-                z0[lane] = b1 * value - a1 * out + z1[lane]
-                z1[lane] = b2 * value - a2 * out
-                row[lane] = out
+            for column in range(row.shape[0]):
+                value = row[column]
+                out = b0 * value + z0[column]
+                z0[column] = b1 * value - a1 * out + z1[column]
+                z1[column] = b2 * value - a2 * out
+                row[column] = out
 
 
 class Filter:

@@ -20,15 +20,15 @@ def _correlate(x: np.ndarray, waves: np.ndarray, at: int, state: np.ndarray) -> 
     previous, power, cos0, sin0, cos1, sin1 = state[0], state[1], state[2], state[3], state[4], state[5]
     for n in range(x.shape[0]):
         row, (a, b, c, d) = x[n], waves[at + n]
-        for lane in range(row.shape[0]):
-            step = row[lane] - previous[lane]
-            previous[lane] = row[lane]
+        for channel in range(row.shape[0]):
+            step = row[channel] - previous[channel]
+            previous[channel] = row[channel]
             step = step if abs(step) < _LARGEST_STEP else 0.0
-            power[lane] += step * step
-            cos0[lane] += a * step
-            sin0[lane] += b * step
-            cos1[lane] += c * step
-            sin1[lane] += d * step
+            power[channel] += step * step
+            cos0[channel] += a * step
+            sin0[channel] += b * step
+            cos1[channel] += c * step
+            sin1[channel] += d * step
 
 
 @njit(cache=True, nogil=True)
@@ -36,9 +36,9 @@ def _strongest(state: np.ndarray, size: int) -> tuple[int, float]:
     """The line and the amplitude of the largest sine that holds over half of its channel's power."""
     found, largest = 0, 0.0
     for line in range(2):
-        for lane in range(state.shape[1]):
-            square = (state[2 + 2 * line, lane] ** 2 + state[3 + 2 * line, lane] ** 2) * (2 / size) ** 2
-            if square > max(largest, state[1, lane] / size):
+        for channel in range(state.shape[1]):
+            square = (state[2 + 2 * line, channel] ** 2 + state[3 + 2 * line, channel] ** 2) * (2 / size) ** 2
+            if square > max(largest, state[1, channel] / size):
                 found, largest = line, square
     state[1:] = 0.0
     return found, np.sqrt(largest)

@@ -14,21 +14,21 @@ def _slide(x: np.ndarray, past: np.ndarray, total: np.ndarray, seen: int) -> Non
         if slot == 0:  # sum afresh once a window, or the rounding error of an artefact would stay for good
             total[:] = 0.0
             for old in range(length):
-                for lane in range(x.shape[1]):
-                    total[lane] += past[old, lane]
+                for feature in range(x.shape[1]):
+                    total[feature] += past[old, feature]
         count = min(seen + n + 1, length)
-        for lane in range(x.shape[1]):
-            total[lane] += x[n, lane] - past[slot, lane]
-            past[slot, lane] = x[n, lane]
-            x[n, lane] = total[lane] / count
+        for feature in range(x.shape[1]):
+            total[feature] += x[n, feature] - past[slot, feature]
+            past[slot, feature] = x[n, feature]
+            x[n, feature] = total[feature] / count
 
 
 class MovingMean:
     """Mean of the last `length` samples (of all so far, at first): (samples, ...) to the same shape."""
 
-    def __init__(self, length: int, lanes: int) -> None:
-        self._past = np.zeros((max(length, 1), lanes))
-        self._total = np.zeros(lanes)
+    def __init__(self, length: int, features: int) -> None:
+        self._past = np.zeros((max(length, 1), features))
+        self._total = np.zeros(features)
         self._seen = 0
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
@@ -41,8 +41,8 @@ class MovingMean:
 class LogPower:
     """Natural log of the mean square over the last `length` samples: (samples, ...) to the same shape."""
 
-    def __init__(self, length: int, lanes: int) -> None:
-        self._mean = MovingMean(length, lanes)
+    def __init__(self, length: int, features: int) -> None:
+        self._mean = MovingMean(length, features)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return np.log(np.maximum(self._mean(np.square(x)), _FLOOR))

@@ -4,7 +4,7 @@ import numpy as np
 
 from bci_rt.core.chunk import Chunk
 from bci_rt.dsp.filters import Filter, butterworth
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 
 
 class Resampler:
@@ -15,7 +15,7 @@ class Resampler:
         self._filter = (
             Filter(butterworth(0, 0.36 * new_rate, 6, rate), channels) if self._step > 1.01 else None
         )
-        self._hold = Hold(int(np.ceil(self._step)))
+        self._settling = Settling(int(np.ceil(self._step)))
         self._last: Chunk | None = None
         self._seen = 0
         self._made = 0
@@ -24,7 +24,7 @@ class Resampler:
         if not len(chunk):
             return chunk
         chunk = Chunk(
-            self._filter(chunk.data) if self._filter else chunk.data, chunk.times, self._hold(chunk.bad)
+            self._filter(chunk.data) if self._filter else chunk.data, chunk.times, self._settling(chunk.bad)
         )
         first, made = self._seen, self._made
         self._seen += len(chunk)

@@ -14,8 +14,8 @@ class TimeDomainParameters:
 
     def __init__(self, channels: int, update: float, order: int = 3) -> None:
         self._previous = np.zeros((order, 1, channels))
-        self._lanes = (order + 1) * channels
-        self._mean = Filter(np.array([[update, 0, 0, 1, update - 1, 0]]), self._lanes + 1)
+        self._columns = (order + 1) * channels
+        self._mean = Filter(np.array([[update, 0, 0, 1, update - 1, 0]]), self._columns + 1)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         differences = [x]

@@ -15,19 +15,23 @@ from bci_rt.framework.decoder import Model
 from bci_rt.learning.pcvm import KernelSum
 from bci_rt.switch.features import (
     BLOCK,
-    ArtefactGate,
     BandPower,
     Design,
     History,
+    NoiseGate,
     NoisePower,
     SlowPotential,
     slow_sources,
 )
 from bci_rt.switch.markers import ACTIVATION, MOVE
+from bci_rt.switch.novelty import NoveltyGate, Reference, WindowCovariances
 from bci_rt.switch.settings import SwitchSettings
 
-VERSION = 2
-"""The version of a model's parameters and arrays. Version 1 is the same without the slow potential."""
+VERSION = 3
+"""Of a model's parameters and arrays. Version 2 has no test of novelty, and 1 no slow potential either."""
+_REFERENCE_SECONDS = 15
+_FAMILIAR = 0.7
+"""The root mean square by which the classifier's log powers may be off in a stretch that passes for EEG."""
 
 
 def scorer(arrays: Mapping[str, np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
@@ -59,9 +63,53 @@ class _SlowScore:
         self._potential = SlowPotential(design, len(self._spatial), rate)
         self._history = History(design, np.zeros(self._spatial.shape[1]), rate)
 
-    def __call__(self, chunk: Chunk, blocked: np.ndarray) -> np.ndarray:
+    def __call__(self, chunk: Chunk, frozen: np.ndarray, blocked: np.ndarray) -> np.ndarray:
         sources = slow_sources(self._potential(chunk.data), self._spatial)
-        return self._history(sources, chunk.bad, blocked) @ self._weights
+        return self._history(sources, frozen, blocked) @ self._weights
+
+
+class _Novelty:
+    """Gives the masks of `NoveltyGate` for each chunk, and the classifier's log power of it.
+
+    A model that is older than the test learns its reference from the first stretch of clean signal in
+    which that power is about as in the calibration. Until then nothing is novel.
+    """
+
+    def __init__(self, model: Model, settings: SwitchSettings) -> None:
+        self._rate, self._baseline = model.rate, model.arrays["usual"]
+        self._stages: tuple[BandPower, NoveltyGate] | None = None
+        self._stretch: list[tuple[np.ndarray, np.ndarray, np.ndarray]] | None = None
+        self._missing = self._length = _REFERENCE_SECONDS * round(model.rate)
+        if reference := Reference.stored(model.arrays):
+            self._use(reference)
+        elif settings.screen_old_calibrations:
+            self._stretch = []
+
+    def __call__(self, chunk: Chunk, power: np.ndarray) -> np.ndarray:
+        masks = np.zeros((2, len(chunk)), bool)
+        if self._stretch is not None:
+            start = min(self._missing, len(chunk))
+            self._stretch.append((chunk.data[:start].copy(), power[:start], chunk.bad[:start].copy()))
+            self._missing -= start
+            if not self._missing:
+                self._learn(*map(np.concatenate, zip(*self._stretch, strict=True)))
+                if start < len(chunk):
+                    masks[:, start:] = self(chunk[start:], power[start:])
+        elif self._stages:
+            masks[:] = self._stages[1](self._stages[0](chunk.data), chunk.bad)
+        return masks
+
+    def _learn(self, eeg: np.ndarray, power: np.ndarray, bad: np.ndarray) -> None:
+        self._stretch, self._missing = [], self._length
+        clean = ~bad.reshape(_REFERENCE_SECONDS, -1).any(axis=1)
+        departure = np.median(power - self._baseline, axis=0)
+        if clean.mean() > 0.8 and np.mean(departure**2) < _FAMILIAR**2:
+            covariances = WindowCovariances(eeg.shape[1], round(self._rate), self._rate)(eeg)
+            self._use(Reference.learn(covariances[clean]))[0](eeg)  # so that its filters have settled
+
+    def _use(self, reference: Reference) -> tuple[BandPower, NoveltyGate]:
+        self._stretch, self._stages = None, (reference.power(self._rate), NoveltyGate(reference, self._rate))
+        return self._stages
 
 
 class Detector:
@@ -77,9 +125,10 @@ class Detector:
         design = Design(**parameters["design"])
         self._power = BandPower(design, arrays["spatial"], rate)
         self._noise = NoisePower(arrays["laplacian"], rate)
-        self._gate = ArtefactGate(
+        self._gate = NoiseGate(
             arrays["noise"], design.drift, settings.muscle_limit, design.settling(rate), rate
         )
+        self._novelty = _Novelty(model, settings)
         self._history = History(design, arrays["usual"], rate)
         self._score = scorer(arrays)
         slow = parameters.get("slow")
@@ -87,15 +136,21 @@ class Detector:
         self._sigmoid = parameters["sigmoid"]
 
     def __call__(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray]:
-        blocked = self._gate(self._noise(chunk.data), chunk.bad)
-        scores = self._score(self._history(self._power(chunk.data), chunk.bad, blocked))
+        power = self._power(chunk.data)
+        novel, foreign = self._novelty(chunk, power)
+        blocked, frozen = self._gate(self._noise(chunk.data), chunk.bad) | novel, chunk.bad | foreign
+        scores = self._score(self._history(power, frozen, blocked))
         if self._slow:
-            scores += self._slow(chunk, blocked)
+            scores += self._slow(chunk, frozen, blocked)
         return np.where(blocked, 0.0, probability(scores, self._sigmoid)), blocked
 
 
 class SwitchDecoder:
-    """Decides activations from the EEG alone. The only marker that it heeds is a change of the threshold."""
+    """Decides activations from the EEG alone. The only marker that it heeds is a change of the threshold.
+
+    Attributes:
+        screened: of the samples so far that were not flagged as bad, how many were blocked, and all.
+    """
 
     def __init__(self, model: Model, settings: SwitchSettings) -> None:
         self._detector = Detector(model, settings)
@@ -103,6 +158,7 @@ class SwitchDecoder:
         self._dwell = Dwell(dwell, settings.refractory, model.rate)
         self._dwell(np.zeros(0, bool))  # compiles now, not on the first samples
         self._changes: list[tuple[float, float]] = []
+        self.screened = (0, 0)
         self._report(0.0, blocked=True)
 
     def mark(self, marker: Marker) -> None:
@@ -117,6 +173,8 @@ class SwitchDecoder:
                 decisions.append(
                     Decision(float(block.times[i]), ACTIVATION, MOVE.name, float(probabilities[i]))
                 )
+            rejected, seen = self.screened
+            self.screened = (rejected + int((blocked & ~block.bad).sum()), seen + int((~block.bad).sum()))
             self._report(probabilities[-1], blocked[-1])
         return decisions
 

@@ -35,7 +35,7 @@ def fit(examples: Examples, settings: SwitchSettings, job: TrainingJob) -> Fitte
     power = parts[0]
     arrays = {
         "spatial": power.spatial,
-        "usual": power.usual,
+        "usual": power.baseline,
         "weights": gains[0] * power.weights,
         "bias": np.array(gains @ [part.bias for part in parts]),
     }

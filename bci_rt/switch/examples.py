@@ -8,16 +8,22 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.dsp.laplacian import laplacian
 from bci_rt.framework.run import Run
-from bci_rt.switch.features import BLOCK, ArtefactGate, BandPower, Design, History, NoisePower
+from bci_rt.switch.features import BLOCK, BandPower, Design, History, NoiseGate, NoisePower
 from bci_rt.switch.linear import mean_row
 from bci_rt.switch.markers import STILL, times_of
 from bci_rt.switch.metrics import Timeline
+from bci_rt.switch.novelty import NoveltyGate, Reference, WindowCovariances
 from bci_rt.switch.settings import SwitchSettings
 
 FOLDS = 5
 _ROWS_A_SECOND = 20
 _LINGER = 1.0
 """Seconds past the hit window in which a rebound may go on, and so is no example of idling."""
+_FEWEST_SECONDS = 10
+_TOO_LITTLE_IDLING = (
+    f"Less than {_FEWEST_SECONDS} s of clean EEG lie outside the hit windows, too little to learn idling "
+    "from. Check the signal, shorten hit_window, or add a recording of rest."
+)
 
 Cues = list[np.ndarray]
 """The times of one kind of cue, in each run."""
@@ -48,6 +54,7 @@ class Examples:
     Attributes:
         rate: rows a second. A row stands for `step` samples.
         moves, stills: the cues to move and to keep still.
+        noise, reference: what the noise and the EEG are like, by which `blocked` masks the artefacts.
         usable: the mask of rows that are scored and not blocked.
         negative: the mask of rows to learn idling from. The movement before its hit window is among them.
         power: the log power of the Laplacian, (rows, bands).
@@ -75,19 +82,17 @@ class Examples:
         if self.intents < FOLDS:
             raise BciError(
                 f"The switch needs at least {FOLDS} cued movements to train on, and found {self.intents}. "
-                "Give a calibration or a prompted test (free use has no cues), or name another program's "
-                "cue, as in --events T2=move."
+                "Give a calibration or a prompted test: free use has no cues.",
+                remedy="Name another program's cue, as in --events T2=move.",
             )
-        self._find_artefacts(settings)
+        self._find_noise(settings)
+        self._find_novelty(settings)
         self.usable = ~self.blocked & np.concatenate([line.scored for line in self.timelines])
         start, end = settings.hit_window
         near = np.concatenate([line.within(line.cues, start, end + _LINGER) for line in self.timelines])
         self.negative = self.usable & ~near
-        if self.negative.sum() < 10 * self.rate:
-            raise BciError(
-                "Less than 10 s of clean EEG lie outside the hit windows, too little to learn idling from. "
-                "Check the signal, shorten hit_window, or add a recording of rest."
-            )
+        if self.negative.sum() < _FEWEST_SECONDS * self.rate:
+            raise BciError(_TOO_LITTLE_IDLING)
 
         self.power = self.rows_of(lambda rate: BandPower(design, self.laplacian[:, None], rate))
         margin = min(0.5, (end - start) / 4)
@@ -97,7 +102,7 @@ class Examples:
         if len(self.peaks) < FOLDS:
             raise BciError(
                 f"Only {len(self.peaks)} of {self.intents} movements are free of gaps, faulty leads and "
-                f"muscle noise, and {FOLDS} are needed. Check the signal, and calibrate again."
+                f"artefacts, and {FOLDS} are needed. Check the signal, and calibrate again."
             )
         lead = round((self.latency + 1) * self.rate)  # a trial begins a second before its cue
         cuts = [part[0] - lead for part in np.array_split(self.peaks, FOLDS)[1:]]
@@ -145,10 +150,11 @@ class Examples:
             scores[self.rows_after(self.moves, after)] -= added
         return scores + idle
 
-    def blocks(self, run: Run) -> Iterator[np.ndarray]:
-        """A run's EEG (samples, channels), in pieces of whole rows."""
-        end = len(run.eeg) // self.step * self.step
-        return (run.eeg.data[at : min(at + 64 * self.step, end)] for at in range(0, end, 64 * self.step))
+    def blocks(self, run: Run, rows: int = 1) -> Iterator[np.ndarray]:
+        """A run's EEG (samples, channels), in pieces that are whole multiples of so many rows."""
+        unit = rows * self.step
+        end = len(run.eeg) // unit * unit
+        return (run.eeg.data[at : min(at + 64 * unit, end)] for at in range(0, end, 64 * unit))
 
     def rows_of(self, make: Callable[[float], Callable[[np.ndarray], np.ndarray]]) -> np.ndarray:
         """A stage's output at the last sample of each row. `make` builds one for each run, from its rate."""
@@ -158,28 +164,51 @@ class Examples:
             parts += [stage(block)[self.step - 1 :: self.step].copy() for block in self.blocks(run)]
         return np.concatenate(parts)
 
-    def history(self, design: Design, values: np.ndarray, usual: np.ndarray) -> np.ndarray:
-        """What a classifier sees of `values` (rows, lanes): (rows, lags × lanes)."""
+    def history(self, design: Design, values: np.ndarray, baseline: np.ndarray) -> np.ndarray:
+        """What a classifier sees of `values` (rows, features): (rows, lags × features)."""
         parts = []
         for rows in self.split(np.arange(len(values))):
-            history = History(design, usual, self.rate)
+            history = History(design, baseline, self.rate)
             for block in (rows[at : at + BLOCK] for at in range(0, len(rows), BLOCK)):
-                parts.append(history(values[block], self.bad[block], self.blocked[block]))
+                parts.append(history(values[block], self._frozen[block], self.blocked[block]))
         return np.concatenate(parts)
 
     def _by_row(self, samples: np.ndarray) -> np.ndarray:
         return samples[: len(samples) // self.step * self.step].reshape(-1, self.step)
 
-    def _find_artefacts(self, settings: SwitchSettings) -> None:
+    def _find_noise(self, settings: SwitchSettings) -> None:
         noise = self.rows_of(lambda rate: NoisePower(self.laplacian, rate))
         self.noise = np.median(noise if self.bad.all() else noise[~self.bad], axis=0)
         drift, settling = self.design.drift, self.design.settling(self.runs[0].rate)
         self.blocked = np.concatenate(
             [
-                ArtefactGate(self.noise, drift, settings.muscle_limit, settling, self.rate)(part, bad)
+                NoiseGate(self.noise, drift, settings.muscle_limit, settling, self.rate)(part, bad)
                 for part, bad in zip(self.split(noise), self.split(self.bad), strict=True)
             ]
         )
+
+    def _find_novelty(self, settings: SwitchSettings) -> None:
+        """Learn what the EEG is like, from windows of a second, and block what is not like that."""
+        numbers = self.split(np.arange(len(self.bad)))
+        covariances: list[np.ndarray] = []
+        middles = []
+        for run, rows in zip(self.runs, numbers, strict=True):
+            stage = WindowCovariances(len(self.laplacian), _ROWS_A_SECOND * self.step, run.rate)
+            covariances += map(stage, self.blocks(run, _ROWS_A_SECOND))
+            middles.append(rows[_ROWS_A_SECOND - 1 :: _ROWS_A_SECOND] - _ROWS_A_SECOND // 2)
+        middle = np.concatenate(middles)
+        clean = ~(self.blocked[middle] | self.blocked[middle + _ROWS_A_SECOND // 2])
+        if clean.sum() < _FEWEST_SECONDS:
+            raise BciError(_TOO_LITTLE_IDLING)
+        movements = [
+            np.flatnonzero(np.isin(middle[clean], rows[line.within(np.array([cue]), *settings.hit_window)]))
+            for line, rows in zip(self.timelines, numbers, strict=True)
+            for cue in line.cues
+        ]
+        self.reference = Reference.learn(np.concatenate(covariances)[clean], movements)
+        parts = zip(self.split(self.rows_of(self.reference.power)), self.split(self.bad), strict=True)
+        novel, foreign = np.hstack([NoveltyGate(self.reference, self.rate)(*part) for part in parts])
+        self.blocked, self._frozen = self.blocked | novel, self.bad | foreign
 
     def _time_rebound(self) -> float:
         idle = self.power[self.negative]

@@ -1,6 +1,6 @@
 """From conditioned EEG to features.
 
-`BandPower`, `SlowPotential` and `NoisePower` take samples. `ArtefactGate` and `History` take what those
+`BandPower`, `SlowPotential` and `NoisePower` take samples. `NoiseGate` and `History` take what those
 give, at any rate: every sample in use, and about 20 rows a second in training.
 """
 
@@ -13,7 +13,7 @@ from scipy import signal
 from bci_rt.dsp.bands import Band
 from bci_rt.dsp.drift import Baseline
 from bci_rt.dsp.filters import Filter, FilterBank, butterworth
-from bci_rt.dsp.guard import Hold
+from bci_rt.dsp.guard import Settling
 from bci_rt.dsp.power import LogPower, MovingMean
 from bci_rt.dsp.ring import Ring
 
@@ -26,7 +26,7 @@ BLOCK = 1024
 _NOISE_BAND = (42, 95)
 _NOISE_WINDOW = 0.25
 _DEAD = np.log(1 / 50)
-"""A lead whose noise falls this far below its usual level has lost the scalp."""
+"""A lead whose noise falls this far below its baseline has lost the scalp."""
 _LARGEST_POTENTIAL = 4.0
 """In standard deviations of idling. Slow potentials are clipped here, so that an artefact counts little."""
 
@@ -34,6 +34,12 @@ _LARGEST_POTENTIAL = 4.0
 def foot_site(channels: Sequence[str]) -> str | None:
     """The best of `FOOT_SITES` among these channels: the centre of the Laplacian."""
     return next((site for site in FOOT_SITES if site in channels), None)
+
+
+def without_hum(sections: np.ndarray, rate: float) -> np.ndarray:
+    """A filter's second-order sections, followed by notches at both mains frequencies."""
+    notches = [np.concatenate(signal.iirnotch(hum, 12, rate)) for hum in (50, 60) if hum < rate / 2]
+    return np.vstack([sections, *notches])
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Design:
         bands, order: the Butterworth band-pass filters, in Hz.
         window: seconds over which the power or the potential is averaged.
         lags: the classifier sees each value as it was this many seconds ago.
-        drift: how fast the usual level may move, in the feature's units a second.
+        drift: how fast the baseline may move, in the feature's units a second.
     """
 
     bands: Sequence[Band]
@@ -75,16 +81,16 @@ class BandPower:
 
     def __init__(self, design: Design, spatial: np.ndarray, rate: float) -> None:
         self._spatial = spatial
-        self._lanes = len(design.bands) * spatial.shape[-1]
+        self._features = len(design.bands) * spatial.shape[-1]
         self._bank = FilterBank(design.filters(rate), spatial.shape[1])
-        self._power = LogPower(round(design.window * rate), self._lanes)
+        self._power = LogPower(round(design.window * rate), self._features)
 
     def __call__(self, eeg: np.ndarray) -> np.ndarray:
         if self._spatial.ndim == 2:
             sources = self._bank(eeg @ self._spatial)
         else:
             sources = (self._bank(eeg).swapaxes(0, 1) @ self._spatial).swapaxes(0, 1)
-        return self._power(sources.reshape(len(eeg), self._lanes))
+        return self._power(sources.reshape(len(eeg), self._features))
 
 
 class SlowPotential:
@@ -117,48 +123,50 @@ class NoisePower:
 
     def __init__(self, laplacian: np.ndarray, rate: float) -> None:
         self._leads = np.column_stack([np.eye(len(laplacian)), laplacian])
-        notches = [np.concatenate(signal.iirnotch(hum, 12, rate)) for hum in (50, 60) if hum < rate / 2]
-        self._filter = Filter(np.vstack([butterworth(*_NOISE_BAND, 4, rate), *notches]), len(laplacian) + 1)
+        self._filter = Filter(without_hum(butterworth(*_NOISE_BAND, 4, rate), rate), len(laplacian) + 1)
         self._power = LogPower(round(_NOISE_WINDOW * rate), len(laplacian) + 1)
 
     def __call__(self, eeg: np.ndarray) -> np.ndarray:
         return self._power(self._filter(eeg @ self._leads))
 
 
-class ArtefactGate:
+class NoiseGate:
     """Flags the rows at which the switch is blocked, from their `NoisePower` and their bad samples.
 
-    It blocks at a bad sample, while the noise is over `limit` times its `usual` level (muscle) or far
+    It blocks at a bad sample, while the noise is over `limit` times its `baseline` (muscle) or far
     under it (a dead lead), and for `settling` seconds after each of these.
     """
 
-    def __init__(self, usual: np.ndarray, drift: float, limit: float, settling: float, rate: float) -> None:
-        self._baseline = Baseline(usual, drift, rate)
+    def __init__(
+        self, baseline: np.ndarray, drift: float, limit: float, settling: float, rate: float
+    ) -> None:
+        self._baseline = Baseline(baseline, drift, rate)
         self._limit = np.log(limit)
-        self._hold = Hold(round(settling * rate))
-        self._hold(np.array([True]))  # the filters start from rest, wherever in a stream they start
+        self._settling = Settling(round(settling * rate))
+        self._settling(np.array([True]))  # the filters start from rest, wherever in a stream they start
 
     def __call__(self, noise: np.ndarray, bad: np.ndarray) -> np.ndarray:
         excess = self._baseline(noise, bad)
-        return self._hold(bad | ((excess > self._limit) | (excess < _DEAD)).any(axis=1))
+        return self._settling(bad | ((excess > self._limit) | (excess < _DEAD)).any(axis=1))
 
 
 class History:
-    """Values (rows, lanes) to their departures from the usual level at each lag: (rows, lags × lanes).
+    """Values (rows, features) to their departures from the baseline at each lag: (rows, lags × features).
 
-    What was blocked counts as usual, so that a fault is never remembered as a drop in power.
+    What was blocked counts as the baseline, so that a fault is never remembered as a drop in power. The
+    baseline does not follow the rows that are `frozen`.
     """
 
-    def __init__(self, design: Design, usual: np.ndarray, rate: float) -> None:
-        self._baseline = Baseline(usual, design.drift, rate)
+    def __init__(self, design: Design, baseline: np.ndarray, rate: float) -> None:
+        self._baseline = Baseline(baseline, design.drift, rate)
         lags = np.round(np.multiply(design.lags, rate)).astype(int)
         self._reach = int(lags.max())
         self._rows = np.arange(BLOCK)[:, None] + self._reach - lags
-        self._ring = Ring(self._reach + BLOCK, usual.shape)
-        self._ring.write(np.zeros((self._reach, len(usual))))
+        self._ring = Ring(self._reach + BLOCK, baseline.shape)
+        self._ring.write(np.zeros((self._reach, len(baseline))))
 
-    def __call__(self, values: np.ndarray, bad: np.ndarray, blocked: np.ndarray) -> np.ndarray:
-        departure = self._baseline(values, bad)
+    def __call__(self, values: np.ndarray, frozen: np.ndarray, blocked: np.ndarray) -> np.ndarray:
+        departure = self._baseline(values, frozen)
         departure[blocked] = 0
         self._ring.write(departure)
         known = self._ring.last(self._reach + len(values))

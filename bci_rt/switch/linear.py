@@ -13,14 +13,14 @@ class Classifier:
 
     Attributes:
         latency: seconds from a cue to the moment at which its score is meant to peak.
-        usual: the level (lanes,) from which the features depart.
+        baseline: the level (features,) from which the features depart.
         scores: (rows,), each by filters and weights that did not see its fold.
     """
 
     design: Design
     latency: float
     spatial: np.ndarray
-    usual: np.ndarray
+    baseline: np.ndarray
     weights: np.ndarray
     bias: float
     scores: np.ndarray

@@ -26,8 +26,8 @@ Search = Callable[[np.ndarray, np.ndarray], Trainer]
 
 def fit(examples: Examples, search: Search, job: TrainingJob) -> Fitted:
     """Fit once without each fold and once on all."""
-    usual = np.median(examples.power[examples.negative], axis=0)
-    features = examples.history(examples.design, examples.power, usual)
+    baseline = np.median(examples.power[examples.negative], axis=0)
+    features = examples.history(examples.design, examples.power, baseline)
     negatives = np.flatnonzero(examples.negative)[:: round(_HOP * examples.rate)]
     rows = np.sort(np.concatenate([_at_most(examples.peaks), _at_most(negatives)]))
     x, y = features[rows], np.isin(rows, examples.peaks)
@@ -42,7 +42,7 @@ def fit(examples: Examples, search: Search, job: TrainingJob) -> Fitted:
         if not y[seen].all():
             scores[held] = train(x[seen], y[seen])(features[held])
     arrays = {name: np.asarray(value) for name, value in vars(train(x, y)).items()}
-    arrays |= {"spatial": examples.laplacian[:, None], "usual": usual}
+    arrays |= {"spatial": examples.laplacian[:, None], "usual": baseline}
     return Fitted(examples.design, arrays, scores, examples.latency, is_probit=search is _search_pcvm)
 
 

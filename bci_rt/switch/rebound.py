@@ -40,20 +40,20 @@ def fit(examples: Examples) -> Classifier:
     positive = examples.around(-_SPREAD, _SPREAD)
     scores = np.zeros(len(power))
     for fold in range(FOLDS + 1):
-        lanes = power[:, :, fold].reshape(len(power), -1)
-        usual = np.median(lanes[examples.negative], axis=0)
-        spread = np.tile(lanes[examples.negative].std(axis=0), _LAGS)
-        features = examples.history(design, lanes, usual)
+        logs = power[:, :, fold].reshape(len(power), -1)
+        baseline = np.median(logs[examples.negative], axis=0)
+        spread = np.tile(logs[examples.negative].std(axis=0), _LAGS)
+        features = examples.history(design, logs, baseline)
         seen = examples.fold != fold
         idle = features[examples.negative & seen]
         effect = _two_patterns(mean_row(features[positive & seen]) - mean_row(idle), spread)
         weights, bias = discriminant(effect, idle, _SHRINKAGE)
         scores[~seen] = features[~seen] @ weights + bias
-    return Classifier(design, examples.latency, spatial[-1], usual, weights, bias, scores)
+    return Classifier(design, examples.latency, spatial[-1], baseline, weights, bias, scores)
 
 
 def _two_patterns(effect: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    """The nearest effect (lags × lanes,) of rank 2, in units of each feature's `spread`.
+    """The nearest effect (lags × features,) of rank 2, in units of each feature's `spread`.
 
     The drop and the rebound each have one course in time and one pattern over bands and sources. What
     else a mean of a few trials shows is noise.

@@ -51,7 +51,12 @@ class SwitchSettings(TextSettings):
     """Seconds. Empty: as trained."""
     refractory: float = Field(default=3, ge=0, le=60)
     muscle_limit: float = Field(default=6, gt=1)
-    """The switch is blocked while power above 42 Hz is this many times its usual level."""
+    """The switch is blocked while power above 42 Hz is this many times its baseline."""
+    screen_old_calibrations: bool = False
+    """Whether a calibration that is older than the test of novelty learns it at the start of each session.
+
+    The protocols set it. An old recording's settings lack it, so that recording decodes as it did.
+    """
 
     prompts: int = Field(default=0, ge=0, le=1000)
     """Cued movements in an online test. 0 is free use, without cues."""

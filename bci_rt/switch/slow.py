@@ -53,12 +53,12 @@ def fit(examples: Examples) -> Classifier:
         moved, still = moves[seen[moves]], stills[seen[stills]]
         waves = [mean_row(potentials[np.maximum(rows[:, None] - back, 0)]) for rows in (moved, still)]
         spatial = _spatial_filter(waves[0] - waves[1], potentials[examples.negative & seen])
-        usual = np.zeros(spatial.shape[1])
-        features = examples.history(design, slow_sources(potentials, spatial), usual)
+        baseline = np.zeros(spatial.shape[1])
+        features = examples.history(design, slow_sources(potentials, spatial), baseline)
         means = [mean_row(features[examples.near(rows, -_SPREAD, _SPREAD)]) for rows in (moved, still)]
         weights, bias = discriminant(means[0] - means[1], features[idle & seen], _SHRINKAGE)
         scores[~seen] = features[~seen] @ weights + bias
-    return Classifier(design, _EPOCH[1], spatial, usual, weights, bias, scores)
+    return Classifier(design, _EPOCH[1], spatial, baseline, weights, bias, scores)
 
 
 def _spatial_filter(wave: np.ndarray, idle: np.ndarray) -> np.ndarray:

@@ -79,7 +79,11 @@ def train(runs: Sequence[Run], settings: SwitchSettings, job: TrainingJob) -> Mo
         "threshold": threshold,
         "dwell": dwell,
     }
-    arrays = fitted.arrays | {"laplacian": examples.laplacian, "noise": examples.noise}
+    arrays = (
+        fitted.arrays
+        | {"laplacian": examples.laplacian, "noise": examples.noise}
+        | examples.reference.arrays()
+    )
     probabilities = np.where(examples.blocked, 0.0, probability(scores, sigmoid))
     verdict = judge(examples, fitted, probabilities, threshold, dwell, settings) if job.assess else None
     return Model(names, rate, parameters, arrays, verdict)

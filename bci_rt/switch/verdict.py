@@ -35,7 +35,9 @@ def judge(
     too_eager = allowed is not None and result.false > stats.poisson.ppf(0.95, allowed * minutes)
     good = above_chance and result.tpr >= _GOOD_TPR and not too_eager
     left_out = examples.intents - len(examples.peaks)
-    signs = ["band power"] * bool(fitted.arrays["weights"].any()) + ["slow potential"] * bool(fitted.slow)
+    signs = ["band power"] if fitted.arrays["weights"].any() else []
+    if fitted.slow:
+        signs.append("slow potential")
 
     found = (
         f"In cross-validation {result.hits} of {examples.intents} movements were detected, with "
@@ -61,9 +63,7 @@ def judge(
     else:
         text = f"Good enough to use. {found}"
     if left_out:
-        text += (
-            f" Left out of training for bad EEG or muscle noise: {left_out} of {examples.intents} movements."
-        )
+        text += f" Left out of training for bad EEG or artefacts: {left_out} of {examples.intents} movements."
 
     figures: VerdictFigures = {
         **result.figures(),
