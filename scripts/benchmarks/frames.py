@@ -81,12 +81,12 @@ def _everything_on(protocol: Protocol, lab: VirtualLab, workspace: Path, seconds
 
             super().__init__(scene, settings, note, *rest)
 
-        def send(self, message: object) -> None:
+        def send(self, message: object, droppable: bool = False) -> None:
             if isinstance(message, Show):
                 sent[message.number] = message
             elif isinstance(message, Banner):
                 turn.banner = message
-            super().send(message)
+            super().send(message, droppable)
 
         def feed(self, evidence: dict[str, float]) -> None:
             turn.evidence.append((time.monotonic() - began, evidence))

@@ -43,18 +43,18 @@ sys.exit(status)
 
 
 def _chunk_microseconds(channels: int, buffer_seconds: int) -> float:
-    """Ten samples at 1,000 Hz: into the buffer, out by a cursor, filtered, and into a window."""
+    """Ten samples at 1,000 Hz: filtered into a window, and then kept in the buffer, as a session does."""
     block = Block(np.ones((10, channels), np.float32), np.zeros(10), np.zeros(10), np.zeros(10, bool))
     buffer, window = (
         SampleBuffer(1000 * buffer_seconds, channels, np.float32),
         Ring(1000 * buffer_seconds, (channels,)),
     )
-    cursor, band = buffer.cursor(), Filter(butterworth(1, 40, 4, 1000), channels)
+    band = Filter(butterworth(1, 40, 4, 1000), channels)
 
     def chunk() -> None:
-        buffer.write(block)
-        window.write(band(cursor.read().raw))
+        window.write(band(block.raw))
         window.last(1000)
+        buffer.write(block)
 
     return 1e6 * min(timeit.repeat(chunk, number=5000, repeat=7)) / 5000
 
