@@ -53,6 +53,7 @@ CHANGES = {
     "cropped": lambda raw: raw.crop(21.013, 33),
     "overlapping": lambda raw: mne.concatenate_raws([raw.crop(45), raw_of(noise(1))]),
     "rescaled": lambda raw: raw.apply_function(lambda x: -37 * x + 1e-3),
+    "one channel rescaled": lambda raw: raw.apply_function(lambda x: 20 * x, picks="Cz"),
     "rounded": lambda raw: raw.apply_function(lambda x: np.round(x, 6)),
     "resampled": lambda raw: raw.crop(0.004).resample(128),
     "filtered": lambda raw: raw.filter(1, 30),
@@ -74,6 +75,7 @@ def test_a_changed_copy_is_found(change):
 COMMON = {
     "hum": 2000 * np.sin(2 * np.pi * 50 * TIMES),
     "alpha": 200 * np.sin(2 * np.pi * 10 * TIMES),
+    "bursts of tremor": 300 * np.sin(2 * np.pi * 5 * TIMES) * (TIMES < 8),
     "blinks": 500 * np.exp(-((TIMES % 5 - 2) ** 2) / 0.01),
     "square wave": 100 * np.sign(np.sin(2 * np.pi * 2 * TIMES)),
 }
