@@ -13,7 +13,7 @@ from bci_rt.acquisition.amplifier import Amplifier
 from bci_rt.core.channels import Signal
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Flash, NonTarget, Target, read, relabel
-from bci_rt.evaluation.preprocessing import amplitude, choose_preprocessing, preprocessing_for
+from bci_rt.evaluation.preprocessing import amplitude, choose_preprocessing, lead_baseline, preprocessing_for
 from bci_rt.framework.conditioning import Preprocessing
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import TrainingJob
@@ -22,6 +22,7 @@ from bci_rt.framework.run import prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
 from bci_rt.recordings.calibration import Calibration, Provenance, is_calibration, save_calibration
+from bci_rt.recordings.copies import require_distinct
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, check_participant, located
@@ -92,7 +93,7 @@ def make_calibration(
     without: Sequence[str] = (),
 ) -> Calibration:
     """Fit and judge a model, on all working channels but those named in `without`."""
-    job = TrainingJob(True, options.progress, options.note, options.workspace, participant)
+    job = TrainingJob(True, options.progress, options.note)
     preprocessing, model = fit(protocol, recordings, job, without)
     settings, last = protocol.settings, recordings[-1]
     session = last.logged("session")
@@ -106,6 +107,7 @@ def make_calibration(
         {
             "recordings": [str(recording.path.resolve()) for recording in recordings],
             "amplitude": amplitude(last.samples, last.signal, preprocessing.channels),
+            "baseline": lead_baseline(last.samples, last.signal, preprocessing.needed),
             "hardware": session.get("hardware"),
             "simulated": any(each.logged("session").get("simulated") for each in recordings),
             "display_delay": session.get("display_delay"),
@@ -177,7 +179,9 @@ def _calibration(
 def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: Options) -> TrainingResult:
     """Fit, judge and save. A calibration is saved whatever the verdict, and keeps it."""
     participant = check_participant(participant)
-    calibration = make_calibration(protocol, read_all(paths, options), participant, options)
+    recordings = read_all(paths, options)
+    require_distinct(recordings)  # a copy among them would flatter the verdict
+    calibration = make_calibration(protocol, recordings, participant, options)
     path = save_calibration(calibration, Workspace(options.workspace).calibration_folder(participant))
     verdict = Verdict(**calibration.verdict)
     result: TrainingResult = {

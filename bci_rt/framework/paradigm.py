@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from bci_rt.core.events import Marker
@@ -25,18 +24,12 @@ class TrainingJob:
     Attributes:
         assess: False where nobody reads the verdict, as in a fold of an evaluation.
         note: tells the user of something that was left out or assumed.
-        workspace, participant: whose calibration this is, if it is one; the workspace's other
-            participants may then be borrowed from.
-        loans: in a study, what `Paradigm.lend` made of each other participant's training runs.
         recordings: all that are trained or tested on, with the channels that the runs leave out.
     """
 
     assess: bool = True
     progress: Callable[[str, float], None] = lambda what, share: None
     note: Callable[[str], None] = lambda message: None
-    workspace: Path | None = None
-    participant: str | None = None
-    loans: Sequence[Any] | None = None
     recordings: Sequence[Recording] = ()
 
 
@@ -72,8 +65,8 @@ class Paradigm(Generic[S]):
         export_events: of the markers, and the decisions as `decision:kind:value`, those that an export
             may hold. Unless its last argument, `keep_text`, is true, it keeps only the kinds that are
             known not to give away what the participant chose to say.
-        lend: what one person's runs lend to the training of others, as `TrainingJob.loans`.
         untrained: makes the model, for these channels at this rate, of a decoder that learns from nothing.
+        score_uncalibrated: the figures of such a decoder that goes through these runs as one session.
         reduced: fits a model again on only these channels, from the data that it keeps, with a verdict.
             It raises BciError if the model keeps none.
         replaces: whether a model that was learned in use is no worse than another, on the other's own data.
@@ -98,8 +91,8 @@ class Paradigm(Generic[S]):
     recognise: Callable[[Sequence[Marker]], str | None] = lambda markers: None
     trial_starts: Callable[[Sequence[Marker]], list[float]] = cue_times
     export_events: Callable[[Sequence[Marker], S, bool], list[Marker]] = session_events
-    lend: Callable[[Sequence[Run], S], Any] | None = None
     untrained: Callable[[list[str], float, S], Model] | None = None
+    score_uncalibrated: Callable[[Sequence[Run], S], Scores] | None = None
     reduced: Callable[[Model, S, list[str]], Model] | None = None
     replaces: Callable[[Model, Model], bool] = lambda learned, other: False
     activates: bool = False

@@ -33,14 +33,11 @@ def calibrate(
             f"{paths[-1]}.",
             f"Go on with `bci-rt calibrate {who} --continue`, or use what there is with "
             f"`bci-rt train {protocol.name} {' '.join(map(str, paths))} --participant {plan.participant}`.",
-            "calibrate",
         )
     try:
         return cast(CalibrationResult, {**result, **train(plan.protocol, paths, participant, options)})
     except BciError as error:
-        raise BciError(
-            f"{error.cause} The recording is kept in {paths[-1]}.", error.remedy, error.command
-        ) from error
+        raise BciError(f"{error.cause} The recording is kept in {paths[-1]}.", error.remedy) from error
 
 
 def run(

@@ -115,14 +115,12 @@ def plan_online(protocol: Protocol, participant: str, path: Path | None, options
             f"{participant} has no calibration for {settings.purpose()}{by} in "
             f"{options.workspace.resolve()}.",
             f"Make one with {calibrate}{without}.",
-            "calibrate",
         )
     calibration = saved.calibration
     if (purpose := calibration.source.get("purpose")) != settings.purpose():
         raise BciError(
             f"{saved.path} is a calibration for {purpose}, not for {settings.purpose()}.",
             f"Give another, or make one with {calibrate}.",
-            "calibrate",
         )
     if decoder not in (None, calibration.settings.get("decoder")):
         raise BciError(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import Flash, Target, read
 from bci_rt.framework.paradigm import Paradigm
-from bci_rt.speller.analysis import metrics, training
+from bci_rt.speller.analysis import metrics, training, uncalibrated
 from bci_rt.speller.analysis.exporting import export_events
 from bci_rt.speller.decoding.decoder import SpellerDecoder
 from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
@@ -46,6 +46,7 @@ PARADIGM = Paradigm(
     responses=SpellerResponses,
     recognise=_recognise,
     untrained=training.untrained,
+    score_uncalibrated=uncalibrated.score,
     reduced=training.reduced,
     replaces=training.replaces,
 )

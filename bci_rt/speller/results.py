@@ -40,6 +40,14 @@ class DynamicScores(TypedDict):
     uncued_keys: int
 
 
+class SelectionScore(TypedDict):
+    """One recorded selection: the keys, or None, and the seconds from its first flash to its decision."""
+
+    cued: str | None
+    chosen: str | None
+    seconds: float
+
+
 class SpellerScores(Scores):
     """Of held-out recordings. Those whose flashes do not name their keys give only the first three."""
 
@@ -51,6 +59,18 @@ class SpellerScores(Scores):
     accuracy: NotRequired[float]
     accuracy_by_repetition: NotRequired[list[float]]
     dynamic: NotRequired[DynamicScores]
+
+
+class UncalibratedScores(SpellerScores):
+    """Of recordings that are spelled through with no calibration.
+
+    The AUC is of each flash before it was learned from. `good` and `verdict` are of the calibration that the
+    session would have saved, and `verdict` is None if it would have saved none.
+    """
+
+    selections: list[SelectionScore]
+    good: bool
+    verdict: str | None
 
 
 class VerdictFigures(TypedDict):

@@ -95,7 +95,7 @@ def learning(train: Run, test: Run) -> dict[str, float]:
         return float(roc_auc_score(outcome.targets, outcome.ratios))
 
     full = training.train([train], settings, job)
-    return {"short": auc(short), "learned": auc(decoder.learned() or short), "full": auc(full)}
+    return {"short": auc(short), "learned": auc(decoder.snapshot()() or short), "full": auc(full)}
 
 
 def long_sleep(train: Run, test: Run) -> dict[str, float] | None:

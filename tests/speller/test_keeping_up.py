@@ -64,7 +64,7 @@ def test_evidence_is_carried_past_a_restart(occasion, typed):
     listener = Listener(strength=2.0)
     values = [listener.attempt("A", 2.0, rounds=2, noise=0.01, occasion=occasion).value for _ in range(6)]
     assert "".join(values)[:1] == typed
-    listener.selector.finish_learning()
+    listener.selector.probation.release(0.0)
     assert not typed or len(listener.lessons[0]) > 16  # the earlier attempts' flashes are learned from too
 
 
@@ -98,7 +98,7 @@ def test_keys_that_are_taken_back_teach_nothing(keys, lessons):
     listener = Listener(strength=4)
     for key in keys.split():
         assert listener.attempt(key, strength=4, rounds=5).value == key
-    listener.selector.finish_learning()
+    listener.selector.probation.release(0.0)
     assert len(listener.lessons) == lessons
 
 
@@ -107,7 +107,7 @@ def test_nor_does_a_key_that_later_flashes_deny_or_a_pause_cuts_short_or_with_le
     assert denied.attempt(lambda number: "A" if number < 6 else "B", rounds=24).value == "A"
     assert paused.attempt("A", ending=Pause()).value == off.attempt("A").value == "A"
     for listener in (denied, paused, off):
-        listener.selector.finish_learning()
+        listener.selector.probation.release(0.0)
         assert not listener.lessons
 
 

@@ -59,7 +59,7 @@ def test_it_learns_a_response_that_has_moved_and_any_chunking_gives_the_same(mod
     again = decode(SpellerDecoder(model, SETTINGS), today.eeg, today.markers, block=37)
     assert [(d.time, d.value) for d in again] == [(d.time, d.value) for d in decisions]
     assert [d.confidence for d in again] == pytest.approx([d.confidence for d in decisions])
-    learned, test = decoder.learned(), make_run(2, KEYS, (5, 6, 0))
+    learned, test = decoder.snapshot()(), make_run(2, KEYS, (5, 6, 0))
     assert auc(learned, test) > auc(model, test) + 0.03
     assert "learned in use" in learned.verdict.text
     np.testing.assert_array_equal(learned.arrays["cued_targets"], model.arrays["cued_targets"])
@@ -72,14 +72,14 @@ def test_it_learns_a_response_that_has_moved_and_any_chunking_gives_the_same(mod
 def test_looking_away_teaches_nothing(model):
     idle, decoder = make_run(3, "------", opening=FREE), SpellerDecoder(model, SETTINGS)
     assert not any(decision.value for decision in decode(decoder, idle.eeg, idle.markers))
-    assert decoder.learned() is None
+    assert decoder.snapshot()() is None
 
 
 def test_a_calibration_of_version_1_keeps_its_scorer_until_there_is_much_to_learn_from(model):
     arrays = {name: array for name, array in model.arrays.items() if not name.startswith(("cued", "score_"))}
     today, decoder = make_run(4, KEYS, opening=FREE), SpellerDecoder(replace(model, arrays=arrays), SETTINGS)
     assert "".join(decision.value for decision in decode(decoder, today.eeg, today.markers)) == KEYS
-    np.testing.assert_array_equal(decoder.learned().arrays["weights"], model.arrays["weights"])
+    np.testing.assert_array_equal(decoder.snapshot()().arrays["weights"], model.arrays["weights"])
 
 
 def test_looking_away_is_estimated_from_the_calibration_and_trains_nothing():

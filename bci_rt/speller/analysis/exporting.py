@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from bci_rt.core.events import ACTIVATION, CALL, Marker
 from bci_rt.core.markers import Break, Cue, Done, End, Flash, NonTarget, Pause, Resume, Select, Target, read
-from bci_rt.speller.decoding.selector import KEY
-from bci_rt.speller.markers import Asleep, Typed, read_event
+from bci_rt.speller.markers import KEY, Asleep, Typed, read_event
 from bci_rt.speller.settings import SpellerSettings
 
 _HARMLESS = (Pause, Resume, Break, Done, Cue, Select, End, Asleep, Target, NonTarget)

@@ -8,10 +8,11 @@ from math import log
 import numpy as np
 
 from bci_rt.core.events import Decision
-from bci_rt.core.markers import End, Flash, Select
+from bci_rt.core.markers import Cue, End, Event, Flash, Pause, Select
+from bci_rt.speller.decoding.epochs import ReadyEvent
 from bci_rt.speller.decoding.response import ScoreStatistics
 from bci_rt.speller.decoding.selector import Selector
-from bci_rt.speller.markers import Attempt, Occasion, Prior
+from bci_rt.speller.markers import RULES, AdaptiveFlashing, Attempt, Attention, Occasion, Prior
 from bci_rt.speller.results import DynamicScores
 from bci_rt.speller.settings import SpellerSettings
 
@@ -28,6 +29,7 @@ class RecordedFlash:
     time: float
     ratio: float | None
     trusted: bool
+    epoch: np.ndarray | None = None
 
 
 @dataclass
@@ -49,6 +51,16 @@ class RecordedSelection:
 
     def keys(self) -> list[str]:
         return sorted({key for flash in self.flashes for key in flash.keys})
+
+    def opening(self) -> tuple[Event, ...]:
+        """The markers that open it for dynamic stopping today: no cue, and an even prior if it had none."""
+        keys = self.keys()
+        return (
+            Select(),
+            RULES,
+            Attempt(self.occasion),
+            Prior(self.prior or dict.fromkeys(keys, 1 / len(keys))),
+        )
 
     def right_by_repetition(self) -> list[bool]:
         """Whether the cued key has the largest sum after each repetition."""
@@ -73,15 +85,59 @@ class RecordedSelection:
         return len(self.flashes)
 
 
+class Collector:
+    """A decoder's `Listener`, which sorts the events of a run into selections.
+
+    Attributes:
+        ratios, targets: the log likelihood ratio and the label of each scored flash with a known target.
+    """
+
+    def __init__(self, keep_epochs: bool = False) -> None:
+        self.ratios: list[float] = []
+        self.targets: list[bool] = []
+        self.selections: list[RecordedSelection] = []
+        self._keep_epochs = keep_epochs
+        self._attention = Attention()
+        self._open: RecordedSelection | None = None
+
+    def __call__(self, ready: ReadyEvent, ratio: float | None, trusted: bool) -> None:
+        target = self._attention.label(ready.event)
+        if target is not None and ratio is not None:
+            self.ratios.append(ratio)
+            self.targets.append(target)
+        match ready.event:
+            case Cue() | Select() | End():
+                self._open = None
+            case Attempt(occasion):
+                self._selection().occasion = occasion
+            case Prior(probabilities):
+                self._selection().prior = dict(probabilities)
+            case AdaptiveFlashing():
+                self._selection().adaptive = True
+            case Flash(keys):
+                epoch = ready.epoch if self._keep_epochs else None
+                self._selection().flashes.append(
+                    RecordedFlash(keys, ready.onset, ready.time, ratio, trusted, epoch)
+                )
+            case Pause() if self._open:
+                self._open.cue, self._open.void = None, True
+                self._open = None
+
+    def _selection(self) -> RecordedSelection:
+        if self._open is None:
+            self._open = RecordedSelection(self._attention.cue)
+            self.selections.append(self._open)
+        return self._open
+
+
 def replay(
     selections: Sequence[RecordedSelection], expected: ScoreStatistics, settings: SpellerSettings
 ) -> list[Decision]:
-    """The decision of dynamic stopping for each selection, from an even prior where none was recorded."""
+    """The decision of dynamic stopping for each selection, from its recorded scores."""
     selector, decisions = Selector(settings, expected), []
     for selection in selections:
-        keys, start = selection.keys(), selection.flashes[0].onset
-        prior = selection.prior or {key: 1 / len(keys) for key in keys}
-        for event in (Select(), Attempt(selection.occasion), Prior(prior)):
+        start = selection.flashes[0].onset
+        for event in selection.opening():
             selector.hear(event, start)
         made = [
             selector.hear(Flash(flash.keys), flash.time, flash.ratio if flash.trusted else None)

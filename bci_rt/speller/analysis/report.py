@@ -20,8 +20,7 @@ from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
 from bci_rt.speller.analysis.training import labelled_epochs
 from bci_rt.speller.decoding.epochs import EpochFormat
-from bci_rt.speller.decoding.selector import KEY
-from bci_rt.speller.markers import Typed
+from bci_rt.speller.markers import KEY, Typed
 
 _FORMAT = EpochFormat(low=0.5, high=20.0, order=2, seconds=0.8, feature_rate=80.0)
 _MOST_EPOCHS = 6000
@@ -51,7 +50,7 @@ def _epochs(subject: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     except BciError as error:
         raise BciError("Too few flashes have a known target and good EEG.") from error
     epochs, targets = data.epochs, data.targets
-    stride = max(1, round(runs[0].rate / _FORMAT.feature_rate))
+    stride = _FORMAT.stride(runs[0].rate)
     return np.arange(epochs.shape[2]) * stride / runs[0].rate, epochs[targets], epochs[~targets]
 
 

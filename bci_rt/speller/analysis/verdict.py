@@ -88,9 +88,18 @@ def judge(
     return _verdict(figures, basis, settings)
 
 
-def judge_learned(scores: np.ndarray, labels: np.ndarray, settings: SpellerSettings, keys: int) -> Verdict:
-    """Of what was learned in use. Each flash was scored before it was learned from."""
-    figures = _figures(scores, labels, settings)
-    basis = f"AUC {figures['auc']:.2f}, taking the chosen keys as the targets, which flatters it a little"
+def judge_learned(
+    scores: np.ndarray, labels: np.ndarray, settings: SpellerSettings, keys: int, undecided: int
+) -> Verdict:
+    """Of what was learned in use, from `keys` keys. Each flash was scored before it was learned from.
+
+    The keys were chosen for their high scores, so the targets' scores are first lowered by one standard
+    error. Where most attempts were `undecided`, the few keys were the lucky ones, and it is not good.
+    """
+    lowered = scores - labels * scores[~labels].std() / sqrt(labels.sum())
+    figures = _figures(lowered, labels, settings)
+    basis = f"AUC {figures['auc']:.2f} on flashes that it had not yet learned from"
     verdict = _verdict(figures, basis, settings)
+    if verdict.good and undecided > keys:
+        verdict = replace(verdict, good=False, text=f"Weak: {undecided} attempts chose no key. {_CHECK}")
     return replace(verdict, text=f"{verdict.text} It was learned in use, from {keys} keys.")

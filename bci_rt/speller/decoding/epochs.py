@@ -28,6 +28,10 @@ class EpochFormat:
     seconds: float
     feature_rate: float
 
+    def stride(self, rate: float) -> int:
+        """An epoch keeps one in so many samples of EEG at `rate`."""
+        return max(1, round(rate / self.feature_rate))
+
 
 @dataclass(frozen=True)
 class ReadyEvent:
@@ -53,7 +57,7 @@ class Epocher:
         self._rate = rate
         self._filter = Filter(butterworth(form.low, form.high, form.order, rate), channels)
         self._settling = Settling(round(_SETTLING_SECONDS * rate))
-        self._stride = max(1, round(rate / form.feature_rate))
+        self._stride = form.stride(rate)
         self._length = round(form.seconds * rate)
         capacity = round(_HISTORY_SECONDS * rate)
         self._data, self._times, self._bad = (

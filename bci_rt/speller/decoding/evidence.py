@@ -1,14 +1,25 @@
 """The odds of each key against looking away, when neither the baseline nor the response is known exactly.
 
-Scores are taken to be normal. They are not independent: those of one stretch share an unknown mean
-and variance, which are integrated out under a normal-inverse-gamma prior, and those of one key share
-a small offset. So a stretch of high or noisy scores is no evidence for any key.
+This is Bayesian dynamic stopping (Throckmorton and others, 2013). The N scores of a stretch are normal,
+with an unknown mean μ and variance σ², and the flashes of the attended key score r higher:
+
+    s = μ + r·[the key was lit] + σ·noise
+
+μ and σ² are integrated out under a normal-inverse-gamma prior that is prior_count N₀ flashes of the baseline.
+So a stretch of high or noisy scores is no evidence for any key. Let M = N₀ + N, and let S be the sum of
+squares of all M scores about their mean. For a key whose n scores sum to e above that mean,
+
+    p(scores | key, r)/p(scores | no key) = (1 − r·(2e − r·(n − n²/M))/S) ^ (−M/(2 + 2κ²n))
+
+where κ is the deviation of an offset that each key has of its own, which bounds what its flashes can show.
+The ratio is averaged over the strengths r that the response may have today, and multiplied by the prior.
 
 Looking away is the better of two explanations: that every flash is an ordinary non-target, or that
 the scores are as in idling. The participant may also begin to look at any time, so the flashes are
 summed from several starts, each with its own weight.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import exp, lgamma, log, log1p, sqrt
 
@@ -16,7 +27,6 @@ import numpy as np
 from numba import njit
 
 from bci_rt.speller.decoding.response import STRENGTHS, ResponseTracker
-from bci_rt.speller.decoding.stopping import Belief
 
 _BASELINE_FLASHES, _IDLE_FLASHES = 100.0, 10.0
 """How many flashes the priors of the baseline and of idling are worth."""
@@ -32,19 +42,19 @@ _MOST_STARTS = 5
 
 
 @njit(cache=True, nogil=True)
-def _scatter(totals: np.ndarray, mean: float, variance: float, worth: float) -> tuple[float, float]:
-    """The mean, and the sum of squares about it, of some scores together with `worth` prior ones."""
+def _scatter(totals: np.ndarray, mean: float, variance: float, prior_count: float) -> tuple[float, float]:
+    """The mean, and the sum of squares about it, of some scores together with `prior_count` prior ones."""
     count, total, squares = totals
-    level = (total + worth * mean) / (worth + count)
-    return level, worth * (variance + mean**2) + squares - (worth + count) * level**2
+    level = (total + prior_count * mean) / (prior_count + count)
+    return level, prior_count * (variance + mean**2) + squares - (prior_count + count) * level**2
 
 
 @njit(cache=True, nogil=True)
-def _log_marginal(totals: np.ndarray, mean: float, variance: float, worth: float) -> float:
+def _log_marginal(totals: np.ndarray, mean: float, variance: float, prior_count: float) -> float:
     """log p(scores), up to a constant, from their count, sum and sum of squares."""
-    both, scatter = worth + totals[0], _scatter(totals, mean, variance, worth)[1]
-    prior = (worth * log(worth * variance) + log(worth)) / 2 - lgamma(worth / 2)
-    return prior + lgamma(both / 2) - (log(both) + both * log(scatter)) / 2
+    pooled, scatter = prior_count + totals[0], _scatter(totals, mean, variance, prior_count)[1]
+    prior = (prior_count * log(prior_count * variance) + log(prior_count)) / 2 - lgamma(prior_count / 2)
+    return prior + lgamma(pooled / 2) - (log(pooled) + pooled * log(scatter)) / 2
 
 
 @njit(cache=True, nogil=True)
@@ -66,16 +76,16 @@ def _likelihood_ratios(
         idle = _log_marginal(totals[start], idling[0], idling[1], _IDLE_FLASHES)
         idle -= _log_marginal(totals[start], mean, variance, _BASELINE_FLASHES)
         penalty = max(0.0, np.logaddexp(log(1 - _IDLE_SHARE), log(_IDLE_SHARE) + idle))
-        both = _BASELINE_FLASHES + totals[start, 0]
+        pooled = _BASELINE_FLASHES + totals[start, 0]
         level, scatter = _scatter(totals[start], mean, variance, _BASELINE_FLASHES)
         for key in range(counts.shape[1]):
             count = counts[start, key]
-            excess, room = sums[start, key] - count * level, count - count**2 / both
-            power = both / (2 + 2 * _KEY_OFFSET**2 * count)
+            centred_sum, centred_count = sums[start, key] - count * level, count - count**2 / pooled
+            exponent = pooled / (2 + 2 * _KEY_OFFSET**2 * count)
             for index, strength in enumerate(strengths):
                 response = strength * sqrt(variance)
-                explained = response * (2 * excess - response * room) / scatter
-                ratios[start, key, index] = exp(min(max(-power * log1p(-explained) - penalty, -500), 500))
+                explained = response * (2 * centred_sum - response * centred_count) / scatter
+                ratios[start, key, index] = exp(min(max(-exponent * log1p(-explained) - penalty, -500), 500))
     return ratios
 
 
@@ -101,16 +111,52 @@ def _weigh(ratios: np.ndarray, starts: np.ndarray, keys: np.ndarray, strengths: 
     return odds
 
 
+class Belief:
+    """The odds that each key is attended, against the participant's looking at none.
+
+    Attributes:
+        log_odds: (keys,), natural logarithms, the prior included.
+        best: the likeliest key, or an empty string if there are no keys.
+        log_total: the log odds that any key is attended.
+    """
+
+    def __init__(self, keys: Sequence[str], log_odds: np.ndarray) -> None:
+        self.keys, self.log_odds = keys, log_odds
+        self.best, self.log_best = "", -np.inf
+        if keys:
+            index = int(log_odds.argmax())
+            self.best, self.log_best = keys[index], float(log_odds[index])
+        self.log_total = float(np.logaddexp.reduce(log_odds))
+
+    @property
+    def confidence(self) -> float:
+        """The probability of the best key, among the keys and looking away."""
+        return exp(self.log_best - np.logaddexp(self.log_total, 0.0))
+
+    @property
+    def looking(self) -> float:
+        """The probability that any key is attended."""
+        return exp(self.log_total - np.logaddexp(self.log_total, 0.0))
+
+    def posterior(self) -> dict[str, float]:
+        """The probability of each key, given that some key is attended."""
+        return dict(zip(self.keys, np.exp(self.log_odds - self.log_total).tolist(), strict=True))
+
+
 class KeyEvidence:
     """Sums the scores of each key's flashes, over one attempt or over several in a row.
 
     Args:
         prior: the probability of each key that can be chosen.
         weight: of the first start: the odds that the participant is looking at a key from the outset.
+
+    Attributes:
+        responses: how many of each key's flashes have scored above the baseline.
     """
 
     def __init__(self, prior: Mapping[str, float], response: ResponseTracker, weight: float) -> None:
         self.prior, self._response = prior, response
+        self.responses = Counter[str]()
         self._keys = list(prior)
         self._columns = {key: column for column, key in enumerate(prior)}
         self._probabilities = np.array([*prior.values()], dtype=float)
@@ -138,6 +184,8 @@ class KeyEvidence:
     def add(self, keys: Sequence[str], score: float) -> None:
         if self._totals[-1, 0] >= _START_EVERY:
             self.start(_LATE_START)
+        if score > self._response.mean:
+            self.responses.update(set(keys))
         lit = np.array([*{self._columns[key] for key in keys if key in self._columns}], dtype=np.int64)
         _add(self._totals, self._counts, self._sums, lit, float(self.limited(score)))
 

@@ -1,20 +1,35 @@
-"""Trains the scorer again, while in use, on the selections that the participant has let stand."""
+"""The speller's learner: it keeps the scorer fitted to the participant, with a calibration or with none.
+
+While the scorer fits, the keys that the participant lets stand label the flashes, and the scorer is trained
+again on them. Where there is no scorer yet, or it has stopped fitting, no key can be trusted as a label.
+The `search` then estimates labels and scorer together, until enough keys have been typed to go on as usual.
+"""
 
 from collections import deque
-from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import partial
+from math import sqrt
+from time import monotonic
+from typing import Generic, TypeVar
 
 import numpy as np
 
+from bci_rt.core.markers import Flash
+from bci_rt.core.worker import Worker
 from bci_rt.framework.decoder import Model
 from bci_rt.speller.analysis.verdict import judge_learned
+from bci_rt.speller.decoding.epochs import ReadyEvent
 from bci_rt.speller.decoding.response import STRENGTHS, ResponseTracker, ScoreStatistics
 from bci_rt.speller.decoding.scorer import EpochScorer, fit_scorer, score
-from bci_rt.speller.decoding.selections import Example
+from bci_rt.speller.decoding.search import Finding, UnlabelledAttempt, search
+from bci_rt.speller.decoding.selector import Example, Selector
+from bci_rt.speller.markers import Attempt, Stage
 from bci_rt.speller.settings import SpellerSettings
 
 Arrays = dict[str, np.ndarray]
+T = TypeVar("T")
 
 _MOST_CUED = {True: 500, False: 2500}
 _MOST_RECENT = {True: 400, False: 1600}
@@ -24,11 +39,29 @@ _FEWEST_NEW_TARGETS, _NEW_SHARE = 20, 0.2
 _FEWEST_WITHOUT_CUED = 200
 """The targets that are needed where the calibration kept no epochs, as those of version 1 did not."""
 _HELD_OUT = 100
-_FIT_SECONDS = 10.0
+_FEWEST_KEYS = 3
+_FIT_SECONDS, _SEARCH_SECONDS = 10.0, 0.5
+"""The time that a fit and a search are given, before their result takes over."""
+
+_FEWEST_FLASHES, _MOST_FLASHES = 24, 600
+"""An attempt is searched from this many flashes on, and only so many of them are kept."""
+_SEARCH_EVERY, _CHECK_EVERY = 1.5, 4.0
+"""Seconds from one search to the next: while it provides the scorer, and while it only checks one."""
+_SLOW_FLASHES = 120
+"""A scorer that types a key within so many flashes still fits, and is not checked."""
+_FOUND = 12.0
+"""The evidence, in nats, from which a response counts as found."""
+_MISFIT = 0.5
+"""A scorer is given up if it has less than this share of the strength of a response that was found."""
+_FOUNDING_KEYS = 10
+"""After so many keys, the search's labels take the place of a calibration's cues."""
+_MOST_UNTYPED = 4
+_PATIENCE_SECONDS = 180.0
+_WEAKEST = 0.7
 
 
 def cued_examples(epochs: np.ndarray, targets: np.ndarray) -> Arrays:
-    """The calibration's epochs that its model keeps, so that later training always rests on true labels."""
+    """The calibration's epochs that its model keeps, so that later training always rests on them."""
     arrays = {}
     for target, most in _MOST_CUED.items():
         own = np.flatnonzero(targets == target)
@@ -59,7 +92,7 @@ def _name(source: str, target: bool) -> str:
 def _fit(decoder: str, epochs: dict[bool, list[np.ndarray]], held_out: Sequence[Example]) -> Arrays | None:
     """A scorer that gives the held-out non-targets the mean and deviation that their scores had.
 
-    So the baseline stays where it is. None if the epochs allow no fit.
+    So the baseline stays where it is. It is None if the epochs allow no fit.
     """
     labels = np.repeat([True, False], [len(epochs[True]), len(epochs[False])])
     try:
@@ -72,92 +105,251 @@ def _fit(decoder: str, epochs: dict[bool, list[np.ndarray]], held_out: Sequence[
     return arrays | {"likelihood": np.array([slope, old.mean() - slope * new.mean()])}
 
 
-class ScorerLearner:
-    """Fits on a thread of its own, so that no decision waits.
+class _Background(Generic[T]):
+    """Work on a thread, whose result takes over `seconds` of EEG after `time`, however long it really took.
 
-    A new scorer takes over at a time that the markers alone determine, however long the fit took.
     So a recording that is decoded again gives the same decisions.
-
-    Attributes:
-        scorer: the one in use.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self.scorer = EpochScorer(model.arrays)
-        self._cued = {target: list(model.arrays.get(_name("cued", target), ())) for target in _MOST_CUED}
+    def __init__(self, work: Callable[[], T], time: float, seconds: float) -> None:
+        worker = Worker("speller-learning")
+        self._future = worker.submit(work)
+        worker.shutdown(wait=False)
+        self.result, self.due = self._future.result, time + seconds
+        self._time, self._started = time, monotonic()
+
+    def late(self, time: float, newest: float) -> bool:
+        """Whether it is due at `time` and not done, while the EEG, now at `newest`, comes in real time."""
+        live = monotonic() - self._started > 0.8 * (newest - self._time)
+        return time >= self.due and not self._future.done() and live
+
+
+class _Epochs:
+    """The labelled epochs that the scorer is trained on. It begins with those that these `arrays` keep.
+
+    Attributes:
+        unfitted: the examples that have come since the last training.
+    """
+
+    def __init__(self, decoder: str, arrays: Arrays) -> None:
+        self._decoder = decoder
+        self._cued = {target: arrays.get(_name("cued", target), np.zeros(0)) for target in _MOST_CUED}
         self._recent = {
-            target: deque(model.arrays.get(_name("recent", target), ()), maxlen=most)
+            target: deque(arrays.get(_name("recent", target), ()), maxlen=most)
             for target, most in _MOST_RECENT.items()
         }
-        self._unfitted: list[Example] = []
-        self._labelled: deque[tuple[float, bool]] = deque(maxlen=3000)
-        self._keys = 0
-        self._fitting: tuple[float, Future[Arrays | None]] | None = None
+        self.unfitted: list[Example] = []
 
-    def learn(self, examples: Sequence[Example], time: float) -> None:
-        """Take in the labelled flashes of one selection."""
-        self._keys += 1
-        self._labelled.extend((example.score, example.target) for example in examples)
-        self._unfitted += examples
+    def copy(self) -> "_Epochs":
+        other = _Epochs(self._decoder, {})
+        other._cued, other.unfitted = self._cued, [*self.unfitted]
+        other._recent = {target: epochs.copy() for target, epochs in self._recent.items()}
+        return other
+
+    def arrays(self) -> Arrays:
+        cued = {_name("cued", target): epochs for target, epochs in self._cued.items() if len(epochs)}
+        return cued | {_name("recent", target): np.array(epochs) for target, epochs in self._recent.items()}
+
+    def training(self, new_share: float) -> Callable[[], Arrays | None] | None:
+        """The work of a training, if the new targets are enough, and this share of those that are kept."""
         kept = len(self._cued[True]) + len(self._recent[True])
-        if not self._fitting and self._new_targets() >= max(_FEWEST_NEW_TARGETS, _NEW_SHARE * kept):
-            self._start_fit(time)
-
-    def take_over(self, time: float) -> None:
-        """Between two selections, change to a scorer whose fit began long enough ago."""
-        if self._fitting and time >= self._fitting[0] + _FIT_SECONDS:
-            if fitted := self._fitting[1].result():
-                self.scorer = EpochScorer(fitted)
-            self._fitting = None
-
-    def model(self, response: ResponseTracker, settings: SpellerSettings) -> Model | None:
-        """All that has been learned, with a verdict; None after too few keys."""
-        targets = np.array([target for _, target in self._labelled], dtype=bool)
-        if min(targets.sum(), (~targets).sum()) < _FEWEST_NEW_TARGETS:
+        if sum(example.target for example in self.unfitted) < max(_FEWEST_NEW_TARGETS, new_share * kept):
             return None
-        arrays = self._final_arrays()
-        strength = max(response.strength, STRENGTHS[0])
-        statistics = replace(
-            ScoreStatistics.normal(strength),
-            idle_shift=response.calibrated.idle_shift,
-            idle_variance=response.calibrated.idle_variance,
-        )
-        gain = strength / np.sqrt(response.variance)  # makes the scores true log likelihood ratios again
-        likelihood = gain * (arrays["likelihood"] - (0.0, response.mean)) + (0.0, statistics.mean)
-        arrays = (
-            self._model.arrays | arrays | {"likelihood": likelihood, "score_statistics": statistics.array()}
-        )
-        arrays |= {_name("recent", target): np.array(epochs) for target, epochs in self._recent.items()}
-        scores = np.array([value for value, _ in self._labelled])
-        return replace(
-            self._model, arrays=arrays, verdict=judge_learned(scores, targets, settings, self._keys)
-        )
-
-    def _final_arrays(self) -> Arrays:
-        """The scorer after a last fit on whatever is new. It waits for that."""
-        self.take_over(np.inf)
-        if self._new_targets() >= _FEWEST_NEW_TARGETS:
-            self._start_fit(0.0)
-            self.take_over(np.inf)
-        return dict(self.scorer.arrays)
-
-    def _new_targets(self) -> int:
-        return sum(example.target for example in self._unfitted)
-
-    def _start_fit(self, time: float) -> None:
-        examples, self._unfitted = self._unfitted, []
+        examples, self.unfitted = self.unfitted, []
         others = [example for example in examples if not example.target]
         held_out = others[-_HELD_OUT:]
         self._remember([example for example in examples if example.target] + others[:-_HELD_OUT])
         epochs = {target: [*self._cued[target], *self._recent[target]] for target in self._cued}
         self._remember(held_out)
-        enough = self._cued[True] or len(epochs[True]) >= _FEWEST_WITHOUT_CUED
+        enough = len(self._cued[True]) or len(epochs[True]) >= _FEWEST_WITHOUT_CUED
         if enough and epochs[False] and len(held_out) >= _HELD_OUT // 2:
-            worker = ThreadPoolExecutor(1, "speller-learning")
-            self._fitting = time, worker.submit(_fit, self._model.parameters["decoder"], epochs, held_out)
-            worker.shutdown(wait=False)
+            return partial(_fit, self._decoder, epochs, held_out)
+        return None
 
-    def _remember(self, examples: Sequence[Example]) -> None:
+    def _remember(self, examples: Iterable[Example]) -> None:
         for example in examples:
             self._recent[example.target].append(np.asarray(example.epoch, dtype=np.float16))
+
+
+class ScorerLearner:
+    """Provides the scorer, and the selector that takes its scores. All fitting is done in the background.
+
+    Attributes:
+        scorer: the one in use. With no calibration there is none for the first seconds.
+        stage: how far the learning has come.
+    """
+
+    def __init__(self, model: Model, settings: SpellerSettings) -> None:
+        self._model, self._settings = model, settings
+        self.scorer = EpochScorer(model.arrays) if model.arrays else None
+        self.selector = Selector(settings, ScoreStatistics.of(model), self._learn)
+        self.stage = Stage.READY if model.arrays else Stage.SEARCHING
+        self._epochs = _Epochs(model.parameters["decoder"], model.arrays)
+        self._fitting: _Background[Arrays | None] | None = None
+        self._labelled: deque[tuple[float, bool]] = deque(maxlen=3000)
+        self._keys = self._undecided = 0
+
+        self._attempts: list[UnlabelledAttempt] = []
+        self._open: UnlabelledAttempt | None = None
+        self._searching: tuple[_Background[Finding], UnlabelledAttempt] | None = None
+        self._finding: Finding | None = None
+        self._searched_at = self._flashed_at = -np.inf
+        self._fruitless_seconds = 0.0
+
+    def late(self, ready: ReadyEvent, newest: float) -> bool:
+        """Whether this event must wait for work that has taken longer than it was given."""
+        if isinstance(ready.event, Attempt) and self._fitting:
+            return self._fitting.late(ready.time, newest)
+        if isinstance(ready.event, Flash) and self._searching:
+            return self._searching[0].late(ready.time, newest)
+        return False
+
+    def take_fit(self, time: float) -> None:
+        """Between two selections, change to a scorer whose training began long enough ago."""
+        if self._fitting and time >= self._fitting.due:
+            if fitted := self._fitting.result():
+                self.scorer = EpochScorer(fitted)
+            self._fitting = None
+
+    def take_finding(self, time: float) -> Finding | None:
+        """Act on a search that began long enough ago. It is returned if it bears on the open attempt."""
+        if not self._searching or time < self._searching[0].due:
+            return None
+        (job, last), self._searching = self._searching, None
+        finding = job.result()
+        if self.stage is Stage.READY:
+            if finding.evidence < _FOUND or finding.former_strength() > _MISFIT * finding.strength:
+                return None
+            self._start_afresh()
+        self._adopt(finding)
+        return finding if last is self._open else None
+
+    def see(self, keys: Sequence[str], epoch: np.ndarray, ratio: float | None, time: float) -> None:
+        """Take in a flash with good EEG, and start a search if one is due."""
+        prior = self.selector.searchable
+        if prior is None:
+            return
+        if self._open is None:
+            self._open = UnlabelledAttempt(prior)
+        attempt = self._open
+        for values, value in ((attempt.lit, keys), (attempt.epochs, epoch), (attempt.scores, ratio or 0.0)):
+            values.append(value)
+            del values[:-_MOST_FLASHES]
+        self._fruitless_seconds += min(time - self._flashed_at, 1.0)
+        self._flashed_at = time
+        attempts = [*self._attempts, attempt]
+        if self.stage is Stage.READY:
+            due = sum(len(each.lit) for each in attempts) >= _SLOW_FLASHES
+            due = due and time >= self._searched_at + _CHECK_EVERY
+        else:
+            due = time >= self._searched_at + _SEARCH_EVERY
+        if due and len(attempt.lit) >= _FEWEST_FLASHES and not attempt.typed and not self._searching:
+            self._search(attempts, time)
+
+    def typed(self, key: str) -> None:
+        """Take in the open attempt's decision."""
+        if self._open and key:
+            self._open.typed, self._fruitless_seconds = key, 0.0
+
+    def end_attempt(self, time: float) -> None:
+        """Keep the attempt that has ended, if a search may need it."""
+        attempt, self._open = self._open, None
+        if attempt is None:
+            return
+        if not attempt.typed and self.stage in (Stage.LEARNING, Stage.READY):
+            self._undecided += 1
+        if self.stage is Stage.READY and attempt.typed and len(attempt.lit) < _SLOW_FLASHES:
+            self._attempts = []
+        elif attempt.typed or len(attempt.lit) >= _FEWEST_FLASHES:
+            attempts = [*self._attempts, attempt]
+            most_typed = _MOST_UNTYPED if self.stage is Stage.READY else _FOUNDING_KEYS
+            kept = [each for each in attempts if each.typed][-most_typed:]
+            kept += [each for each in attempts if not each.typed][-_MOST_UNTYPED:]
+            self._attempts = [each for each in attempts if each in kept]
+            if self.stage is not Stage.READY:
+                self._search(self._attempts, time)
+
+    def snapshot(self) -> Callable[[], Model | None]:
+        """As `Learner.snapshot`. The keys that are still on probation count as if they had been let stand."""
+        waiting = self.selector.probation.waiting()
+        examples = [example for each in waiting for example in each]
+        labelled = [*self._labelled, *((example.score, example.target) for example in examples)]
+        keys, undecided, targets = self._keys + len(waiting), self._undecided, sum(t for _, t in labelled)
+        enough = keys >= _FEWEST_KEYS and min(targets, len(labelled) - targets) >= _FEWEST_NEW_TARGETS
+        if not enough or self.scorer is None or self.stage not in (Stage.LEARNING, Stage.READY):
+            return lambda: None
+        scorer, fitting, finding = dict(self.scorer.arrays), self._fitting, self._finding
+        epochs, response = self._epochs.copy(), copy(self.selector.response)
+
+        def learned() -> Model:
+            if finding:
+                arrays = scorer | _as_cued(finding)
+            else:
+                epochs.unfitted += examples
+                training = epochs.training(new_share=0.0)
+                fitted = (training and training()) or (fitting and fitting.result()) or scorer
+                arrays = fitted | epochs.arrays()
+            scores, labels = map(np.array, zip(*labelled, strict=True))
+            verdict = judge_learned(scores, labels, self._settings, keys, undecided)
+            return replace(self._model, arrays=_recentred(arrays, response), verdict=verdict)
+
+        return learned
+
+    def _learn(self, examples: Sequence[Example], time: float) -> None:
+        """Take in the flashes of a key that has been let stand."""
+        self._keys += 1
+        self._labelled.extend((example.score, example.target) for example in examples)
+        if self.stage is not Stage.READY:  # the search has these flashes, and labels them itself
+            return
+        self._epochs.unfitted += examples
+        if not self._fitting and (training := self._epochs.training(_NEW_SHARE)):
+            self._fitting = _Background(training, time, _FIT_SECONDS)
+
+    def _search(self, attempts: Sequence[UnlabelledAttempt], time: float) -> None:
+        work = partial(search, [attempt.so_far() for attempt in attempts], self._model)
+        self._searching, self._searched_at = (_Background(work, time, _SEARCH_SECONDS), attempts[-1]), time
+
+    def _start_afresh(self) -> None:
+        """Give up the scorer, and all that was learned with it."""
+        self.stage, self._fitting = Stage.LEARNING, None
+        self.selector.probation.release(self._flashed_at)
+        self._labelled.clear()
+        self._keys = self._undecided = 0
+
+    def _adopt(self, finding: Finding) -> None:
+        """Score as the search has found, on the baseline that the scores have had so far."""
+        response = self.selector.response
+        self.scorer = EpochScorer(
+            finding.arrays | {"likelihood": np.array([sqrt(response.variance), response.mean])}
+        )
+        self._finding = finding
+        keys = sum(bool(attempt.typed) for attempt in self._attempts)
+        if finding.evidence < _FOUND or not finding.examples:
+            self.stage = (
+                Stage.NOTHING_FOUND if self._fruitless_seconds >= _PATIENCE_SECONDS else Stage.SEARCHING
+            )
+        elif keys < _FOUNDING_KEYS:
+            self.stage = Stage.LEARNING
+        else:
+            self.selector.probation.release(self._flashed_at)
+            self._epochs = _Epochs(self._model.parameters["decoder"], _as_cued(finding))
+            self.stage, self._finding, self._attempts = Stage.READY, None, []
+        response.expect(max(finding.strength, _WEAKEST))
+
+
+def _as_cued(finding: Finding) -> Arrays:
+    epochs = np.array([example.epoch for example in finding.examples])
+    return cued_examples(epochs, np.array([example.target for example in finding.examples]))
+
+
+def _recentred(arrays: Arrays, response: ResponseTracker) -> Arrays:
+    """With scores that are true log likelihood ratios again, for the baseline and the strength of today."""
+    strength = max(response.strength, STRENGTHS[0])
+    statistics = replace(
+        ScoreStatistics.normal(strength),
+        idle_shift=response.calibrated.idle_shift,
+        idle_variance=response.calibrated.idle_variance,
+    )
+    gain = strength / sqrt(response.variance)
+    likelihood = gain * (arrays["likelihood"] - (0.0, response.mean)) + (0.0, statistics.mean)
+    return arrays | {"likelihood": likelihood, "score_statistics": statistics.array()}

@@ -86,7 +86,11 @@ class ResponseTracker:
         self.calibrated = calibrated
         self.mean, self.variance = float(calibrated.mean), float(calibrated.deviation**2)
         self._flashes = float(_CALIBRATION_FLASHES)
-        expected = np.clip(0.95 * calibrated.strength, STRENGTHS[0], STRENGTHS[-1])
+        self.expect(calibrated.strength)
+
+    def expect(self, strength: float) -> None:
+        """Take the response to be about this strong, whatever it has been so far."""
+        expected = np.clip(0.95 * strength, STRENGTHS[0], STRENGTHS[-1])
         usual = np.exp(-0.5 * (np.log(STRENGTHS / expected) / 0.2) ** 2)
         weaker = STRENGTHS**2 * (expected >= STRENGTHS)
         stronger = (expected <= STRENGTHS) / STRENGTHS**2

@@ -13,7 +13,7 @@ EPOCH_FORMATS = {
     "default": EpochFormat(low=1.0, high=14.0, order=2, seconds=0.75, feature_rate=50.0),
     "fld": EpochFormat(low=0.1, high=20.0, order=4, seconds=0.672, feature_rate=250 / 6),
 }
-_WINSOR = 3.0
+WINSOR = 3.0
 """The default holds samples within this many robust deviations, so that a blink weighs little."""
 _ARTEFACT = 25.0
 MAX_LOG_RATIO = 4.0
@@ -38,7 +38,7 @@ def fit_scorer(decoder: str, epochs: np.ndarray, targets: np.ndarray) -> dict[st
         linear: FisherLDA = FisherLDA()
     else:
         linear = ToeplitzLDA()
-        arrays["limit"] = _WINSOR * deviation
+        arrays["limit"] = WINSOR * deviation
         epochs = np.clip(epochs, -arrays["limit"], arrays["limit"])
     scores = linear.fit(epochs, targets).decision_function(epochs)
     size = scores.std() + 1e-12

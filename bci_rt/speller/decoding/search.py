@@ -1,0 +1,136 @@
+"""Finding the participant's response in attempts whose keys nobody knows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from scipy.signal import sosfilt
+
+from bci_rt.core.channels import canonical, is_site
+from bci_rt.dsp.filters import butterworth
+from bci_rt.framework.decoder import Model
+from bci_rt.learning.unsupervised import Features, ResponseMixture, Trial
+from bci_rt.physiology.head import field as spread
+from bci_rt.speller.decoding.epochs import EpochFormat
+from bci_rt.speller.decoding.evidence import Belief
+from bci_rt.speller.decoding.scorer import WINSOR, robust_deviation
+from bci_rt.speller.decoding.selector import Example
+
+_TEXTBOOK = (
+    (-0.4, 0.2, 0.03, ((-2.8, -3), (2.8, -3)), 2.2),
+    (0.25, 0.3, 0.06, ((0, -1),), 3.2),
+)
+"""The N200 at the back of the head, and the P300 on its top: the d′ with which the prior counts on each, its
+peak and width in seconds, and the centres and reach of its field on the 10-10 grid."""
+_SHRINKAGE = 0.85
+"""The share of its expected strength that a classifier really has on new flashes."""
+_RIVAL_MARGIN = 2.0
+"""Nats that are granted to every key but the best, since real responses are less alike than the model's."""
+_SURE = 0.9
+
+
+@dataclass(eq=False)
+class UnlabelledAttempt:
+    """An attempt's prior, the key that it typed if any, and the keys, epoch and score of each good flash."""
+
+    prior: Mapping[str, float]
+    typed: str = ""
+    lit: list[Sequence[str]] = field(default_factory=list)
+    epochs: list[np.ndarray] = field(default_factory=list)
+    scores: list[float] = field(default_factory=list)
+
+    def so_far(self) -> Self:
+        """A copy that later flashes do not change."""
+        return replace(self, lit=[*self.lit], epochs=[*self.epochs], scores=[*self.scores])
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The response that best explains some attempts.
+
+    Attributes:
+        evidence: that there is any response, in nats.
+        arrays: a scorer's, but for the likelihood. Its scores have a mean of 0 and a deviation of 1.
+        strength: the d′ to expect of that scorer.
+        belief: about the key of the last attempt.
+        examples: the flashes of the attempts whose key is clear, with the scores that they had at the time.
+    """
+
+    evidence: float
+    arrays: dict[str, np.ndarray]
+    strength: float
+    belief: Belief
+    examples: list[Example]
+
+    def former_strength(self) -> float:
+        """The d′ that the scorer of the time had on the examples."""
+        scores = np.array([example.score for example in self.examples])
+        targets = np.array([example.target for example in self.examples], dtype=bool)
+        if min(targets.sum(), (~targets).sum()) < 2:
+            return np.inf
+        return float((scores[targets].mean() - scores[~targets].mean()) / (scores[~targets].std() + 1e-12))
+
+
+def search(attempts: Sequence[UnlabelledAttempt], model: Model) -> Finding:
+    """Fit one response to all the attempts. Of `model`, only the channels and the epochs' format are used."""
+    form = EpochFormat(**model.parameters["shape"])
+    rate = model.rate / form.stride(model.rate)
+    epochs = np.array([epoch for attempt in attempts for epoch in attempt.epochs], dtype=float)
+    deviation = robust_deviation(epochs)
+    limit = WINSOR * deviation
+    epochs = np.clip(epochs, -limit, limit)
+    features = Features.fit(epochs, rate)
+    ends = np.cumsum([len(attempt.epochs) for attempt in attempts])
+    trials = [
+        Trial(features.of(own), _lit(attempt), np.array([*attempt.prior.values()]))
+        for attempt, own in zip(attempts, np.split(epochs, ends[:-1]), strict=True)
+    ]
+    textbook = _textbook(features, model.channels, form, np.arange(epochs.shape[2]) / rate)
+    solution = ResponseMixture(trials, textbook, features.variances).solve()
+
+    examples = []
+    for attempt, trial, attended in zip(attempts, trials, solution.attended, strict=True):
+        if attended.max() > _SURE:
+            examples += map(Example, trial.lit[:, attended.argmax()].tolist(), attempt.scores, attempt.epochs)
+    weights = features.weights(solution.classifier)
+    scores = np.tensordot(epochs, weights, 2)
+    size = scores.std() + 1e-12
+    arrays = {
+        "deviation": deviation,
+        "limit": limit,
+        "weights": weights / size,
+        "offset": np.array(-scores.mean() / size),
+    }
+    keys = list(attempts[-1].prior)
+    log_odds = solution.log_odds[: len(keys)]
+    log_odds = np.minimum(log_odds + _RIVAL_MARGIN, log_odds.max())
+    strength = _SHRINKAGE * float(np.linalg.norm(solution.classifier))
+    return Finding(solution.evidence, arrays, strength, Belief(keys, log_odds), examples)
+
+
+def _lit(attempt: UnlabelledAttempt) -> np.ndarray:
+    """(flashes, keys)."""
+    columns = {key: column for column, key in enumerate(attempt.prior)}
+    lit = np.zeros((len(attempt.lit), len(columns)), dtype=bool)
+    for row, keys in enumerate(attempt.lit):
+        lit[row, [columns[key] for key in keys if key in columns]] = True
+    return lit
+
+
+def _textbook(
+    features: Features, channels: Sequence[str], form: EpochFormat, seconds: np.ndarray
+) -> np.ndarray:
+    """The prior's mean, as the epochs' filter passes it. Channels of unknown place have no part in it."""
+    known = [row for row, name in enumerate(channels) if is_site(name)]
+    sites, fine = [canonical(channels[row]) for row in known], np.arange(500) / 500
+    mean, pattern = np.zeros(len(features.variances)), np.zeros(len(channels))
+    if not known:
+        return mean
+    for strength, peak, width, centres, reach in _TEXTBOOK:
+        wave = sosfilt(
+            butterworth(form.low, form.high, form.order, 500), np.exp(-0.5 * ((fine - peak) / width) ** 2)
+        )
+        pattern[known] = sum(spread(sites, centre, reach) for centre in centres)
+        mean += strength * features.direction(np.outer(pattern, np.interp(seconds, fine, wave)))
+    return mean
