@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Break, Cue, Done, Event, Pause, Resume, Threshold, read
-from bci_rt.switch.board.keys import Menu
+from bci_rt.switch.board.keys import Mode
 from bci_rt.switch.settings import SwitchSettings
 
 MOVE = Cue("move")
@@ -38,20 +38,20 @@ class Practice(Event):
 
 @dataclass(frozen=True)
 class Scanning(Event):
-    """The board begins to scan a menu, or to sleep. `line` is what has been spelled, unless it is private."""
+    """The board begins to scan, or to sleep. `line` is what has been spelled, unless it is private."""
 
     kind = "scan"
-    menu: Menu
+    mode: Mode
     line: str = ""
 
     @property
     def details(self) -> str:
-        return f"{self.menu} {self.line}" if self.line else self.menu
+        return f"{self.mode} {self.line}" if self.line else self.mode
 
     @classmethod
     def parse(cls, details: str) -> Self:
-        menu, _, line = details.partition(" ")
-        return cls(Menu(menu), line)
+        mode, _, line = details.partition(" ")
+        return cls(Mode(mode), line)
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class Tally:
             "idle_minutes": self.idle_seconds / 60,
             "latency": float(np.median(timely)) if timely else None,
             "latencies": list(self.latencies),
-            "summary": f"{hits}; {self.false} false activation{'s' * (self.false != 1)} in "
+            "summary": f"{hits}; {self.false} false activation{'' if self.false == 1 else 's'} in "
             f"{self.seconds / 60:.1f} minutes ({self.rates()['false_per_minute']:.2f} a minute).",
         }
 

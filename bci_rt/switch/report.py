@@ -1,14 +1,16 @@
-"""The foot switch's pictures."""
+"""The report's sections on the foot switch and its board."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.signal import sosfiltfilt
 
 from bci_rt.core.errors import BciError
+from bci_rt.core.events import Marker
+from bci_rt.core.markers import read
 from bci_rt.dsp.filters import butterworth
 from bci_rt.dsp.laplacian import laplacian
 from bci_rt.figures import page
@@ -27,10 +29,10 @@ from bci_rt.figures.plots import (
 from bci_rt.framework.decoder import Model
 from bci_rt.framework.report import ReportData
 from bci_rt.framework.run import Run
-from bci_rt.switch.board.report import selections
+from bci_rt.switch.board.keys import Mode
 from bci_rt.switch.decoder import SwitchDecoder
 from bci_rt.switch.features import foot_site
-from bci_rt.switch.markers import MOVE, STILL, Free, times_of
+from bci_rt.switch.markers import MOVE, STILL, Chosen, Free, Offer, Scanning, times_of
 from bci_rt.switch.metrics import match
 from bci_rt.switch.settings import SwitchSettings
 
@@ -41,10 +43,42 @@ _BETA = np.arange(16.0, 31, 3)
 _STEP = 0.2
 _MOST_POINTS = 20_000
 """The timeline has a point every `_STEP` seconds, or fewer if there would be more than this."""
+_MODES = {Mode.HOME: "Main menu", Mode.LETTERS: "Letters", Mode.MENU: "Menu", Mode.WAKING: "Waking"}
+_HEADER = ("Minute", "Page", "Chosen", "Seconds", "Offers in all", "Offers of the chosen item")
 
 
-def response(subject: ReportData) -> Iterator[page.Html]:
-    runs, window = subject.runs, subject.settings.hit_window
+def selections(data: ReportData) -> Iterator[page.Html]:
+    markers = [marker for recording in data.recordings for marker in recording.markers]
+    if not (scans := Scanning.among(markers)):
+        return
+    rows = _selection_rows(markers, scans[0][0])
+    sleeps = sum(scan.mode is Mode.WAKING for _, scan in scans)
+    woken = sum(row[1] == _MODES[Mode.WAKING] for row in rows)
+    yield page.paragraph(
+        f"Selections: {len(rows)}. Activations in sleep: {sleeps}, of which {woken} led to waking or a "
+        "call. If an item often needs more than five offers, the switch misses many tries: calibrate again."
+    )
+    if rows:
+        yield page.table(_HEADER, rows)
+
+
+def _selection_rows(markers: Sequence[Marker], start: float) -> list[tuple[str, str, str, int, int, int]]:
+    rows = []
+    began, mode, offers = start, Mode.HOME, list[str]()
+    for marker in markers:
+        match read(marker, (Scanning, Offer, Chosen)):
+            case Scanning(mode=mode):
+                began, offers = marker.time, []
+            case Offer(key=key):
+                offers.append(key)
+            case Chosen(key=key, label=label):
+                minute, seconds = f"{(marker.time - start) / 60:.1f}", round(marker.time - began)
+                rows.append((minute, _MODES[mode], label, seconds, len(offers), offers.count(key)))
+    return rows
+
+
+def response(data: ReportData) -> Iterator[page.Html]:
+    runs, window = data.runs, data.settings.hit_window
     channels, rate = runs[0].channels, runs[0].rate
     if not any(len(times_of(MOVE, run.markers)) for run in runs):
         return
@@ -66,7 +100,7 @@ def response(subject: ReportData) -> Iterator[page.Html]:
     )
     inside = (seconds >= window[0]) & (seconds <= window[1])
     peak = seconds[inside][decibels[hertz >= _BETA[0]].mean(axis=0)[inside].argmax()]
-    common = epochs.mean(axis=1, keepdims=True) * (len(channels) > 8)
+    common = epochs.mean(axis=1, keepdims=True) if len(channels) > 8 else 0
     beta = power_change(epochs - common, rate, _BEFORE, _BETA)[1].mean(axis=1)
     moments = [peak / 3, 2 * peak / 3, peak]
     values = np.array([beta[:, np.abs(seconds - moment) < 0.3].mean(axis=1) for moment in moments])
@@ -92,10 +126,10 @@ def _draw_slow_waves(panel: Axes, runs: list[Run], site: str) -> None:
     panel.set(xlabel="seconds after the cue", ylabel="µV")
 
 
-def roc(subject: ReportData) -> Iterator[page.Html]:
-    figures = subject.figures
+def roc(data: ReportData) -> Iterator[page.Html]:
+    figures = data.figures
     if not figures["intents"]:
-        if subject.settings.board:
+        if data.settings.board:
             return
         raise BciError("No movement was cued, so nobody knows which activations were meant.")
     curve = figures["roc"][1:]  # at a threshold of 0 it is always on
@@ -128,12 +162,12 @@ def _trace(model: Model, settings: SwitchSettings, run: Run) -> tuple[np.ndarray
     return np.array(rows).reshape(-1, 3), np.array(fired)
 
 
-def timeline(subject: ReportData) -> Iterator[page.Html]:
-    window = subject.settings.hit_window
+def timeline(data: ReportData) -> Iterator[page.Html]:
+    window = data.settings.hit_window
     figure, ((panel,),) = panels(1, height=2.6)
     elapsed, free = 0.0, False
-    for model, run in subject.unseen:
-        rows, fired = _trace(model, subject.settings, run)
+    for model, run in data.unseen:
+        rows, fired = _trace(model, data.settings, run)
         cues = times_of(MOVE, run.markers)
         free |= bool(Free.among(run.markers))
         shift, spare = elapsed - run.span[0], match(fired, cues, window)[1]
@@ -152,7 +186,7 @@ def timeline(subject: ReportData) -> Iterator[page.Html]:
     panel.set(xlabel="seconds", ylabel="probability", xlim=(0, elapsed), ylim=(0, 1.13))
     caption = "Evidence, the dashed threshold, and activations."
     caption += "" if free else " Hit windows are shaded; green activations are hits and red ones false."
-    if not subject.model:
+    if not data.model:
         caption += (
             " Each stretch has a decoder and a threshold trained without it, so the counts can differ from "
             "the verdict's."

@@ -29,7 +29,7 @@ class SwitchScene:
 
     def draw(self, canvas: Canvas, view: SwitchView | BoardView, evidence: dict[str, float]) -> None:
         if isinstance(view, BoardView):
-            draw_board(canvas, view, evidence, self._language)
+            draw_board(canvas, view, evidence)
             return
         self._draw_cue(canvas, view.picture, 260 if view.meter else 430)
         if view.meter:

@@ -1,7 +1,7 @@
 """The settings of the foot switch and of its board."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal, get_args
 
 from pydantic import Field
 
@@ -12,14 +12,17 @@ from bci_rt.framework.settings import Seconds, Share, Span
 from bci_rt.switch.board.keys import PHRASES, board_keys
 
 Decoder = Literal["default", "cq-pcvm", "cq-svm", "cb-pcvm", "cb-svm"]
+Language = Literal["en", "fa"]
 
 
 class SwitchSettings(TextSettings):
     paradigm: Literal["switch"] = "switch"
     decoder: Decoder = "default"
-    language: Literal["en", "fa"] = "en"
+    language: Language = "en"
     by_voice: bool = False
     """Whether the cues and the board's offers are also spoken, for closed eyes."""
+    needs_speech: bool = True
+    """Whether a board that speaks its offers stops, and signals a fault, while it cannot be heard."""
 
     trials: int = Field(default=60, ge=5, le=1000)
     """Cued movements in a calibration."""
@@ -78,6 +81,15 @@ class SwitchSettings(TextSettings):
 
     def key_set(self) -> KeySet:
         return board_keys(self.language) if self.board else super().key_set()
+
+    def spoken_language(self) -> str:
+        return self.language
+
+    def languages(self) -> Sequence[str]:
+        return get_args(Language) if self.board else ()
+
+    def language_settings(self, language: str) -> dict[str, Any]:
+        return {"language": language}
 
     def default_phrases(self) -> Sequence[str]:
         return PHRASES[self.language] if self.board else ()

@@ -1,17 +1,92 @@
-"""The simulated participant's foot movements, and the response to the switch's cues."""
+"""The simulated participant's foot movements, response to the switch's cues, and use of the board."""
 
 import numpy as np
 
 from bci_rt.core.events import Marker
-from bci_rt.core.markers import Cue
-from bci_rt.physiology.brain import Brain
+from bci_rt.core.markers import Cue, read
+from bci_rt.physiology.brain import Brain, Script
 from bci_rt.physiology.head import field
-from bci_rt.switch.board.user import BoardUser
-from bci_rt.switch.markers import MOVE, STILL, Free, Scanning
+from bci_rt.switch import wording
+from bci_rt.switch.board import keys
+from bci_rt.switch.board.goal import Goal
+from bci_rt.switch.board.keys import Mode
+from bci_rt.switch.markers import MOVE, STILL, Chosen, Free, Offer, Practice, Scanning
 
 _MOVING: list[list[float]] = [[0, -0.7, 0, 0], [0, -0.8, 0, 0]]
 _REBOUND: list[list[float]] = [[0, 0, 0, 0], [0, 1.5, 0, 0]]
 _SLOW_MICROVOLTS, _CUE_MICROVOLTS = -8.0, -5.0
+
+
+class BoardUser:
+    """Knows only the board's markers, as someone with closed eyes knows only its voice.
+
+    The user follows `script` if there is one, and else says `text` or what a practice asks for. In each
+    scan the user takes the first item offered that serves, and keeps to it. A script need not name the
+    way out of sleep, nor that from the main menu to a letter, and a wrong letter is deleted.
+    """
+
+    SECONDS_BETWEEN_WAKINGS = 8
+
+    def __init__(self, text: str, script: Script | None = None) -> None:
+        self.goal, self._script = Goal(text), script
+        self._practice = ""
+        self._scan: Scanning | None = None
+        self._wanted = ""
+        self._wrong_letters = 0
+        self._wake_at = 0.0
+
+    def see(self, marker: Marker) -> bool:
+        """Whether the user tries the switch at this marker."""
+        match read(marker, (Practice, Scanning, Offer, Chosen)):
+            case Practice(goal=text) if text != self._practice:
+                self.goal, self._practice = Goal(text), text
+            case Scanning() as scan:
+                self._scan, self._wanted, self._wake_at = scan, "", marker.time + self.SECONDS_BETWEEN_WAKINGS
+            case Chosen() as chosen if self._script:
+                self._follow(self._script, marker.time, chosen)
+            case Chosen(key=key, label=label) if self._scan:
+                self.goal.choose(self._scan.mode, self._scan.line, key, label)
+            case Offer() as offer if self._scan and self._has_something_to_say(marker.time):
+                if not self._wanted and self._serves(self._scan, marker.time, offer):
+                    self._wanted = offer.key
+                return offer.key == self._wanted
+        return False
+
+    def tries_to_wake(self, now: float) -> bool:
+        """Whether the user tries the switch now, because the board sleeps and there is something to say."""
+        is_due = self._scan and self._scan.mode is Mode.ASLEEP and now >= self._wake_at
+        if not (is_due and self._has_something_to_say(now)):
+            return False
+        self._wake_at = now + self.SECONDS_BETWEEN_WAKINGS
+        return True
+
+    def _has_something_to_say(self, now: float) -> bool:
+        return bool(self._script.wanted(now)) if self._script else not self.goal.reached
+
+    def _serves(self, scan: Scanning, now: float, offer: Offer) -> bool:
+        if not self._script:
+            if scan.mode is Mode.HOME:
+                self.goal.notice(offer.label)
+            return self.goal.is_served_by(scan.mode, scan.line, offer.key, offer.label)
+        step = keys.BACKSPACE if self._wrong_letters else self._script.wanted(now)
+        if scan.mode is Mode.WAKING and not self._script.wants(now, keys.CALL, wording.CALL):
+            return offer.key == keys.WAKE
+        if scan.mode is Mode.HOME and (keys.writes(step) or step in (keys.BACKSPACE, keys.SPEAK)):
+            return offer.key == keys.SPELL
+        return offer.key == step if self._wrong_letters else _is_step(self._script, now, offer)
+
+    def _follow(self, script: Script, now: float, chosen: Chosen) -> None:
+        if self._wrong_letters and chosen.key == keys.BACKSPACE:
+            self._wrong_letters -= 1
+        elif not self._wrong_letters and _is_step(script, now, chosen):
+            script.advance()
+        elif keys.writes(chosen.key):
+            self._wrong_letters += 1
+
+
+def _is_step(script: Script, now: float, item: Offer | Chosen) -> bool:
+    """A single letter means its key, and not the word “I” or “a”."""
+    return script.wants(now, item.key, item.label if len(item.label) > 1 else "")
 
 
 class SwitchResponses:
@@ -31,7 +106,7 @@ class SwitchResponses:
         self._cue = _CUE_MICROVOLTS * cue * field(brain.sites, (0, 0.5), 2.5)
         self._waves: list[tuple[float, float, np.ndarray]] = []
         """The time of the peak, the width in seconds, and the µV at each site."""
-        self._board = BoardUser(person.text)
+        self._board = BoardUser(person.text, brain.script if person.keys else None)
         self._next_move = np.inf
 
     def see(self, marker: Marker) -> None:

@@ -10,6 +10,7 @@ from bci_rt.communication.speech import Voice
 from bci_rt.core.events import Marker
 from bci_rt.core.markers import IDLE, Cue, Event
 from bci_rt.framework.results import TaskResult
+from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.framework.wording import duration
 from bci_rt.switch import wording
@@ -42,22 +43,46 @@ def plan_trials(moves: int, settings: SwitchSettings, rng: np.random.Generator) 
     return plan
 
 
-class CalibrationTask(Task):
+class _SwitchTask(Task):
+    """In the participant's language, and with a voice if the switch is used with closed eyes."""
+
+    def __init__(self, settings: SwitchSettings, context: Context, total: int | None) -> None:
+        super().__init__(context, total)
+        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
+        self._voice = Voice(self.language, settings, context) if settings.by_voice else None
+
+    def announce(self, text: str) -> None:
+        if self._voice:
+            self._voice.prompt(text)
+
+    def announcing(self) -> bool:
+        return bool(self._voice and self._voice.speaking)
+
+    def status(self) -> TaskStatus:
+        failed = self._voice and self._voice.failed
+        return TaskStatus(trouble="The cues cannot be heard. Check the loudspeaker." if failed else "")
+
+    def close(self) -> None:
+        if self._voice:
+            self._voice.close()
+
+
+class CalibrationTask(_SwitchTask):
     """Cues to lift the toes or to keep still, with a stretch of idling after every few and at the end."""
 
     title = wording.CALIBRATION_TITLE
 
     def __init__(self, settings: SwitchSettings, context: Context, moves: int | None = None) -> None:
         self.settings = settings
-        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
         self.plan = plan_trials(moves or settings.trials, settings, context.rng)
-        super().__init__(context, len(self.plan))
+        super().__init__(settings, context, len(self.plan))
         self._after_cue = max(settings.trial_seconds, settings.hit_window[1])
-        self._voice = Voice(self.language, settings, context) if settings.by_voice else None
         if self._voice:
             self._voice.prepare(self.translate(word) for _, word in _CUES.values())
         when = [wording.AT_LIFT if settings.cue_style == "plain" else wording.AT_ARROW]
-        when += [wording.AT_STAY] * (STILL in self.plan) + [wording.AT_REST] * (IDLE in self.plan)
+        when += [
+            text for cue, text in ((STILL, wording.AT_STAY), (IDLE, wording.AT_REST)) if cue in self.plan
+        ]
         self.instructions = [
             wording.HOW,
             " ".join(map(self.translate, when)),
@@ -80,21 +105,16 @@ class CalibrationTask(Task):
         if cue == IDLE:
             view = replace(view, picture=picture)
             yield Step(view, settings.idle_seconds, (cue,))
-            self._say(word)
+            self.announce(self.translate(word))  # a step has appeared when the next is asked for
         else:
             cross = replace(view, picture=Picture.CROSS)
             yield Step(cross, settings.ready_seconds)
             beep = settings.beep and not self._voice
             yield Step(replace(view, picture=picture), settings.cue_seconds, (cue,), beep)
-            self._say(word)
+            self.announce(self.translate(word))
             yield Step(cross, max(self._after_cue - settings.cue_seconds, POLL_SECONDS))
             yield Step(view, max(self.context.rng.uniform(*settings.gap_seconds), POLL_SECONDS))
         yield from self.until_recorded(view)
-
-    def _say(self, word: str) -> None:
-        """Called after its step was yielded, which is when that step appears."""
-        if self._voice:
-            self._voice.prompt(self.translate(word))
 
     def break_due(self) -> bool:
         moves = self.plan[: self.done].count(MOVE)
@@ -106,10 +126,6 @@ class CalibrationTask(Task):
             "summary": f"{done.count(MOVE)} of {self.plan.count(MOVE)} movements recorded, "
             f"and {done.count(IDLE) * self.settings.idle_seconds:g} s of rest."
         }
-
-    def close(self) -> None:
-        if self._voice:
-            self._voice.close()
 
 
 class PromptedTask(CalibrationTask):
@@ -150,14 +166,13 @@ class PromptedTask(CalibrationTask):
         return {**self._tally.figures(), "accuracy": self._tally.tpr}
 
 
-class FreeTask(Task):
+class FreeTask(_SwitchTask):
     """Free use has no cues, no score and no end: it is one trial, which begins again after a pause."""
 
     title = wording.FREE_TITLE
 
     def __init__(self, settings: SwitchSettings, context: Context) -> None:
-        super().__init__(context, None)
-        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
+        super().__init__(settings, context, None)
         self.instructions = [wording.HOW, wording.BARS, duration(None, self.language)]
         self._presser = None
         if settings.press_key:
@@ -186,5 +201,6 @@ class FreeTask(Task):
         return {"summary": f"Activations in free use: {self._count}.", "activations": self._count}
 
     def close(self) -> None:
+        super().close()
         if self._presser:
             self._presser.close()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from bci_rt.display.views import View
-from bci_rt.switch.board.keys import Menu
+from bci_rt.switch.board.keys import Mode
 
 
 class Picture(StrEnum):
@@ -30,18 +30,23 @@ class BoardView(View):
     """The board, with all its texts in the participant's language.
 
     Attributes:
-        labels: of the menu's items, with the posterior probability of each in `shares`.
+        labels: of the items, with the posterior probability of each in `shares`.
         offered, chosen: the label that is on offer, or has just been chosen.
-        line: what has been spelled, or else what was said last.
-        goal: what to say in a practice.
-        warning: that the alarm is sounding, or that sound has failed.
+        line: what has just been said, the title of the menu's page, or what has been spelled.
+        earlier: what was said last, and how long ago.
+        heading: what the other person has just said, or what to say in a practice.
+        notice: what came of the last choice in the menu.
+        warning: that sound has failed.
     """
 
-    menu: Menu
+    mode: Mode
+    language: str = "en"
     labels: tuple[str, ...] = ()
     shares: tuple[float, ...] = ()
     offered: str = ""
     chosen: str = ""
     line: str = ""
-    goal: str = ""
+    earlier: str = ""
+    heading: str = ""
+    notice: str = ""
     warning: str = ""

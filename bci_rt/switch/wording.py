@@ -1,5 +1,6 @@
 """What the switch says to the participant. The Persian is model-written."""
 
+from bci_rt.communication import menu_wording
 from bci_rt.framework.wording import translate
 
 CALIBRATION_TITLE, TEST_TITLE, FREE_TITLE = "Foot switch calibration", "Foot switch test", "Foot switch"
@@ -39,11 +40,15 @@ TO_SAY = "To practise, say: {}"
 YES, NO, CALL, SPELL, SLEEP, WAKE = "Yes", "No", "Call for help", "Spell", "Sleep", "Wake up"
 SPEAK, BACK, DELETE, SPACE, HALF_SPACE = "Speak", "Main menu", "Delete", "Space", "Half space"
 FULL_STOP, QUESTION_MARK, APOSTROPHE = "full stop", "question mark", "apostrophe"
+MENU, NO_SPACE = menu_wording.MENU, "No space"
 CALL_IN_SHORT = "Call"
 WORD = "word: {}"
 CHOSEN = "Chosen: {}"
 ANSWER_YES, ANSWER_NO = "My answer is yes.", "My answer is no."
 NO_SOUND = "The sound is not working. Others may not hear you."
+SOUND_IS_BACK = "The sound is working again."
+HEARD = "Just said to you: {}"
+SAID_SECONDS_AGO, SAID_MINUTES_AGO = "Said under a minute ago: {}", "Said {minutes} min ago: {}"
 
 TRANSLATIONS = {
     "en": {},
@@ -101,6 +106,12 @@ TRANSLATIONS = {
         ANSWER_YES: "پاسخ من بله است.",
         ANSWER_NO: "پاسخ من نه است.",
         NO_SOUND: "صدا کار نمی‌کند. شاید دیگران صدای شما را نشنوند.",
+        SOUND_IS_BACK: "صدا دوباره کار می‌کند.",
+        MENU: menu_wording.TRANSLATIONS["fa"][MENU],
+        NO_SPACE: "بدون فاصله",
+        HEARD: "به شما گفتند: {}",
+        SAID_SECONDS_AGO: "کمتر از یک دقیقه پیش گفتید: {}",
+        SAID_MINUTES_AGO: "{minutes} دقیقه پیش گفتید: {}",
     },
 }
 

@@ -98,7 +98,7 @@ def without_novelty(model: Model) -> Model:
 
 
 def new_people(data: Path) -> list[dict[str, Any]]:
-    """Each run is left out in turn. It is decoded with the test of novelty, with one learnt live, and bare."""
+    """Each run is left out in turn. The test of novelty is the trained one, one learnt live, or none."""
     options, rng = Options(), np.random.default_rng(0)
     protocol = load_protocol("switch", options.workspace, _FISTS)
     unscreened = protocol.settings.model_copy(update={"screen_old_calibrations": False})

@@ -15,9 +15,8 @@ import numpy as np
 from bci_rt.core.errors import BciError
 from bci_rt.switch import wording
 from bci_rt.switch.board.goal import bare
-from bci_rt.switch.board.keys import CALL, Menu
+from bci_rt.switch.board.keys import CALL, Mode
 from bci_rt.switch.board.reliability import Reliability
-from bci_rt.switch.markers import Offer
 from scripts.benchmarks.cached_model import CachedModel, model_folder
 from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
 
@@ -46,13 +45,19 @@ def answers(folder: Path, count: int, assumed: Reliability | None = None) -> dic
     }
 
 
-def quiet_hours(folder: Path, count: int, menu: Menu = Menu.HOME, assumed: Reliability | None = None) -> int:
-    """In how many idle hours, begun awake in `menu`, nothing was spoken and no alarm was raised."""
+def quiet_hours(
+    folder: Path,
+    count: int,
+    mode: Mode = Mode.HOME,
+    assumed: Reliability | None = None,
+    switch: Reliability = WEAK_SWITCH,
+) -> int:
+    """In how many idle hours, begun awake in `mode`, nothing was spoken and no alarm was raised."""
     quiet = 0
     for seed in range(count):
-        settings = {} if menu is Menu.LETTERS else _PLAIN
-        session = BoardSession(folder / f"{menu}-{seed}", seed, assumed=assumed, **settings)
-        session.task.menu = menu
+        settings = {} if mode is Mode.LETTERS else _PLAIN
+        session = BoardSession(folder / f"{mode}-{seed}", seed, switch=switch, assumed=assumed, **settings)
+        session.task.mode = mode
         session.run(3600)
         session.task.close()
         quiet += not (session.spoken or session.calls)
@@ -63,21 +68,21 @@ def seconds_to_wake(folder: Path, count: int) -> float:
     """The median, from the user's first try."""
     seconds = []
     for seed in range(count):
-        session = BoardSession(folder, seed, "Yes", **_PLAIN)
-        session.task.menu = Menu.ASLEEP
-        session.run(_GIVE_UP_SECONDS, lambda session: session.task.menu is Menu.HOME)
+        session = BoardSession(folder, seed, "Yes", asleep=True, **_PLAIN)
+        session.run(_GIVE_UP_SECONDS, lambda session: session.task.mode is Mode.HOME)
         session.task.close()
         seconds.append(session.now - session.user.SECONDS_BETWEEN_WAKINGS)
     return float(np.median(seconds))
 
 
-def seconds_to_call(folder: Path, count: int, menu: Menu) -> float:
-    """The median, from the start of a scan of `menu` to the alarm."""
+def seconds_to_call(folder: Path, count: int, mode: Mode) -> float:
+    """The median, from the start of `mode` to the alarm. In sleep, the first try comes after 8 s."""
     seconds = []
     for seed in range(count):
-        session = BoardSession(folder / "calls", seed, **({} if menu is Menu.LETTERS else _PLAIN))
-        session.task.menu = menu
-        session.answers = lambda marker: bool((offer := Offer.of(marker)) and offer.key == CALL)
+        session = BoardSession(
+            folder / "calls", seed, script=[CALL], **({} if mode is Mode.LETTERS else _PLAIN)
+        )
+        session.task.mode = mode
         session.run(_GIVE_UP_SECONDS, lambda session: session.calls)
         session.task.close()
         seconds.append(session.now)
@@ -88,7 +93,7 @@ def board_rate(folder: Path, sentences: list[str], **settings: Any) -> float:
     """Characters a minute, from the main menu until the right sentence is spoken. Nothing is learnt."""
     characters, seconds = 0, 0.0
     for seed, sentence in enumerate(sentences):
-        session = BoardSession(folder, seed, text=sentence, phrases=[], **settings)
+        session = BoardSession(folder, seed, text=sentence, **settings)
         session.run(_GIVE_UP_SECONDS + _SECONDS_A_CHARACTER * len(sentence))
         session.task.close()
         characters += len(sentence) * session.task.finished()
@@ -137,11 +142,17 @@ def measure(data: Path | None = None) -> dict[str, Any]:
             "yes_or_no_misjudged": answers(folder, 400, _MISJUDGED),
             "quiet_hours_of_100": quiet_hours(folder, 100),
             "quiet_hours_of_100_misjudged": quiet_hours(folder, 100, assumed=_MISJUDGED),
-            "quiet_hours_of_20_from_letters": quiet_hours(folder, 20, Menu.LETTERS),
+            "quiet_hours_of_20_from_letters": quiet_hours(folder, 20, Mode.LETTERS),
+            "quiet_hours_of_20_by_false_rate": {
+                rate: quiet_hours(
+                    folder, 20, Mode.HOME, WEAK_SWITCH, replace(WEAK_SWITCH, false_per_minute=rate)
+                )
+                for rate in (2, 5)
+            },
             "median_seconds_to_wake": seconds_to_wake(folder, 100),
             "median_seconds_to_call": {
-                str(menu): seconds_to_call(folder, 40, menu)
-                for menu in (Menu.HOME, Menu.LETTERS, Menu.WAKING)
+                str(mode): seconds_to_call(folder, 40, mode)
+                for mode in (Mode.HOME, Mode.LETTERS, Mode.ASLEEP)
             },
             "sentences": len(sentences),
             "characters_per_minute": rate,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import insort
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -14,10 +14,11 @@ import numpy as np
 from bci_rt.communication.prediction import Predictor
 from bci_rt.core.events import Decision, Marker
 from bci_rt.framework.task import Context
+from bci_rt.physiology.brain import Script
+from bci_rt.protocols import load_protocol
 from bci_rt.switch.board.reliability import Reliability
 from bci_rt.switch.board.task import BoardTask
-from bci_rt.switch.board.user import BoardUser
-from bci_rt.switch.settings import SwitchSettings
+from bci_rt.switch.simulated import BoardUser
 
 WEAK_SWITCH = Reliability(hit_rate=0.6, false_per_minute=0.5, delay=2.5, spread=0.5, refractory=3.0)
 DELETE = "\b"
@@ -57,7 +58,7 @@ class SimulatedSwitch:
 
 
 class BoardSession:
-    """The real board on a virtual clock, with a user who wants to say `wish`, or nothing if that is empty.
+    """The real board on a virtual clock, with a user who follows `script`, or says `wish`, or says nothing.
 
     The board believes the switch to be as `assumed`, which is the truth unless it is given.
     """
@@ -70,6 +71,7 @@ class BoardSession:
         switch: Reliability = WEAK_SWITCH,
         assumed: Reliability | None = None,
         predictor: Predictor | None = None,
+        script: Sequence[str] = (),
         **settings: Any,
     ) -> None:
         rng = np.random.default_rng(seed)
@@ -77,10 +79,13 @@ class BoardSession:
         self.context = Context(
             rng, folder, publish=lambda made: self.calls.append(made.time) if made.kind == "call" else None
         )
-        self.switch, self.user = SimulatedSwitch(switch, rng), BoardUser(wish)
-        board = SwitchSettings(**{"board": True, "by_voice": True, **settings})
+        self.switch, self.user = (
+            SimulatedSwitch(switch, rng),
+            BoardUser(wish, Script(script) if script else None),
+        )
+        board = load_protocol("switch-board", folder, settings).settings
         self.task = BoardTask(board, self.context, assumed or switch, predictor)
-        self.spoken = self.task.output.voice.spoken
+        self.spoken = self.task.speaker.voice.spoken
         self.now = 0.0
         self.answers: Callable[[Marker], bool] = self.user.see
         """Whether the user tries the switch at a marker."""

@@ -5,21 +5,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bci_rt.communication.menu import MenuItem
 from bci_rt.communication.phrases import PhraseBook, write_phrase_book
-from bci_rt.core.commands import Wake
+from bci_rt.core.commands import Heard, Wake
 from bci_rt.core.errors import BciError
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.options import Options
+from bci_rt.protocols import load_protocol
 from bci_rt.reports.report import write_report
-from bci_rt.switch.board import menus
+from bci_rt.switch import wording
+from bci_rt.switch.board import items
 from bci_rt.switch.board.goal import Goal
-from bci_rt.switch.board.keys import Menu
-from bci_rt.switch.board.reliability import Reliability
+from bci_rt.switch.board.keys import Mode
+from bci_rt.switch.board.reliability import FalseRate, Reliability
 from bci_rt.switch.board.scan import Item, Scan
 from bci_rt.switch.board.scene import _lay_out
 from bci_rt.switch.settings import SwitchSettings
 from scripts.benchmarks import switch_board
 from scripts.benchmarks.switch_simulation import WEAK_SWITCH, BoardSession, RowColumnScanner, SimulatedSwitch
+from tests.lamp import Lamp
+from tests.switch.test_task import Drawing
 
 PERFECT = Reliability(1.0, 0.0, 2.5, 0.01, 3.0)
 TRUSTED = Reliability(0.85, 0.3, 2.5, 0.35, 3.0)
@@ -40,7 +46,7 @@ def board(tmp_path):
 
 
 def three_offers(switch=WEAK_SWITCH):
-    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, 0)
+    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, FalseRate(), 0)
     for n, key in enumerate("ABC"):
         scan.offered(key, 1.3 * n)
     return scan
@@ -50,7 +56,7 @@ def three_offers(switch=WEAK_SWITCH):
 def test_an_activation_counts_for_what_was_offered_one_delay_earlier(delay, meant):
     scan = three_offers(replace(WEAK_SWITCH, delay=delay))
     scan.update([2.8], 2.8)
-    assert scan.choice().key == meant
+    assert scan.selection().key == meant
 
 
 def test_silence_counts_against_an_item_by_the_hit_rate_but_not_while_the_switch_is_refractory():
@@ -65,7 +71,7 @@ def test_silence_counts_against_an_item_by_the_hit_rate_but_not_while_the_switch
 def test_an_activation_of_a_switch_that_often_fires_falsely_counts_for_less():
     scan = three_offers(replace(WEAK_SWITCH, false_per_minute=20))
     scan.update([2.5], 3)
-    assert scan.choice() is None
+    assert scan.selection() is None
 
 
 def test_the_switch_is_as_its_calibration_measured():
@@ -77,15 +83,15 @@ def test_the_switch_is_as_its_calibration_measured():
 
 def test_the_main_menu_is_offered_in_order_by_voice(board):
     session, heard = board(phrases=["Tea, please."], **NO_WORD_LIST), {}
-    session.run(16, lambda _: heard.update({session.task.output.voice.prompted: None}))
-    assert list(heard) == ["", "Yes", "No", "Call", "Tea, please.", "Spell", "Sleep"]
+    session.run(19, lambda _: heard.update({session.task.speaker.voice.prompted: None}))
+    assert list(heard) == ["", "Yes", "No", "Call", "Tea, please.", "Menu", "Spell", "Sleep"]
 
 
-@pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.ASLEEP])
-def test_one_activation_never_speaks_or_calls_however_the_switch_is_trusted(board, menu):
-    for time in np.arange(2, 45 if menu is Menu.LETTERS else 16, 1.3):
+@pytest.mark.parametrize("mode", [Mode.HOME, Mode.LETTERS, Mode.ASLEEP])
+def test_one_activation_never_speaks_or_calls_however_the_switch_is_trusted(board, mode):
+    for time in np.arange(2, 45 if mode is Mode.LETTERS else 16, 1.3):
         session = board(assumed=replace(TRUSTED, false_per_minute=1e-6), **NO_WORD_LIST)
-        session.task.menu, session.task.output.composer.text = menu, "NO "
+        session.task.mode, session.task.speaker.output.composer.text = mode, "NO "
         session.switch.fire(time)
         session.run(time + 12)
         assert not (session.spoken or session.calls)
@@ -104,31 +110,31 @@ def test_the_switch_puts_it_to_sleep_and_the_operator_can_wake_it(board):
     session = board(**NO_WORD_LIST)
     session.answers = lambda marker: marker.text.startswith("offer:Sleep")
     session.run(40)
-    assert session.task.menu is Menu.ASLEEP
+    assert session.task.mode is Mode.ASLEEP
     session.run(3, lambda _: session.task.obey(Wake()))
-    assert session.task.menu is Menu.HOME
+    assert session.task.mode is Mode.HOME
 
 
-@pytest.mark.parametrize("menu", [Menu.HOME, Menu.LETTERS, Menu.WAKING])
-def test_help_can_be_called_from_everywhere(board, menu):
+@pytest.mark.parametrize("mode", [Mode.HOME, Mode.LETTERS, Mode.WAKING])
+def test_help_can_be_called_from_everywhere(board, mode):
     session = board(**NO_WORD_LIST)
-    session.task.menu, session.answers = menu, lambda marker: marker.text.startswith("offer:Call")
+    session.task.mode, session.answers = mode, lambda marker: marker.text.startswith("offer:Call")
     session.run(70, lambda _: session.calls)
-    assert (len(session.calls), session.spoken, session.task.menu) == (1, [], Menu.HOME)
+    assert (len(session.calls), session.spoken, session.task.mode) == (1, [], Mode.HOME)
 
 
 def test_there_are_two_ways_back_from_the_letters_and_the_line_is_kept(board):
     for presses, seconds in (("offer:Back ", 90), ("nothing", 200)):
         session = board(**NO_WORD_LIST)
-        session.task.menu, session.task.output.composer.text = Menu.LETTERS, "HI"
+        session.task.mode, session.task.speaker.output.composer.text = Mode.LETTERS, "HI"
         session.answers = lambda marker, presses=presses: marker.text.startswith(presses)
-        session.run(seconds, lambda session: session.task.menu is Menu.HOME)
-        assert (session.task.menu, session.task.summary()["text"]) == (Menu.HOME, "Hi")
+        session.run(seconds, lambda session: session.task.mode is Mode.HOME)
+        assert (session.task.mode, session.task.summary()["text"]) == (Mode.HOME, "Hi")
 
 
 def test_a_sentence_is_spelled_corrected_and_spoken(board):
     session = board(text="I want tea")
-    session.task.output.composer.text = "IQ"
+    session.task.speaker.output.composer.text = "IQ"
     session.run(900)
     assert [sentence.strip() for sentence in session.spoken] == ["I want tea"]
     assert (session.task.summary()["text"], session.task.summary()["accuracy"]) == ("I want tea", 1)
@@ -144,7 +150,7 @@ def test_persian_and_the_participants_own_phrases(board, tmp_path):
 
 def test_private_text_is_in_no_result_or_status(board):
     session = board(private=True, **NO_WORD_LIST)
-    session.task.menu, session.task.output.composer.text = Menu.LETTERS, "PIN"
+    session.task.mode, session.task.speaker.output.composer.text = Mode.LETTERS, "PIN"
     seen = []
     session.answers = lambda marker: seen.append(marker.text) or marker.text.startswith("offer:Speak")
     session.run(300, lambda _: session.spoken)
@@ -152,22 +158,138 @@ def test_private_text_is_in_no_result_or_status(board):
     assert "PIN" not in str([session.task.summary(), session.task.status(), seen]).upper()
 
 
+def views(session, seconds):
+    """What the board shows next, with the clock held at `seconds` from now."""
+    session.context.state.now = session.now + seconds
+    return [step.view for step, _ in zip(session.task.trial(), range(2), strict=False)]
+
+
+def test_silence_does_not_count_against_an_item_while_the_switch_is_blocked():
+    scan = three_offers()
+    scan.update([], 20, blocked=True)
+    assert scan.posterior()["A"] == pytest.approx(0.3, abs=0.001)
+
+
+def test_a_switch_that_fires_far_more_than_in_its_calibration_says_nothing_and_is_reported(tmp_path):
+    stormy, obstacles = replace(WEAK_SWITCH, false_per_minute=8), set()
+    for seed in range(2):
+        session = BoardSession(tmp_path, seed, "", stormy, TRUSTED, asleep=True, **NO_WORD_LIST)
+        session.run(600, lambda each: obstacles.add(each.task.status().obstacle))
+        assert (session.spoken, session.calls) == ([], [])
+        session.task.close()
+    assert obstacles == {None, Obstacle.UNUSABLE}
+
+
+def test_the_fault_ends_with_the_false_activations_and_a_busy_user_causes_none(board):
+    session = board(**NO_WORD_LIST)
+    for time in np.arange(2, 100, 7):
+        session.switch.fire(time)
+    session.run(105)
+    assert session.task.status().obstacle is Obstacle.UNUSABLE
+    session.run(180)
+    assert session.task.status().obstacle is None
+    busy = board(script=["Yes", "No"] * 15, **NO_WORD_LIST)
+    busy.run(300, lambda each: each.task.status().obstacle)
+    assert (len(busy.spoken) > 20, busy.task.status().obstacle) == (True, None)
+
+
+@pytest.mark.parametrize("asleep", [False, True])
+def test_by_ear_it_stops_while_speech_fails_and_tries_again(board, asleep):
+    session = board("Yes", asleep=asleep, **NO_WORD_LIST)
+    voice = session.task.speaker.voice
+    session.run(0.5)
+    voice.failed = True
+    session.run(60)
+    assert (session.spoken, voice.prompted) == ([], wording.SOUND_IS_BACK)
+    assert session.task.status().obstacle is Obstacle.SPEECH
+    voice.failed = False
+    session.run(60)
+    assert (session.spoken, session.task.status().obstacle) == ([wording.ANSWER_YES], None)
+
+
+def test_the_demo_and_a_board_that_is_read_go_on_without_sound(board, tmp_path):
+    demo = load_protocol("switch-board-persian", tmp_path, demo=True).settings
+    for settings in ({"needs_speech": demo.needs_speech}, {"by_voice": False}):
+        session = board("Yes", **settings, **NO_WORD_LIST)
+        session.task.speaker.voice.failed = True
+        session.run(30)
+        assert (session.spoken, session.task.status().obstacle) == ([wording.ANSWER_YES], None)
+
+
+def test_announcements_are_spoken_only_by_ear(board):
+    for by_voice, heard in ((True, "Paused."), (False, "")):
+        task = board(by_voice=by_voice, **NO_WORD_LIST).task
+        task.announce("Paused.")
+        assert task.speaker.voice.prompted == heard
+
+
+def test_an_answer_gives_way_to_its_age_and_ends_the_question(board):
+    session = board("No", **NO_WORD_LIST)
+    session.task.obey(Heard("Any pain?"))
+    assert views(session, 0)[0].heading == "Just said to you: Any pain?"
+    session.run(60, lambda _: session.spoken)
+    shown = [
+        (view.line, view.earlier, view.heading) for age in (1, 200, 4000) for view in views(session, age)[:1]
+    ]
+    assert shown == [("No", "", ""), ("", "Said 3 min ago: No", ""), ("", "", "")]
+
+
+def test_it_can_begin_asleep_and_dark_and_says_how_to_resume(board):
+    session = board(asleep=True, **NO_WORD_LIST)
+    assert session.task.status().resume_with == {"asleep": True, "private": False}
+    for mode in (Mode.ASLEEP, Mode.WAKING):
+        session.task.mode = mode
+        assert Drawing(SwitchSettings(), views(session, 0)[-1]).colours == [(0, 0, 0)]
+
+
+def test_a_script_reaches_letters_completions_phrases_and_the_call_and_can_look_away(board):
+    session = board(script=["T", "H", "the", "Speak", "I am thirsty", "away:300", "Call"])
+    slept = []
+    session.run(900, lambda _: slept.append(session.task.status().asleep) or session.calls)
+    assert (session.spoken, len(session.calls), any(slept)) == (["The", "I am thirsty."], 1, True)
+
+
+def test_the_menu_speaks_saves_repeats_and_changes_the_language(board, tmp_path):
+    write_phrase_book(tmp_path, PhraseBook(topics={"en": {"Garden": ["Open the door."]}}))
+    script = ["Menu", "Garden", "Open the door", "H", "I", "Speak", "Menu", "Save this sentence"]
+    script += ["Menu", "My sentences", "Hi", "Menu", "Say again", "Back", "Call"]
+    script += ["Menu", "Settings", "Language", "فارسی", "Yes"]
+    session = board(script=script, **NO_WORD_LIST)
+    session.run(1500, lambda _: len(session.spoken) == 4)
+    assert (session.spoken, len(session.calls)) == (["Open the door.", "Hi", "Hi", "پاسخ من بله است."], 1)
+    assert board(**NO_WORD_LIST).task.language == "fa"
+
+
+def test_an_action_is_confirmed_and_its_outcome_is_spoken(board, tmp_path):
+    with Lamp() as lamp:
+        lamp.name_in(tmp_path)
+        session, heard = board(script=["Menu", "Actions", "Lamp", "Yes, do it"], **NO_WORD_LIST), set()
+        session.run(200, lambda _: heard.add(session.task.speaker.voice.prompted))
+    assert (len(lamp.requests), "Lamp: done." in heard) == (1, True)
+
+
 def test_a_practice_that_cannot_be_spelled_is_refused(board):
     with pytest.raises(BciError, match="no key for 4"):
         board(text="Room 4", **NO_WORD_LIST)
 
 
-def test_the_priors_of_each_menu_leave_room_for_wanting_nothing():
-    for items in (menus.WAKING, menus.home(["Phrase1"]), menus.letters({"A": 0.2, "B": 0.1}, {}, "HI ", 0.2)):
-        assert 0.05 < sum(item.prior for item in items.values()) < 0.995
+def test_the_priors_of_each_mode_leave_room_for_wanting_nothing(board):
+    letters = items.letters(board(**NO_WORD_LIST).task.speaker, "HI ", 0.2)
+    for offers in (
+        items.waking(0.3),
+        items.home(["Phrase1"]),
+        items.menu_page({"Item1": MenuItem("A")}),
+        letters,
+    ):
+        assert 0.05 < sum(item.prior for item in offers.values()) < 0.995
 
 
 def test_the_longest_menus_fit_the_screen():
     for labels in (
-        ["A rather long phrase, which somebody has stored"] * 10 + ["Call for help"] * 5,
+        ["A rather long phrase, which somebody has stored"] * items.MENU_ROOM + ["Call for help"],
         ["W"] * 45,
     ):
-        for left, top, across, _ in _lay_out(tuple(labels), True):
+        for left, top, across in _lay_out(tuple(labels), True):
             assert 0 < left < left + across < 1600
             assert top < 828
 

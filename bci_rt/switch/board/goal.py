@@ -2,7 +2,7 @@
 
 from bci_rt.communication.composer import PUNCTUATION, open_word
 from bci_rt.communication.keys import character
-from bci_rt.switch.board.keys import BACK, BACKSPACE, SPEAK, SPELL, WAKE, Menu
+from bci_rt.switch.board.keys import BACK, BACKSPACE, SPEAK, SPELL, WAKE, Mode
 
 
 def bare(text: str) -> str:
@@ -31,13 +31,13 @@ class Goal:
         """Learn of an item of the main menu."""
         self._on_main_menu |= bare(label) == self._text
 
-    def is_served_by(self, menu: Menu, line: str, key: str, label: str) -> bool:
+    def is_served_by(self, mode: Mode, line: str, key: str, label: str) -> bool:
         """Whether choosing this item is a step toward the goal, when `line` has been spelled."""
-        if menu is Menu.HOME:
+        if mode is Mode.HOME:
             return bare(label) == self._text if self._on_main_menu else key == SPELL
-        if menu is not Menu.LETTERS:
+        if mode.sleeps:
             return key == WAKE
-        if self._on_main_menu:
+        if self._on_main_menu or mode is Mode.MENU:
             return key == BACK
         if line.rstrip() == self._text:
             return key == SPEAK
@@ -47,8 +47,8 @@ class Goal:
             return f"{self._text} ".startswith(f"{line.removesuffix(open_word(line))}{label.upper()} ")
         return character(key) == self._text[len(line)]
 
-    def choose(self, menu: Menu, line: str, key: str, label: str) -> bool:
+    def choose(self, mode: Mode, line: str, key: str, label: str) -> bool:
         """Take note of a selection, and say whether it was right."""
-        right = self.is_served_by(menu, line, key, label)
-        self.reached |= right and (key == SPEAK or (menu is Menu.HOME and self._on_main_menu))
+        right = self.is_served_by(mode, line, key, label)
+        self.reached |= right and (key == SPEAK or (mode is Mode.HOME and self._on_main_menu))
         return right

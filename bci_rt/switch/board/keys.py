@@ -1,18 +1,24 @@
-"""The board's menus, and the names of their items."""
+"""The board's states, and the names of its keys."""
 
 from enum import StrEnum
 
 from bci_rt.communication.keys import KeySet
 
 
-class Menu(StrEnum):
+class Mode(StrEnum):
     """The board's states. Each but ASLEEP has items that are scanned."""
 
     HOME = "home"
     LETTERS = "letters"
+    MENU = "menu"
+    """A page of the participant's menu, which the speller has too."""
     ASLEEP = "asleep"
     WAKING = "waking"
     """The switch has fired in sleep, and the board asks whether that was meant."""
+
+    @property
+    def sleeps(self) -> bool:
+        return self in (Mode.ASLEEP, Mode.WAKING)
 
 
 YES, NO, CALL, SPELL, SLEEP, WAKE = "Yes", "No", "Call", "Spell", "Sleep", "Wake"
@@ -36,3 +42,8 @@ def board_keys(language: str) -> KeySet:
     words = [f"Word{n + 1}" for n in range(_WORD_KEYS)]
     phrases = [f"Phrase{n + 1}" for n in range(_PHRASE_KEYS)]
     return KeySet([*_CHARACTERS[language], SPACE, *words, BACKSPACE, SPEAK, *phrases], language)
+
+
+def writes(key: str) -> bool:
+    """Whether this key adds to the text."""
+    return len(key) == 1 or key in (SPACE, HALF_SPACE) or key.startswith("Word")

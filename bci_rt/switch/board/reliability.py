@@ -1,6 +1,7 @@
 """How far a participant's switch can be trusted: its hit rate, false rate and delay."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,9 @@ _LEAST_FALSE_PER_MINUTE = 0.3
 _LEAST_SPREAD = 0.35
 """Seconds. The time to recognise an item varies more than the time to answer a calibration's cue."""
 _LEARNING_RATE = 0.03
+_SHORT_MINUTES, _LONG_MINUTES = 1.0, 3.0
+_HOPELESS, _HOPEFUL = 4.0, 3.0
+"""False activations a minute. From the first a call would take minutes, and under the second it is over."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,41 @@ class Reliability:
     def after_seeing(self, lateness: float) -> "Reliability":
         """Move the mean delay a little, after an activation that came `lateness` seconds later than it."""
         return replace(self, delay=self.delay + _LEARNING_RATE * lateness)
+
+
+class FalseRate:
+    """Counts the activations that have led to no selection, over the time in which the switch could fire.
+
+    Attributes:
+        overwhelming: whether there are so many that the participant has no way to call.
+    """
+
+    def __init__(self) -> None:
+        self._minutes = 0.0
+        self._times: deque[float] = deque()
+        self.overwhelming = False
+
+    def listen(self, seconds: float, activations: int) -> None:
+        self._minutes += seconds / 60
+        self._times += [self._minutes] * activations
+        while self._times and self._times[0] < self._minutes - _LONG_MINUTES:
+            self._times.popleft()
+        limit = _HOPEFUL if self.overwhelming else _HOPELESS
+        self.overwhelming = len(self._times) >= limit * _LONG_MINUTES
+
+    def excuse(self, activations: int) -> None:
+        """So many of the latest were meant after all."""
+        for _ in range(min(activations, len(self._times))):
+            self._times.pop()
+
+    def per_minute(self, switch: Reliability, meant: int = 0) -> float:
+        """The highest of the calibration's rate and those lately seen, without the last `meant` activations.
+
+        The short window answers at once when an artefact begins, and the long one outlasts its lulls.
+        """
+        recent = sum(time > self._minutes - _SHORT_MINUTES for time in self._times)
+        seen = max((recent - meant) / _SHORT_MINUTES, (len(self._times) - meant) / _LONG_MINUTES)
+        return max(switch.false_per_minute, seen)
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,16 @@ item's likelihood by
 where the sum is over the activations' times t, and G is the share of g during which the switch has
 listened so far. An activation thus counts for every item that could have caused it, and silence counts
 against an item only as far as the hit rate allows.
+
+λ follows what the board sees: every recent activation counts as false, but for those that fit the offers of
+the item that explains the most. So a run of false activations weakens its own evidence.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bci_rt.switch.board.reliability import Arrival, Reliability
+from bci_rt.switch.board.reliability import Arrival, FalseRate, Reliability
 
 _RULED_OUT = 0.05
 """The scan is given up when every item's likelihood ratio is under this."""
@@ -24,6 +27,9 @@ _CROWDED = 0.05
 """Items likelier than this are offered far enough apart to be told apart. Others may follow quickly."""
 _SHORTEST_REPEAT = 4.0
 """Seconds between two offers of one item: time to move, let go and be ready again."""
+_NEGLIGIBLE = 1e-6
+_LONGEST_ARRIVAL = 20.0
+"""Seconds for which an offer stays open, at the very most."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Selection:
     """The chosen item's key and posterior, and by how many seconds each of its activations was late."""
 
     key: str
@@ -57,46 +63,72 @@ class Choice:
 class Scan:
     """The posterior over `items`, from their offers and the activations since the time `start`."""
 
-    def __init__(self, items: Mapping[str, Item], switch: Reliability, start: float) -> None:
-        self._items, self._switch, self._start = items, switch, start
+    def __init__(
+        self, items: Mapping[str, Item], switch: Reliability, false_rate: FalseRate, start: float
+    ) -> None:
+        self._items, self._switch, self._false_rate, self._start = items, switch, false_rate, start
         self._nothing = 1 - sum(item.prior for item in items.values())
-        self._offers: dict[str, list[Arrival]] = {key: [] for key in items}
         self._offered_at: dict[str, float] = {}
         self._activations: list[float] = []
+        self._lateness: dict[str, list[float]] = {key: [] for key in items}
+        """Of each activation that fits an offer of the item."""
+        self._deaf: list[tuple[float, float]] = []
+        """The spans of time in which the switch could not fire."""
         self._open: list[tuple[str, Arrival]] = []
         """The offers whose activation may still come."""
-        self._closed_ratios = dict.fromkeys(items, 1.0)
-        self._ratios = dict(self._closed_ratios)
+        self._answered: list[tuple[str, float, float]] = []
+        """The key, 1 − p·G and p·Σg of each earlier offer that an activation came near."""
+        self._silences = dict.fromkeys(items, 1.0)
+        """The product of 1 − p·G over each item's other offers."""
+        self._ratios = dict(self._silences)
         self._until = start
 
     def offered(self, key: str, time: float, speech_seconds: float = 0.0) -> None:
         """An offer began at `time`. If it is spoken, it may be recognised at any point of the speech."""
         spread = math.hypot(self._switch.spread, speech_seconds / math.sqrt(12))
-        arrival = Arrival(time + self._switch.delay + speech_seconds / 2, spread)
-        self._offers[key].append(arrival)
-        self._open.append((key, arrival))
+        self._open.append((key, Arrival(time + self._switch.delay + speech_seconds / 2, spread)))
         self._offered_at[key] = time
 
-    def update(self, activations: list[float], until: float) -> None:
-        """Take the times of new activations. There have been no others up to the time `until`."""
-        self._activations += activations
-        self._until = until = max([until, *activations])
-        for key, arrival in self._open:
-            if arrival.latest < until:
-                self._closed_ratios[key] *= self._ratio(arrival)
-        self._open = [(key, arrival) for key, arrival in self._open if arrival.latest >= until]
-        self._ratios = dict(self._closed_ratios)
-        for key, arrival in self._open:
-            self._ratios[key] *= self._ratio(arrival)
+    def update(self, activations: list[float], until: float, blocked: bool = False) -> None:
+        """Take the times of new activations. There have been no others up to the time `until`.
 
-    def _ratio(self, arrival: Arrival) -> float:
-        """The likelihood ratio of one offer, by the formula above."""
-        switch, listened, density = self._switch, arrival.share_before(self._until), 0.0
-        for time in self._activations:
-            deaf_until = min(time + switch.refractory, self._until)
-            listened -= arrival.share_before(deaf_until) - arrival.share_before(time)
-            density += arrival.density(time)
-        return 1 - switch.hit_rate * listened + switch.hit_rate * density * 60 / switch.false_per_minute
+        `blocked` says that the switch could not fire since the last update.
+        """
+        until = max([until, *activations])
+        if blocked:
+            self._deaf.append((self._until, until))
+        self._until = until
+        for time in activations:
+            self._activations.append(time)
+            self._deaf.append((time, time + self._switch.refractory))
+            for key, lateness in {
+                key: time - each.mean for key, each in self._open if each.fits(time)
+            }.items():
+                self._lateness[key].append(lateness)
+
+        pending = []
+        for key, arrival in self._open:
+            missed, density = self._terms(arrival)
+            if arrival.latest >= until:
+                pending.append((key, missed, density))
+            elif density > _NEGLIGIBLE:
+                self._answered.append((key, missed, density))
+            else:
+                self._silences[key] *= missed
+        self._open = [(key, arrival) for key, arrival in self._open if arrival.latest >= until]
+        self._deaf = [span for span in self._deaf if span[1] > until - _LONGEST_ARRIVAL]
+
+        meant = max(map(len, self._lateness.values()))
+        false_per_second = self._false_rate.per_minute(self._switch, meant) / 60
+        self._ratios = dict(self._silences)
+        for key, missed, density in self._answered + pending:
+            self._ratios[key] *= missed + density / false_per_second
+
+    def _terms(self, arrival: Arrival) -> tuple[float, float]:
+        """1 − p·G and p·Σg of one offer, in the formula above."""
+        share, until, hit_rate = arrival.share_before, self._until, self._switch.hit_rate
+        listened = share(until) - sum(share(min(end, until)) - share(start) for start, end in self._deaf)
+        return 1 - hit_rate * max(listened, 0), hit_rate * sum(map(arrival.density, self._activations))
 
     def posterior(self) -> dict[str, float]:
         """The probability that each item is wanted."""
@@ -104,20 +136,14 @@ class Scan:
         total = self._nothing + sum(weights.values())
         return {key: weight / total for key, weight in weights.items()}
 
-    def choice(self) -> Choice | None:
+    def selection(self) -> Selection | None:
         """The likeliest item, once it is certain enough and has its activations."""
         posterior = self.posterior()
         key = max(posterior, key=posterior.__getitem__)
-        if posterior[key] < self._items[key].certainty:
+        item, lateness = self._items[key], self._lateness[key]
+        if posterior[key] < item.certainty or len(lateness) < item.activations:
             return None
-        lateness = tuple(
-            time - arrival.mean
-            for arrival in self._offers[key]
-            for time in self._activations
-            if arrival.fits(time)
-        )
-        fitting = {time for time in self._activations if any(each.fits(time) for each in self._offers[key])}
-        return Choice(key, posterior[key], lateness) if len(fitting) >= self._items[key].activations else None
+        return Selection(key, posterior[key], tuple(lateness))
 
     def given_up(self) -> bool:
         """Whether every item has been let pass so often that none seems to be wanted."""

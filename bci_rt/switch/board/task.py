@@ -1,33 +1,38 @@
-"""The board as a state machine. One trial is one scan of a menu, or one sleep.
+"""The board as a state machine. One trial is one scan of a mode's items, or one sleep.
 
-State     Leaves when                                          For
+Mode      Leaves when                                          For
 HOME      Spell is chosen                                      LETTERS
+          Menu is chosen                                       MENU
           Sleep is chosen, or nothing is for `sleep_after`     ASLEEP
 LETTERS   Speak, Main menu or the call is chosen, or nothing   HOME
+MENU      the menu closes, the call is chosen, or nothing      HOME
 ASLEEP    the switch fires                                     WAKING
           the operator wakes it                                HOME
 WAKING    Wake up or the call is chosen                        HOME
           nothing is chosen                                    ASLEEP
 """
 
-from collections.abc import Generator, Iterable, Iterator
+import math
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import replace
 
-from bci_rt.communication.output import TextOutput
+from bci_rt.communication.menu import MENU, Menu
 from bci_rt.communication.prediction import Predictor
+from bci_rt.communication.speaker import Speaker
 from bci_rt.core.commands import Command, Continue, Heard, Wake
 from bci_rt.core.errors import BciError
-from bci_rt.core.events import Decision
+from bci_rt.core.events import TEXT, Decision
 from bci_rt.core.markers import Event
+from bci_rt.core.obstacles import Obstacle
 from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.task import POLL_SECONDS, Context, Step, Task
 from bci_rt.framework.wording import duration
 from bci_rt.switch import wording
-from bci_rt.switch.board import keys, labels, menus
+from bci_rt.switch.board import items, keys
 from bci_rt.switch.board.goal import Goal
-from bci_rt.switch.board.keys import Menu
-from bci_rt.switch.board.reliability import Reliability
-from bci_rt.switch.board.scan import Choice, Item, Scan
+from bci_rt.switch.board.keys import Mode
+from bci_rt.switch.board.reliability import FalseRate, Reliability
+from bci_rt.switch.board.scan import Item, Scan, Selection
 from bci_rt.switch.markers import ACTIVATION, Chosen, Free, Offer, Practice, Scanning
 from bci_rt.switch.results import BoardResult
 from bci_rt.switch.settings import SwitchSettings
@@ -37,13 +42,16 @@ _TICK = 0.25
 _BLANK = 0.15
 """Seconds at the end of an offer in which nothing is lit, and the next one is chosen."""
 _BEFORE_SCAN, _AFTER_SPEECH, _CHOSEN_SECONDS = 0.25, 0.3, 1.25
+_SPEECH_RETRY_SECONDS = 3.0
+_FRESH_SECONDS, _FORGOTTEN_SECONDS = 15, 3600
+"""What was said stands large for the first of these, and then small and with its age until the second."""
 _SECONDS_AN_ITEM = 25
 """Roughly, for telling how long a practice takes."""
-_SLEEPING = (Menu.ASLEEP, Menu.WAKING)
-_NEXT_MENU = {
-    keys.SPELL: Menu.LETTERS,
-    keys.SLEEP: Menu.ASLEEP,
-    **dict.fromkeys((keys.WAKE, keys.BACK, keys.SPEAK, keys.CALL), Menu.HOME),
+_NEXT_MODE = {
+    keys.SPELL: Mode.LETTERS,
+    MENU: Mode.MENU,
+    keys.SLEEP: Mode.ASLEEP,
+    **dict.fromkeys((keys.WAKE, keys.BACK, keys.SPEAK, keys.CALL), Mode.HOME),
 }
 _ANSWERS = {keys.YES: wording.ANSWER_YES, keys.NO: wording.ANSWER_NO}
 
@@ -52,8 +60,7 @@ class BoardTask(Task):
     """A benchmark gives `switch` in place of the calibration's figures, and may give a `predictor`.
 
     Attributes:
-        menu: the state.
-        output: holds the spelled text, and the voice.
+        speaker: holds the spelled text, the phrases and the voice.
     """
 
     title = wording.BOARD_TITLE
@@ -69,17 +76,21 @@ class BoardTask(Task):
         super().__init__(context, None)
         self._settings, self._model = settings, context.state.model
         self._switch = switch or Reliability.measured(context.state.model, settings)
-        self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
-        self._keys = keys.board_keys(self.language)
+        self._false_rate = FalseRate()
+        self._listened_until = math.inf
         self._practice = settings.text.strip()
-        phrases = keys.PHRASES[self.language]
-        self.output = TextOutput(self._keys, settings, context, phrases, bool(self._practice), predictor)
+        self.speaker = Speaker(settings, context, bool(self._practice), predictor)
+        self._menu = Menu(self.speaker, context, items.MENU_ROOM)
+        self._follow_language()
         self._goal = self._goal_of_practice() if self._practice else None
         self.instructions = [wording.HOW, wording.ONE_AT_A_TIME, wording.KEEP_TO_IT]
         self.instructions.append(duration(self._expected_seconds(), self.language))
 
-        self.menu = Menu.HOME
+        self.mode = Mode.ASLEEP if settings.asleep else Mode.HOME
         self._said: list[str] = []
+        self._last_said, self._said_at = "", -math.inf
+        self._told = ""
+        """The menu's last notice that the participant was told of."""
         self._selections = self._right = self._calls = 0
         self._doubt = 0.0
         """The probability that the last selection was wrong."""
@@ -87,12 +98,16 @@ class BoardTask(Task):
         """Of scanning: since the last selection, and in all."""
         self._woken = False
 
+    def _follow_language(self) -> None:
+        self.language = self.speaker.language
+        self.wording, self._keys = wording.TRANSLATIONS[self.language], keys.board_keys(self.language)
+
     def _goal_of_practice(self) -> Goal:
         goal = Goal(self._keys.as_typed(self._practice))
-        for label in self._labels(menus.home(self.output.phrases)).values():
+        for label in items.labels(items.home(self.speaker.phrases), self.speaker).values():
             goal.notice(self._keys.as_typed(label))
         if lacking := sorted(set(goal.to_spell) - self._keys.by_character.keys()):
-            self.output.close()
+            self.close()
             raise BciError(f"The board has no key for {' '.join(lacking)}. Change the text to practise.")
         return goal
 
@@ -100,182 +115,272 @@ class BoardTask(Task):
         return _SECONDS_AN_ITEM * (2 + len(self._goal.to_spell)) if self._goal else None
 
     def trial(self) -> Iterator[Step]:
-        return self._sleep() if self.menu is Menu.ASLEEP else self._select()
+        self._listened_until = math.inf
+        if self._is_woken():
+            self._enter(Mode.HOME)
+        while self.speaker.predicting():
+            yield Step(self._view(), POLL_SECONDS)
+        if self._unheard():
+            yield from self._try_speech()
+        elif self.mode is Mode.ASLEEP:
+            yield from self._sleep()
+        else:
+            yield from self._select()
+
+    def _unheard(self) -> bool:
+        """Whether the offers would have to be heard, and cannot be."""
+        return self._settings.by_voice and self._settings.needs_speech and self.speaker.voice.failed
+
+    def _try_speech(self) -> Iterator[Step]:
+        yield Step(self._view(), _SPEECH_RETRY_SECONDS)
+        yield Step(self._view(), POLL_SECONDS)
+        yield from self._tell(self.translate(wording.SOUND_IS_BACK), self._view())
 
     def _sleep(self) -> Iterator[Step]:
-        self._woken = False
-        yield Step(self._view({}), _TICK, self._opening_markers())
+        view = self._view()
+        yield Step(view, _TICK, self._opening_markers())
         since = self.context.state.now
-        while not (self._is_woken() or self.take(ACTIVATION, since)):
-            yield Step(self._view({}), _TICK)
-        self._enter(Menu.HOME if self._is_woken() else Menu.WAKING)
+        while not (self._is_woken() or self._unheard()):
+            if self._listen(since):
+                self._enter(Mode.WAKING)
+                return
+            yield Step(view, _TICK)
 
     def _is_woken(self) -> bool:
         """Whether the operator has woken the board, by the console or the space bar."""
-        return self.menu in _SLEEPING and self._woken
+        return self._woken and self.mode.sleeps
 
-    def _enter(self, menu: Menu) -> None:
-        if menu is not self.menu:
-            self.menu, self._unused_seconds = menu, 0.0
+    def _enter(self, mode: Mode) -> None:
+        if mode is self.mode:
+            return
+        self.mode, self._unused_seconds, self._woken = mode, 0.0, self._woken and mode.sleeps
+        if mode is Mode.MENU:
+            self._menu.open()
+        else:
+            self._menu.leave()
+
+    def _blocked(self) -> bool:
+        return bool(self.context.state.evidence.get("blocked"))
+
+    def _listen(self, since: float) -> list[float]:
+        """The times of the new activations after `since`. Each is false until a selection claims it."""
+        times = []
+        while decision := self.take(ACTIVATION, -math.inf):
+            times.append(decision.time)
+        until = self.context.state.decoded_until
+        self._false_rate.listen(0 if self._blocked() else max(until - self._listened_until, 0), len(times))
+        self._listened_until = until
+        return [time for time in times if time > since]
 
     def _select(self) -> Iterator[Step]:
-        while self.output.predicting():
-            yield Step(self._view({}), POLL_SECONDS)
-        if self.context.state.model is not self._model:  # trained again, without a dead lead
+        if self.context.state.model is not self._model:  # trained again, without a bad lead
             self._model = self.context.state.model
-            self._switch = Reliability.measured(self._model, self._settings)
-        items = self._items()
-        names = self._labels(items)
+            self._switch, self._false_rate = Reliability.measured(self._model, self._settings), FalseRate()
+        offers = self._items()
+        labels = items.labels(offers, self.speaker) | self._menu.labels
+        if self._has_news():
+            self._told = self._menu.notice()
+            yield from self._tell(self._told, self._view(labels))
         if self._settings.by_voice:
-            self.output.voice.prepare(labels.spoken(*each, self.language) for each in names.items())
-        yield Step(self._view(names), _BEFORE_SCAN, self._opening_markers())
-        choice = yield from self._scan(items, names)
-        if choice is None:
-            self._nothing_chosen()
+            self.speaker.voice.prepare(items.spoken(*each, self.language) for each in labels.items())
+        yield Step(self._view(labels), _BEFORE_SCAN, self._opening_markers())
+        selection = yield from self._scan(offers, labels)
+        if selection is None:
             return
 
-        label = names[choice.key]
-        view = replace(self._view(names), chosen=label)
-        is_aloud = self._carry_out(choice, label)
+        key, label = selection.key, labels[selection.key]
+        view = replace(self._view(labels), chosen=label)
+        is_aloud = self._carry_out(selection, label)
         self.complete()
-        yield Step(
-            replace(view, line=self._display_line()), _CHOSEN_SECONDS, (Chosen(choice.key, label),), True
-        )
-        if not is_aloud:
-            self._prompt(
-                self.translate(wording.CHOSEN).format(labels.spoken(choice.key, label, self.language))
-            )
-        while self.output.voice.busy:
-            yield Step(replace(view, line=self._display_line()), _TICK)
+        view = replace(view, line=self._view().line, earlier="")
+        yield Step(view, _CHOSEN_SECONDS, (Chosen(key, label),), beep=True)
+        words = self.translate(wording.CHOSEN).format(items.spoken(key, label, self.language))
+        if self._menu.title not in ("", label):  # it says what is set now, or what would be sent
+            words += f". {self._menu.title}"
+        yield from self._tell("" if is_aloud else words, view)
+
+    def _has_news(self) -> bool:
+        """Whether something has come of a choice in the menu that the participant has not been told."""
+        if not (notice := self._menu.notice()):
+            self._told = ""
+        return notice != self._told
+
+    def _tell(self, words: str, view: BoardView) -> Iterator[Step]:
+        """Speak `words` if the board is used by ear, and wait until all speech has ended."""
+        if words:
+            self.announce(words)
+        while self.speaker.voice.speaking:
+            yield Step(view, _TICK)
 
     def _items(self) -> dict[str, Item]:
-        if self.menu is Menu.WAKING:
-            return menus.WAKING
-        if self.menu is Menu.HOME:
-            return menus.home(self.output.phrases)
-        others = {keys.BACKSPACE, keys.SPEAK, *self.output.phrases}
-        writing = {key: prior for key, prior in self.output.prior.items() if key not in others}
-        return menus.letters(writing, self.output.words, self._line(), self._doubt)
+        match self.mode:
+            case Mode.HOME:
+                return items.home(self.speaker.phrases)
+            case Mode.MENU:
+                return items.menu_page(self._menu.items)
+            case Mode.LETTERS:
+                return items.letters(self.speaker, self._line(), self._doubt)
+        return items.waking(self._false_rate.per_minute(self._switch, meant=1))
 
-    def _labels(self, items: Iterable[str]) -> dict[str, str]:
-        return {key: labels.shown(key, self.output, self.language) for key in items}
+    def _interrupted(self) -> bool:
+        new_offers = self.mode is Mode.LETTERS and self.speaker.output.outdated
+        return self._is_woken() or self._unheard() or new_offers or self._has_news()
 
-    def _scan(self, items: dict[str, Item], names: dict[str, str]) -> Generator[Step, None, Choice | None]:
+    def _scan(
+        self, offers: dict[str, Item], labels: dict[str, str]
+    ) -> Generator[Step, None, Selection | None]:
         """Offer the items until one is chosen, or none seems to be wanted. A beep answers each activation."""
-        context, settings = self.context, self._settings
-        start = last = context.state.now
-        scan = Scan(items, self._switch, start)
-        while not self._is_woken():
-            activations = []
-            while decision := self.take(ACTIVATION, start):
-                activations.append(decision.time)
-            scan.update(activations, context.state.decoded_until)
-            self._unused_seconds += context.state.now - last
-            self._awake_seconds += (context.state.now - last) * (self.menu is not Menu.WAKING)
-            last = context.state.now
-            if (choice := scan.choice()) or scan.given_up():
-                return choice
-            view = self._view(names, scan.posterior())
-            if (key := scan.next_offer(context.state.now + _BLANK)) is None:
+        state, preferences = self.context.state, self.speaker.preferences
+        start = last = state.now
+        scan = Scan(offers, self._switch, self._false_rate, start)
+        while not self._interrupted():
+            activations = self._listen(start)
+            scan.update(activations, state.decoded_until, self._blocked())
+            self._unused_seconds += state.now - last
+            if self.mode is not Mode.WAKING:
+                self._awake_seconds += state.now - last
+            last = state.now
+            if selection := scan.selection():
+                return selection
+            view = self._view(labels, scan.posterior())
+            if scan.given_up():
+                yield from self._tell(self._give_up(), view)
+                break
+            if self._blocked() or (key := scan.next_offer(state.now + _BLANK)) is None:
                 yield Step(view, _TICK, beep=bool(activations))
                 continue
-            words = labels.spoken(key, names[key], self.language)
-            speech = labels.speech_seconds(words) if settings.by_voice else 0.0
-            seconds = max(settings.scan_seconds, speech + _AFTER_SPEECH)
-            offer = Offer(key, names[key])
+            words = items.spoken(key, labels[key], self.language)
+            speech = items.speech_seconds(words) if self._settings.by_voice else 0.0
+            seconds = max(
+                preferences.seconds(self._settings.scan_seconds), speech + preferences.seconds(_AFTER_SPEECH)
+            )
+            offer = Offer(key, labels[key])
             yield Step(replace(view, offered=offer.label), seconds - _BLANK, (offer,), bool(activations))
-            scan.offered(key, context.state.now, speech)  # the step has just appeared
-            self._prompt(words)
+            scan.offered(key, state.now, speech)  # the step has just appeared
+            self.announce(words)
             yield Step(view, _BLANK)
         return None
 
-    def _nothing_chosen(self) -> None:
-        if self._is_woken() or self.menu is Menu.LETTERS:
-            self._enter(Menu.HOME)
-            self._prompt(self.translate(wording.BACK))
-        elif self.menu is Menu.WAKING:
-            self._enter(Menu.ASLEEP)
+    def _give_up(self) -> str:
+        """Leave a mode in which nothing is wanted. Returns what to tell the participant."""
+        if self.mode in (Mode.LETTERS, Mode.MENU):
+            self._enter(Mode.HOME)
+            return self.translate(wording.BACK)
+        if self.mode is Mode.WAKING:
+            self._enter(Mode.ASLEEP)
         elif self._unused_seconds >= self._settings.sleep_after:
-            self._enter(Menu.ASLEEP)
-            self._prompt(self.translate(wording.TO_WAKE))
+            self._enter(Mode.ASLEEP)
+            return self.translate(wording.TO_WAKE)
+        return ""
 
-    def _carry_out(self, choice: Choice, label: str) -> bool:
+    def _carry_out(self, selection: Selection, label: str) -> bool:
         """Let the chosen item take effect. Returns whether that speaks."""
-        context, key, line = self.context, choice.key, self._line()
+        key, speaker = selection.key, self.speaker
         if self._goal:
-            self._right += self._goal.choose(self.menu, line, key, self._keys.as_typed(label))
+            self._right += self._goal.choose(self.mode, self._line(), key, self._keys.as_typed(label))
         self._selections += 1
-        self._doubt, self._unused_seconds = 1 - choice.confidence, 0.0
-        for lateness in choice.lateness:
+        self._doubt, self._unused_seconds = 1 - selection.confidence, 0.0
+        self._false_rate.excuse(len(selection.lateness))
+        for lateness in selection.lateness:
             self._switch = self._switch.after_seeing(lateness)
 
-        decision = Decision(context.state.decoded_until, "key", key, choice.confidence)
-        is_reply = key in _ANSWERS or key in self.output.phrases
-        if not self.output.private or self.menu is not Menu.LETTERS:
-            context.publish(decision)
+        decision = Decision(self.context.state.decoded_until, "key", key, selection.confidence)
+        if not speaker.output.private or self.mode is not Mode.LETTERS:
+            self.context.publish(decision)
+        said, mode = "", _NEXT_MODE.get(key, self.mode)
         if key == keys.CALL:
             self._calls += 1
             self.call_for_help(decision.time)
-        elif is_reply:  # it is said at once, and leaves a half-spelled line as it is
-            self.output.voice.say(self.translate(_ANSWERS[key]) if key in _ANSWERS else label)
-            self._said.append(label)
-            context.publish(replace(decision, kind="text", value=label))
+        elif self.mode is Mode.MENU:
+            said = label if self._menu.items[key].says else ""
+            self._menu.choose(key, decision.time)
+            self._follow_language()
+            mode = Mode.MENU if self._menu.is_open else Mode.HOME
+        elif key in _ANSWERS:
+            said = label
+            speaker.voice.say(self.translate(_ANSWERS[key]))  # or a listener could take it for an offer
+            speaker.output.hear("")
+            if not speaker.output.private:
+                self.context.publish(replace(decision, kind=TEXT, value=label))
         elif key in self._keys.names:
-            if key == keys.SPEAK and not self.output.private:
-                self._said.append(self.output.cased(line.strip()))
-            self.output.press(decision)
-        self._enter(_NEXT_MENU.get(key, self.menu))
-        return is_reply or key == keys.SPEAK
-
-    def _prompt(self, words: str) -> None:
-        if self._settings.by_voice:
-            self.output.voice.prompt(words)
+            said = speaker.press(decision)
+        if said:
+            self._last_said, self._said_at = said, self.context.state.now
+            if not speaker.output.private:
+                self._said.append(said)
+        self._enter(mode)
+        return bool(said)
 
     def _line(self) -> str:
         """What has been spelled and not yet spoken, as the keys write it."""
-        return self.output.composer.text.rpartition("\n")[2]
-
-    def _display_line(self) -> str:
-        spelled = self.output.display_text.rpartition("\n")[2]
-        return spelled if spelled or self.menu is Menu.LETTERS else "".join(self._said[-1:])
+        return self.speaker.output.composer.text.rpartition("\n")[2]
 
     def _opening_markers(self) -> tuple[Event, ...]:
         practice = (Practice(self._keys.as_typed(self._practice)),) if self._goal else ()
-        return (Free(), *practice, Scanning(self.menu, "" if self.output.private else self._line()))
+        return (Free(), *practice, Scanning(self.mode, "" if self.speaker.output.private else self._line()))
 
-    def _view(self, names: dict[str, str], posterior: dict[str, float] | None = None) -> BoardView:
-        warning = wording.NO_SOUND if self.output.sound_failed else ""
+    def _view(
+        self, labels: Mapping[str, str] | None = None, posterior: Mapping[str, float] | None = None
+    ) -> BoardView:
+        output, labels = self.speaker.output, labels or {}
+        line, earlier = self._menu.title or output.display_text.rpartition("\n")[2], ""
+        age = self.context.state.now - self._said_at
+        if age < _FRESH_SECONDS and self.mode is Mode.HOME:
+            line = self._last_said
+        elif age < _FORGOTTEN_SECONDS:
+            ago = wording.SAID_MINUTES_AGO if age >= 60 else wording.SAID_SECONDS_AGO
+            earlier = self.translate(ago).format(self._last_said, minutes=int(age // 60))
+        heading = self.translate(wording.TO_SAY).format(self._practice) if self._goal else ""
+        if output.heard:
+            heading = self.translate(wording.HEARD).format(output.heard)
         return BoardView(
-            self.menu,
-            tuple(names.values()),
-            tuple(round(posterior[key], 2) if posterior else 0.0 for key in names),
-            line=self._display_line(),
-            goal=self.translate(wording.TO_SAY).format(self._practice) if self._goal else "",
-            warning=self.translate(warning),
+            self.mode,
+            self.language,
+            tuple(labels.values()),
+            tuple(round(posterior[key], 2) if posterior else 0.0 for key in labels),
+            line=line,
+            earlier=earlier,
+            heading=heading,
+            notice=self._menu.notice(),
+            warning=self.translate(wording.NO_SOUND) if self.speaker.voice.failed else "",
         )
 
     def obey(self, command: Command) -> None:
-        self._woken |= self.menu in _SLEEPING and isinstance(command, Wake | Continue)
+        self._woken |= self.mode.sleeps and isinstance(command, Wake | Continue)
         if isinstance(command, Heard):
-            self.output.hear(command.words)
+            self.speaker.output.hear(command.words)
+
+    def announce(self, text: str) -> None:
+        if self._settings.by_voice:
+            self.speaker.voice.prompt(text)
+
+    def announcing(self) -> bool:
+        return self.speaker.voice.speaking
 
     def finished(self) -> bool:
         return self._goal is not None and self._goal.reached
 
-    def _text(self) -> str:
-        """What has been said, a line each, and then what is being spelled."""
-        unspoken = self.output.cased(self.output.text.rpartition("\n")[2]).strip()
-        return "\n".join([*self._said, unspoken]).strip()
+    def _text(self, lines: int = 0) -> str:
+        """What has been said, a line each, and then what is being spelled. `lines` keeps only the last."""
+        output = self.speaker.output
+        return "\n".join([*self._said[-lines:], output.cased(output.text.rpartition("\n")[2])]).strip()
 
     def status(self) -> TaskStatus:
-        trouble = "The board cannot be heard. Check the loudspeaker." if self.output.sound_failed else ""
-        return TaskStatus(self.menu in _SLEEPING, self._text()[-200:], trouble, listens=True)
+        obstacle = Obstacle.UNUSABLE if self._false_rate.overwhelming else None
+        return TaskStatus(
+            self.mode.sleeps,
+            self._text(20)[-200:],
+            "The board cannot be heard. Check the loudspeaker." if self.speaker.voice.failed else "",
+            listens=True,
+            obstacle=Obstacle.SPEECH if self._unheard() else obstacle,
+            resume_with={"asleep": self.mode.sleeps, "private": self.speaker.output.private},
+        )
 
     def summary(self) -> BoardResult:
         text, minutes = self._text(), self._awake_seconds / 60
         said = " / ".join(text.splitlines()[-3:])
         result: BoardResult = {
-            "summary": f"{self._selections} selection{'s' * (self._selections != 1)} in {minutes:.1f} "
+            "summary": f"{self._selections} selection{'' if self._selections == 1 else 's'} in {minutes:.1f} "
             f"minutes of scanning. {f'Said: {said}' if said else 'Nothing was said.'}",
             "text": text,
             "selections": self._selections,
@@ -287,4 +392,5 @@ class BoardTask(Task):
         return result
 
     def close(self) -> None:
-        self.output.close()
+        self._menu.close()
+        self.speaker.close()
