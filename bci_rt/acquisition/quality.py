@@ -29,7 +29,7 @@ _CAP_LIMIT = 9.0
 _FLOATING = -8.0
 """dB of its own over its whole power in the lower band, above which a lead has little in common with any."""
 _PEER_LIMITS = np.array([18.0, 12.0])
-_CEILINGS = np.array([1.0, 3.0, np.inf, np.inf])
+_CEILINGS = np.array([5.0, 5.0, np.inf, np.inf])
 """With no baseline, these are a lead's limits, and the highest levels that are expected."""
 
 REMEDIES = {

@@ -1,4 +1,4 @@
-"""Every paradigm with every connector's quirks."""
+"""Every paradigm with every connector's quirks. By default each connector runs one paradigm."""
 
 import pytest
 
@@ -16,37 +16,51 @@ LACKING = {
     ("eego", "switch"): "lacks Cz.*name the channels in the hardware profile",
 }
 FAR_FROM_THE_SOURCE = {("muse", "speller"), ("emotiv", "imagery")}
+"""These caps have no electrode near the response, so their participant needs a far larger one."""
+SETTINGS = {
+    "speller": {"sequences": 2, "text": "HI", "stopping": "fixed"}
+    | dict.fromkeys(["corrections", "completions", "language_prior"], False),
+    "imagery": {"online_trials": 8},
+    "switch": {},
+}
 
 
-@pytest.mark.parametrize("paradigm", QUICK)
-@pytest.mark.parametrize("hardware", CONNECTORS)
-def test_it_calibrates_and_runs_or_says_what_it_lacks(tmp_path, hardware, paradigm):
-    lab = VirtualLab(tmp_path, skill=1 if paradigm == "switch" else 2, hardware=hardware)
-    if (hardware, paradigm) in LACKING:
-        with pytest.raises(BciError, match=LACKING[hardware, paradigm]):
-            lab.calibrate(paradigm)
-        return
-    settings = QUICK[paradigm] | {"countdown": 1}
-    if paradigm == "speller":
-        settings |= {
-            "sequences": 2,
-            "text": "HI",
-            "stopping": "fixed",
-            "corrections": False,
-            "completions": False,
-            "language_prior": False,
-        }
+def cases():
+    for turn, hardware in enumerate(CONNECTORS):
+        able = [paradigm for paradigm in QUICK if (hardware, paradigm) not in LACKING]
+        for paradigm in able:
+            marks = [] if paradigm == able[turn % len(able)] else [pytest.mark.exhaustive]
+            yield pytest.param(hardware, paradigm, marks=marks)
+
+
+def assert_far_above_chance(result, paradigm):
+    """By chance, two keys are right once in a thousand times, and seven trials of eight once in 28."""
+    assert result["ended"] == "finished" and result["accuracy"] >= 7 / 8, result
+    if paradigm == "switch":
+        assert (result["hits"], result["false_activations"]) == (3, 0)
+
+
+@pytest.mark.parametrize(("hardware", "paradigm"), list(cases()))
+def test_it_calibrates_and_runs(tmp_path, hardware, paradigm):
+    skill = 8 if (hardware, paradigm) in FAR_FROM_THE_SOURCE else 1 if paradigm == "switch" else 2
+    lab = VirtualLab(tmp_path, skill=skill, hardware=hardware)
+    settings = QUICK[paradigm] | SETTINGS[paradigm] | {"countdown": 1}
     lab.calibrate(paradigm, **settings)
     result = lab.run(paradigm, **settings)
-    assert result["ended"] == "finished"
-    assert result["accuracy"] >= (0 if (hardware, paradigm) in FAR_FROM_THE_SOURCE else 0.5)
+    assert_far_above_chance(result, paradigm)
+    assert not [note for note in lab.notes if "good signal" in note or "noise" in note]
     assert read_recording(result["recording"]).logged("session")["hardware"] == hardware
+
+
+@pytest.mark.parametrize(("hardware", "paradigm"), LACKING)
+def test_it_says_what_the_cap_lacks(tmp_path, hardware, paradigm):
+    with pytest.raises(BciError, match=LACKING[hardware, paradigm]):
+        VirtualLab(tmp_path, hardware=hardware).calibrate(paradigm)
 
 
 @pytest.mark.parametrize("paradigm", QUICK)
 def test_a_calibration_made_without_hum_works_under_strong_hum(calibrated, paradigm):
     lab = calibrated(paradigm)
     lab.faults = ["hum"]
-    result = lab.run(paradigm, **QUICK[paradigm] | ({"text": "HI"} if paradigm == "speller" else {}))
-    assert result["ended"] == "finished" and result["accuracy"] >= 0.6
+    assert_far_above_chance(lab.run(paradigm, **QUICK[paradigm] | SETTINGS[paradigm]), paradigm)
     assert any("mains hum" in note for note in lab.notes)
