@@ -97,6 +97,7 @@ def test_saved_models_decide_as_they_did(saved, settings, make_run):
         ("v2", [0.783281, 0.905658], FIRST_ORDER_ERROR),
         ("v2-borrowed", [0.829828, 0.85212], FIRST_ORDER_ERROR),  # from the workspace's other participant
         ("v2-glrcsp", [1, 1], 1e-4),  # from a file that `borrow` named
+        ("v3", [1, 1], 1e-4),
     ],
 )
 def test_released_calibrations_open_and_decode_as_they_did(name, confidences, tolerance):
@@ -104,7 +105,7 @@ def test_released_calibrations_open_and_decode_as_they_did(name, confidences, to
     decisions = decoded_again(read_recording(FIXTURES / "imagery-v1.xdf"), calibration=path)
     assert [(round(d.time, 2), d.value) for d in decisions] == [(1006.79, "left"), (1010.36, "right")]
     assert [d.confidence for d in decisions] == pytest.approx(confidences, abs=tolerance)
-    assert ImagerySettings(**load_calibration(path).settings).borrow_from_lab
+    assert ImagerySettings(**load_calibration(path).settings).borrow_from_lab == (name != "v3")
 
 
 @pytest.mark.parametrize("decoder", ["default", "csp+lda"])

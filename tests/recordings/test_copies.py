@@ -15,7 +15,8 @@ from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.evaluation.export import export
 from bci_rt.options import Options
-from bci_rt.recordings.copies import find_copy
+from bci_rt.recordings.calibration import load_calibration
+from bci_rt.recordings.copies import find_copy, trained_on
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.reports.report import write_report
@@ -97,6 +98,15 @@ def test_two_simulated_sessions_of_one_seed_are_no_copies():
     copy = replace(first, path=Path("copy.xdf"))
     assert find_copy([first, copy])
     assert not find_copy([first, replace(copy, log=[first.logged("session") | {"started": "later"}])])
+
+
+def test_a_saved_fingerprint_still_knows_its_eeg():
+    """The fixture was given the fingerprint of the recording beside it."""
+    calibration, known = (
+        load_calibration(FIXTURES / "imagery-v3.npz"),
+        read_recording(FIXTURES / "imagery-v1.xdf"),
+    )
+    assert trained_on(calibration, [recording_of(raw_of(noise(0)), "other"), known], pytest.fail) is known
 
 
 def test_evaluate_study_and_report_refuse_a_copy(tmp_path):
