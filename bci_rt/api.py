@@ -44,6 +44,7 @@ def run(
     on_decision: Callable[[Decision], object] | None = None,
     on_evidence: Callable[[dict[str, float]], object] | None = None,
     calibration: _Path | None = None,
+    no_calibration: bool = False,
     seconds: float | None = None,
     settings: Mapping[str, Any] | None = None,
     workspace: _Path = ".",
@@ -62,6 +63,7 @@ def run(
         stream,
         hardware,
         network=Network(lan, tuple(peers)),
+        no_calibration=no_calibration,
         seconds=seconds,
         on_decision=on_decision,
         on_evidence=on_evidence,
@@ -90,15 +92,15 @@ def evaluate(
     files: Sequence[_Path],
     *,
     test: Sequence[_Path] = (),
+    no_calibration: bool = False,
     settings: Mapping[str, Any] | None = None,
     workspace: _Path = ".",
     stream: str | None = None,
     hardware: str | None = None,
 ) -> dict[str, Any]:
     """Train on `files` and score on `test`; without `test`, cross-validate."""
-    return scoring.evaluate(
-        str(paradigm), _paths(files), _paths(test), (), _options(settings, workspace, stream, hardware)
-    )
+    options = _options(settings, workspace, stream, hardware, no_calibration=no_calibration)
+    return scoring.evaluate(str(paradigm), _paths(files), _paths(test), (), options)
 
 
 def inspect(

@@ -34,6 +34,7 @@ from bci_rt.session import commands
 from bci_rt.session.virtual import VirtualLab
 from bci_rt.simulation.serve import Simulation, simulator_process
 from bci_rt.speller.markers import Asleep
+from scripts.day import day
 
 _TOLERATED_MEGABYTES = 20
 _PERSON = Person(text="CALL ME AT 9\nTHANK YOU", seed=0, traits={"rest_seconds": 120})
@@ -51,9 +52,13 @@ def _megabytes() -> float:
     return float(sum(process.memory_info().rss for process in (ours, *ours.children(recursive=True))) / 1e6)
 
 
+def _recordings(result: Mapping[str, Any]) -> list[Path]:
+    return [Path(name) for name in result.get("recordings", [result["recording"]])]
+
+
 def _speller_figures(result: Mapping[str, Any]) -> dict[str, Any]:
     """Whether the session went through all that it was meant to."""
-    markers = read_recording(Path(result["recording"])).markers
+    markers = [marker for path in _recordings(result) for marker in read_recording(path).markers]
     asleep = [bool(Asleep.of(marker)) for marker in markers if read(marker, (Asleep, Select))]
     wakings = sum(before and not after for before, after in pairwise(asleep))
     return {"keys": result["selections"], "wakings": wakings, "learned": "learned_calibration" in result}
@@ -61,7 +66,7 @@ def _speller_figures(result: Mapping[str, Any]) -> dict[str, Any]:
 
 def _judge(paradigm: str, result: Mapping[str, Any], memory: list[float]) -> dict[str, Any]:
     """Growth is from the end of the first quarter, when the caches have filled, to the end."""
-    counter = np.asarray(read_xdf(Path(result["recording"])).streams[-1].values)[:, -1]
+    counter = np.concatenate([read_xdf(path).streams[-1].values[:, -1] for path in _recordings(result)])
     wrong = int(np.count_nonzero(np.diff(counter) != 1)) + abs(result["stream"]["samples"] - len(counter))
     growth = memory[-2] - memory[len(memory) // 4]
     covered = _speller_figures(result) if paradigm == "speller" else {}
@@ -118,10 +123,19 @@ def main() -> int:
         "--hours", type=float, default=8, help="on the virtual clock; 0 skips it (default: 8)"
     )
     parser.add_argument("--minutes", type=float, default=20, help="in real time; 0 skips it (default: 20)")
+    parser.add_argument(
+        "--day",
+        type=float,
+        metavar="HOURS",
+        help="in place of both, the speller at home, with kills and faults",
+    )
     args = parser.parse_args()
     os.environ[SESSION_VARIABLE] = secrets.token_hex(8)
     os.environ[SILENT_VARIABLE] = "1"
     results = {}
+    if args.day:
+        with tempfile.TemporaryDirectory() as folder:
+            results["day"], args.minutes, args.hours = day(args.day, Path(folder)), 0, 0
     for part, length in ((real, args.minutes), (virtual, args.hours)):
         with tempfile.TemporaryDirectory() as folder:
             if length:

@@ -50,6 +50,7 @@ class VirtualLab:
 
     Attributes:
         hardware, rate, faults, person, photodiode: the simulation of the next session.
+        chunk: the samples that come at once, in place of the connector's own number. More are quicker.
         options: for the next session; `notes` collects what it tells the user.
         on_tick: called with the session and the device eight times a virtual second, to play the
             operator through `options.commands`, or to look on. `step` is on screen at that time.
@@ -68,6 +69,7 @@ class VirtualLab:
         self.rate: float | None = None
         self.faults: list[str] = []
         self.photodiode: float | None = None
+        self.chunk: int | None = None
         self.notes: list[str] = []
         self.options = Options(workspace=workspace, note=self.notes.append)
         self.on_tick: Callable[[Session, Device], None] = lambda session, device: None
@@ -111,6 +113,8 @@ class VirtualLab:
         self.person = replace(self.person, seed=(self.person.seed or 0) + 100)
         simulation = Simulation(self.person, self.hardware, self.faults, self.photodiode, rate=self.rate)
         device = simulation.device(_START)
+        if self.chunk:
+            device.connector = replace(device.connector, chunk=(self.chunk, self.chunk))
         self.now = _START + PROBE_SECONDS + 0.1
         probe = [Arrival(each.values, each.stamps, each.sent) for each in device.advance(self.now)]
         amplifier = examine(device.info().as_xml(), probe, options.hardware, options.workspace)

@@ -27,6 +27,7 @@ def test_through_any_faults_the_participant_can_call_or_the_computer_calls(calib
     """The test keeps its own account of what it has broken. Nobody means anything, so nothing may be said."""
     lab, rng, heard = calibrated(protocol.partition("-")[0]), np.random.default_rng(seed), []
     lab.person, lab.options = replace(lab.person, text=""), replace(lab.options, on_decision=heard.append)
+    lab.chunk = 31
     accidents = [*SIGNAL_FAULTS, "covered", "frozen window"]
     plan = [(str(name), rng.choice([3, 12, 45])) for name in rng.permutation(accidents)[:4]] + [
         ("cap-off", 45)
