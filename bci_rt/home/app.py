@@ -1,15 +1,15 @@
 """Starts home, once in a workspace."""
 
 import sys
+from contextlib import suppress
 
 from bci_rt.console.app import handle_signals, open_application
-from bci_rt.console.job import JOBS_FOLDER
 from bci_rt.core.errors import BciError
 from bci_rt.core.log import explained
 from bci_rt.home import wording
 from bci_rt.home.setup import last_at_home, recall_setup
 from bci_rt.options import Options
-from bci_rt.recordings.workspace import check_participant, private_folder
+from bci_rt.recordings.workspace import check_participant
 
 _REFUSAL_MILLISECONDS = 4000
 
@@ -24,7 +24,9 @@ def run_home(options: Options, participant: str | None = None) -> None:
     from bci_rt.home.window import Home
 
     setup = recall_setup(participant, options) if participant else None
-    lock = QLockFile(str(private_folder(options.workspace / JOBS_FOLDER) / "home.lock"))
+    with suppress(OSError):  # a lock that cannot be written, as on a full disk, stops nothing
+        options.workspace.mkdir(parents=True, exist_ok=True)
+    lock = QLockFile(str(options.workspace / ".home.lock"))
     lock.setStaleLockTime(0)  # it is stale only when its process has gone
     if not lock.tryLock(0) and lock.error() is QLockFile.LockError.LockFailedError:
         if not (sys.stderr and sys.stderr.isatty()):  # an icon has no terminal to say it in

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QButtonGroup, QFormLayout, QHBoxLayout, QRadioButton
 from bci_rt.acquisition.boards import BOARDS, BoardSource
 from bci_rt.console.board import BoardDialog
 from bci_rt.console.head_map import HeadMap
-from bci_rt.console.widgets import BLUE, RED, button, choice, label, refill
+from bci_rt.console.widgets import BLUE, INK, RED, button, choice, label, refill
 from bci_rt.console.wording import LANGUAGES
 from bci_rt.core.errors import BciError
 from bci_rt.core.obstacles import Obstacle, advice
@@ -26,9 +26,9 @@ QDialog QWidget {{ font-size: 16px }}
 #small {{ font-size: 16px }}
 #large {{ font-size: 32px; font-weight: bold; padding: 24px; border-radius: 12px; color: white;
           background: {BLUE} }}
-#large:disabled {{ background: #b9c0cc }}
 #large:focus {{ border: 3px solid black }}
 """
+_MUTED = "#d5d9e0"
 _KEEP_DAYS = (7, 30, 90, 365)
 
 Actions = Mapping[str, Callable[[], object]]
@@ -99,8 +99,11 @@ class CapPage(Page):
         self._head.present(cap.places, cap.states)
         left = wording.in_digits(max(2, round(seconds or 0)), self.language)
         self._countdown.setText("" if seconds is None or good else say(wording.BEGINS_IN).format(left))
-        self.buttons[wording.BEGIN].setText(say(wording.BEGIN if good else wording.BEGIN_ANYWAY))
-        self.buttons[wording.BEGIN].setEnabled(bool(cap.states))
+        begin = self.buttons[wording.BEGIN]
+        if begin.text() != (text := say(wording.BEGIN if good else wording.BEGIN_ANYWAY)):
+            begin.setText(text)
+            begin.setStyleSheet("" if good else f"background: {_MUTED}; color: {INK}")
+        begin.setVisible(bool(cap.states))
 
 
 class SetupPage(Page):

@@ -42,7 +42,7 @@ class Supervision:
         complain: is told why the connector or the session has failed.
 
     Attributes:
-        status: the session's last.
+        begun: whether the session runs, and its window is open.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class Supervision:
         self._connector: tuple[str, ...] = ()
         self._session: tuple[str, ...] = ()
         self._resume_with: dict[str, Any] = {}
-        self.status, self._alarm = Status(), Alarm()
+        self.begun, self._alarm = False, Alarm()
         self._deaths, self._age, self._unheard = 0, 0.0, 0.0
         self._siren: Siren | None = None
         self._child: Child | None = None
@@ -83,7 +83,7 @@ class Supervision:
 
     def keep_session(self, arguments: Sequence[str]) -> None:
         self._session = (*arguments, f"--workspace={self._options.workspace.resolve()}")
-        self.status, self._resume_with, self._unheard = Status(), {}, 0.0
+        self.begun, self._resume_with, self._unheard = False, {}, 0.0
         self._tell(KeepSession(self._session))
 
     def send(self, command: Command) -> None:
@@ -139,17 +139,18 @@ class Supervision:
         self._unheard = 0.0
         match message:
             case Status():
-                self.status = message
-                if message.state not in (State.STARTING, State.OPENING, State.ENDED):
+                self.begun = message.state not in (State.STARTING, State.OPENING, State.ENDED)
+                if self.begun:
                     self._resume_with = {**message.task.resume_with, "instruction_seconds": 0}
             case Alarm():
                 self._alarm = message
+                self.begun &= message.obstacle not in (Obstacle.SESSION, Obstacle.WINDOW)
             case ConnectorFailed(cause) | Ended(error=cause) if cause:
                 self._complain(cause)
             case Ended():
                 self._stopped()
             case Gone():
-                self._child, self.status, self._alarm = None, Status(), Alarm(self._alarm.calling)
+                self._child, self.begun, self._alarm = None, False, Alarm(self._alarm.calling)
                 self._deaths += 1
 
     def _stopped(self) -> None:

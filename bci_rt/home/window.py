@@ -20,7 +20,6 @@ from bci_rt.core.commands import AnswerCall, Command, Silence, Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.obstacles import Obstacle, advice
 from bci_rt.diagnostics.signal import list_streams
-from bci_rt.framework.status import State
 from bci_rt.home import wording
 from bci_rt.home.cap import CapWatch, Countdown
 from bci_rt.home.pages import STYLE, Actions, CapPage, Page, SetupPage
@@ -51,7 +50,7 @@ class Home(QWidget):
         self._watch: CapWatch | None = None
         self._follow: Callable[[], None] | None = None
         """What the page that is shown does at each tick."""
-        self._sound_failed = self._leaving = False
+        self._leaving = False
         self._tidy_at = float("inf")
 
         self.call, self.banner = CallBar(lambda: self._send(AnswerCall())), Banner(self._send)
@@ -114,7 +113,7 @@ class Home(QWidget):
                     advice(alarm.obstacle, self.page.language), Level.BAD, (say(wording.SILENCE), Silence())
                 )
             )
-        if self._sound_failed or alarm.sound_failed:
+        if alarm.sound_failed:
             alerts.append(Alert(say(wording.NO_SOUND), Level.BAD))
         self.banner.show_troubles(alerts)
         self.call.setVisible(alarm.calling)
@@ -234,7 +233,6 @@ class Home(QWidget):
 
     def _test_sound(self) -> None:
         def played(problem: str | None) -> None:
-            self._sound_failed = problem is not None
             if problem:
                 self._options.note(f"Warning: {wording.NO_SOUND} ({problem})")
             if isinstance(self.page, CapPage):
@@ -270,8 +268,7 @@ class Home(QWidget):
 
     def _run(self, routine: Routine, flags: tuple[str, ...], stream: list[str]) -> None:
         def follow() -> None:
-            begun = self.supervision.status.state not in (State.STARTING, State.OPENING, State.ENDED)
-            page.title.setText(page.say(wording.RUNNING if begun else wording.STARTING))
+            page.title.setText(page.say(wording.RUNNING if self.supervision.begun else wording.STARTING))
 
         self.supervision.keep_session([*routine.arguments("run", self._participant), *flags, *stream])
         page = self._page(

@@ -36,7 +36,7 @@ def _both(english: str, persian: str) -> str:
 
 
 ALREADY_OPEN = _both(
-    "bci-rt is already open on this computer. Please use its window; there is no need to open it again.",
+    "The program is already open on this computer. Please use its window; there is no need to open it again.",
     "برنامه هم‌اکنون روی این رایانه باز است. لطفا از همان پنجره استفاده کنید؛ نیازی به باز کردن دوباره نیست.",
 )
 CAUTION = _both(
@@ -98,7 +98,7 @@ NOT_LEARNT = _both(
 )
 NOT_FINISHED = _both("The calibration was not finished.", "تنظیم به پایان نرسید.")
 
-LOOKING = _both("Put on the cap, and switch it on", "کلاه را بگذارید و روشن کنید")
+LOOKING = _both("Put on the cap", "کلاه را بگذارید")
 NO_SIGNAL = _both(
     "Waiting for the signal. Check that the amplifier is on, charged and connected. "
     "If it has a program of its own, start that too.",

@@ -38,7 +38,7 @@ def recorder_of(home, besides=None):
 def test_it_begins_with_no_click_refuses_a_second_and_sigterm_ends_it_all(screen, calibrated, tmp_path):
     calibrated("speller")
     with home_in(tmp_path) as home:
-        wait_for((tmp_path / ".console/home.lock").exists)
+        wait_for((tmp_path / ".home.lock").exists)
         with started("home", folder=tmp_path) as second:
             assert "already open" in second.communicate(timeout=120)[1] and second.returncode == 1
         wait_for(lambda: recorder_of(home))

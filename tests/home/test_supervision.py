@@ -1,5 +1,4 @@
 import pytest
-from bci_rt.supervisor.messages import Called, Ended, KeepConnector, KeepSession
 
 from bci_rt.acquisition.boards import BoardSource
 from bci_rt.cli.parser import build_parser
@@ -9,6 +8,7 @@ from bci_rt.core.obstacles import Alarm
 from bci_rt.framework.status import State, Status, TaskStatus
 from bci_rt.home.supervision import Supervision
 from bci_rt.options import Options
+from bci_rt.supervisor.messages import Called, Ended, KeepConnector, KeepSession
 
 
 @pytest.fixture

@@ -113,6 +113,7 @@ def test_someone_with_no_calibration_can_spell_at_once(carer):
     carer.open("P01", HomeSetup())
     assert "seizures" in carer.sees(wording.FIRST_TIME)
     carer.press(wording.SPELL_AT_ONCE)
+    carer.sees(wording.CAP_GOOD)
     carer.press(wording.BEGIN)
     assert "--no-calibration" in carer.sessions()[0]
 
@@ -128,12 +129,12 @@ def test_it_begins_by_itself_without_sound_and_stays_stopped_after_escape(carer,
     )
     calibrated("speller")
     carer.open("virtual", HomeSetup(keep_days=7))
-    assert wording.NO_SOUND in carer.sees(wording.STARTING)
+    carer.sees(wording.STARTING)
     assert tidied == [("virtual", 7)]
     supervisor = carer.supervisors[0]
-    supervisor.says(Alarm(True, Obstacle.CAP, sounding=True))
+    supervisor.says(Alarm(True, Obstacle.CAP, sounding=True, sound_failed=True))
     carer.wait(carer.home.call.isVisible)
-    carer.sees(wording.STARTING)
+    assert wording.NO_SOUND in carer.sees(wording.STARTING)
     carer.home.banner.troubles[0].button.click()
     carer.home.call.answer.click()
     assert supervisor.sent[-2:] == [Silence(), AnswerCall()]
