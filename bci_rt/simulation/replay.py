@@ -11,6 +11,7 @@ from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import nearest_sample
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import EndOfFile, relabel
+from bci_rt.recordings.privacy import paused_in_private
 from bci_rt.recordings.recording import Recording
 
 NAME = "bci-rt-replay"
@@ -47,7 +48,7 @@ def replay(
         time.sleep(0.05)
 
     began, elapsed = lsl.local_clock(), samples.times - samples.times[0]
-    known = relabel(recording.markers, events)
+    known = paused_in_private(relabel(recording.markers, events), recording)
     onsets = nearest_sample(samples.times, np.array([marker.time for marker in known]), signal.rate)
     waiting = deque(
         (onset, marker.text) for onset, marker in zip(onsets, known, strict=True) if onset < len(samples)
