@@ -59,7 +59,8 @@ class MarkerFeed:
             f"The stream '{self.name}' has the columns {', '.join(self._sources)}. The first is used, unless "
             "the events name another, as COLUMN/VALUE."
         )
-        return [columns] * (len(self._sources) > 1) + (self._clock.notes if self._clock else [])
+        notes = self._clock.notes if self._clock else []
+        return [columns, *notes] if len(self._sources) > 1 else list(notes)
 
     def wait(self, seconds: float) -> None:
         """Until a marker has come, or the time has passed."""

@@ -273,7 +273,8 @@ def _scale(
     if sample is not None and len(eeg):
         factor, problem = check_unit(sample, stream.rate, eeg, scale, profile.rail)
         scale *= factor
-        notes += [f"Read as {units[eeg[0]]}, {problem}"] * bool(problem)
+        if problem:
+            notes.append(f"Read as {units[eeg[0]]}, {problem}")
     return np.where(np.isin(kinds, ("eeg", "eog")), scale, 1.0)
 
 

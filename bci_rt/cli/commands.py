@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from bci_rt.cli import show
 from bci_rt.cli.arguments import options_of
 from bci_rt.cli.terminal import Terminal
+from bci_rt.core.log import explained
 from bci_rt.options import Options
 
 if TYPE_CHECKING:
@@ -59,7 +60,8 @@ def _reported(result: Result, key: str, args: Namespace, options: Options) -> Re
         quiet = replace(options, note=lambda message: None)
         return {**result, "report": str(write_report(Path(result[key]), quiet))}
     except Exception as error:
-        options.note(f"Warning: there is no report ({error}). `bci-rt report {result[key]}` tries again.")
+        why = explained(error, "Writing it")
+        options.note(f"Warning: there is no report. {why} `bci-rt report {result[key]}` tries again.")
         return result
 
 

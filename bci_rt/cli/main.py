@@ -87,5 +87,5 @@ def _refuse(error: BciError, args: Namespace) -> int:
     """The console, which gives a folder to be steered by, gets the cause and the remedy apart."""
     print(f"bci-rt: {error}", file=sys.stderr)
     if args.control:
-        print(json.dumps({"error": error.cause, "remedy": error.remedy, "command": error.command}))
+        print(json.dumps({"error": error.cause, "remedy": error.remedy}))
     return 1

@@ -52,7 +52,7 @@ def show(command: str, result: Mapping[str, Any], as_json: bool) -> None:
     elif "boards" in result:
         console.print(table(("name", "title", "channels", "link", "sites"), result["boards"]))
     elif "decoders" in result:
-        failed = ["error"] * any("error" in row for row in result["decoders"])
+        failed = ["error"] if any("error" in row for row in result["decoders"]) else []
         console.print(table(["decoder", *result["columns"], *failed], result["decoders"]))
         return
     for line in _outcome(result):
@@ -87,7 +87,9 @@ def _inspection(result: Mapping[str, Any]) -> Iterable[str]:
         if key in ("settings", "figures", "notes") or value is None or value in ([], {}):
             continue
         if isinstance(value, dict):
-            value = ", ".join(f"{label} {'× ' * (key == 'events')}{item}" for label, item in value.items())
+            value = ", ".join(
+                f"{label} {'× ' if key == 'events' else ''}{item}" for label, item in value.items()
+            )
         elif isinstance(value, list):
             value = f"({len(value)}) {' '.join(map(str, value[:300]))}"
         yield (

@@ -37,7 +37,6 @@ class Failed:
 
     cause: str
     remedy: str = ""
-    command: str = ""
 
 
 @dataclass(frozen=True)
@@ -184,7 +183,7 @@ class Parent:
     def fail(self, error: Exception, what: str = "A process") -> None:
         """Tell the parent, and end this process. Any thread may call it."""
         shown = log.explained(error, what)
-        self.send(Failed(shown.cause, shown.remedy, shown.command))
+        self.send(Failed(shown.cause, shown.remedy))
         os._exit(1)
 
     def listen(self) -> None:

@@ -7,14 +7,13 @@ from difflib import get_close_matches
 class BciError(Exception):
     """A problem that the user can put right. The message names the cause and the remedy.
 
-    Where the remedy differs between the command line and a window, it is given apart from the `cause`,
-    together with the `command` that carries it out, such as `calibrate`. A window then offers its own
-    button for that command.
+    A `remedy` that names a command or a flag is given apart from the `cause`, since a window offers its own
+    button in its place.
     """
 
-    def __init__(self, cause: str = "", remedy: str = "", command: str = "") -> None:
+    def __init__(self, cause: str = "", remedy: str = "") -> None:
         super().__init__(f"{cause} {remedy}" if remedy and not cause.endswith("\n") else cause + remedy)
-        self.cause, self.remedy, self.command = cause, remedy, command
+        self.cause, self.remedy = cause, remedy
 
 
 def choices(given: str, allowed: Iterable[str]) -> str:

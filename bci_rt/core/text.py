@@ -121,7 +121,8 @@ def recorded_lines(
                     progress("Reading", file.tell() / size)
                 if not line.isascii() and _UNDECODED.search(line):
                     line = decode_label(line.encode(errors="surrogateescape"))
-                    notes += [note] * (note not in notes)
+                    if note not in notes:
+                        notes.append(note)
                 yield line
 
 

@@ -34,7 +34,7 @@ def show(parent: Parent) -> None:
         raise
     except Exception as error:
         cause = f"{explained(error, 'The window')} It needs a screen with OpenGL."
-        raise BciError(cause, "`bci-rt doctor` names what is missing.", "doctor") from error
+        raise BciError(cause, "`bci-rt doctor` names what is missing.") from error
     with keep_awake():
         raise_priority()
         player = Player(window, scene, opening, orders, parent.send, local_clock)

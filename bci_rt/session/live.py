@@ -41,7 +41,7 @@ _SLEPT_SECONDS = 2.0
 """A longer wait between two ticks means that the computer slept."""
 _SILENT_SECONDS, _FROZEN_SECONDS, _OPENING_SECONDS = 3.0, 15.0, 90.0
 """Without a word from the window, the session first pauses and then ends."""
-_DOCTOR = ("`bci-rt doctor` tests the graphics.", "doctor")
+_DOCTOR = "`bci-rt doctor` tests the graphics."
 
 Events = SimpleQueue[Report | str | Exception]
 """The window's reports, the name of a signal that asks the session to stop, and the threads' errors."""
@@ -200,11 +200,11 @@ class _LiveLoop:
                 session.ended, self._by_hand = by, True
             case str():
                 session.ended = event
-            case Failed(cause, remedy, command):
-                raise self._window_lost(BciError(cause, remedy, command))
+            case Failed(cause, remedy):
+                raise self._window_lost(BciError(cause, remedy))
             case Gone():
                 cause = f"The participant's window has crashed. Its last words are in {log.path()}."
-                raise self._window_lost(BciError(cause, *_DOCTOR))
+                raise self._window_lost(BciError(cause, _DOCTOR))
             case Exception():
                 raise event
 
@@ -228,7 +228,7 @@ class _LiveLoop:
         slept = waited > _SLEPT_SECONDS
         self._unheard = 0.0 if slept else self._unheard + waited
         if self._unheard > (_FROZEN_SECONDS if session.timing else _OPENING_SECONDS):
-            raise self._window_lost(BciError("The participant's window does not respond.", *_DOCTOR))
+            raise self._window_lost(BciError("The participant's window does not respond.", _DOCTOR))
         if self._connection.problem:
             session.engine.warn(self._connection.problem)
         if session.timing:

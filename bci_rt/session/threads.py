@@ -85,4 +85,4 @@ def catching_signals(caught: Callable[[str], None]) -> Iterator[None]:
 def failure(error: Exception, engine: Engine) -> BciError:
     shown = explained(error, "The session")
     cause = f"{shown.cause} What was recorded until then is kept in {engine.path}."
-    return BciError(cause, shown.remedy, shown.command)
+    return BciError(cause, shown.remedy)

@@ -117,3 +117,36 @@ def test_every_thread_and_future_is_one_that_cannot_fail_in_silence():
         if re.search(r"\b(Thread|Timer|ThreadPoolExecutor)\(", path.read_text(encoding="utf-8"))
     ]
     assert bare == ["worker.py"]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "target",
+    [
+        "acquisition.connector:serve",
+        "cli.main:supervised",
+        "communication.model_process:predict",
+        "communication.piper_process:synthesise",
+        "display.process:show",
+        "simulation.serve:simulate",
+        "supervisor.notice:show",
+        "supervisor.process:supervise",
+    ],
+)
+def test_an_error_planted_in_each_child_leaves_its_traceback(tmp_path, monkeypatch, target):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\n"
+        "def plant(frame, event, value):\n"
+        f"    if f'{{frame.f_globals.get(\"__name__\")}}:{{frame.f_code.co_name}}' == 'bci_rt.{target}':\n"
+        "        1 / 0\n"
+        "sys.settrace(plant)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), str(ROOT)]))
+    monkeypatch.setenv(log.LOGS_VARIABLE, str(tmp_path))
+    process = Child(
+        f"bci_rt.{target}", (messages := []).append, ["a", "b"] if "communication" in target else []
+    )
+    wait_for(lambda: Gone() in messages)
+    process.close()
+    assert str(log.path()) in messages[0].cause
+    assert "ZeroDivisionError" in log.path().read_text(encoding="utf-8")

@@ -5,6 +5,7 @@ import signal
 import sys
 import time
 from contextlib import contextmanager
+from itertools import count
 
 import numpy as np
 import psutil
@@ -12,6 +13,7 @@ import pytest
 
 import bci_rt
 from bci_rt.acquisition import lsl
+from bci_rt.core import log
 from bci_rt.core.commands import Stop
 from bci_rt.framework.status import Status
 from bci_rt.recordings.read import read_recording
@@ -108,6 +110,7 @@ ENDINGS = {
     "window has crashed": lambda process, children: children[0].kill(),
     "Free some space": fill_the_disk,
 }
+EVERY_RUN = ("stopped by Ctrl-C", "stopped by Escape", "Free some space")
 
 
 @on_linux
@@ -118,7 +121,10 @@ class TestEndings:
         with simulating(hardware="gneedaccess"):
             yield
 
-    @pytest.mark.parametrize("message", ENDINGS)
+    @pytest.mark.parametrize(
+        "message",
+        [pytest.param(each, marks=() if each in EVERY_RUN else pytest.mark.exhaustive) for each in ENDINGS],
+    )
     def test_each_has_a_message_and_keeps_the_recording(self, tmp_path, message):
         with calibrating(tmp_path) as (process, children):
             ENDINGS[message](process, children)
@@ -203,3 +209,24 @@ def test_decisions_reach_the_callbacks_and_lsl_and_a_failing_callback_ends_the_s
     assert total == pytest.approx(1)
     assert set(evidence[-1]) == {"left", "right"}
     assert read_recording(next(tmp_path.rglob("*online*.xdf"))).decisions[0] == decision
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "target",
+    [
+        "bci_rt.session.processor.Processor.push",  # the acquisition thread, after the probe
+        "bci_rt.session.engine.Engine.record",  # the recorder's thread
+        "bci_rt.session.session.Session.watch",  # the main thread
+    ],
+)
+def test_an_error_in_any_thread_ends_the_session_and_leaves_its_traceback(
+    calibrated, tmp_path, monkeypatch, target
+):
+    calibrated("imagery")
+    monkeypatch.setenv(log.LOGS_VARIABLE, str(tmp_path))
+    calls = count()
+    monkeypatch.setattr(target, lambda *arguments, **more: 1 / (next(calls) - 1) and None)
+    with simulating(), pytest.raises(bci_rt.BciError, match=r"ZeroDivisionError.*bci-rt\.log.*kept in"):
+        bci_rt.run("imagery", "virtual", settings=UNATTENDED, workspace=tmp_path)
+    assert "Traceback" in log.path().read_text(encoding="utf-8")

@@ -85,7 +85,7 @@ class EegClock(Aligner):
         """The stamps, mended so that `base` takes them all to our clock, and the rows after jumps."""
         if not len(stamps):
             return stamps, []
-        self._before, jumps, self._stepped = self.stamp, [0] * self._stepped, False
+        self._before, jumps, self._stepped = self.stamp, [0] if self._stepped else [], False
         self.correction = correction
         if _continuous(stamps, self.stamp, self._step):  # nearly always
             self.stamp, self._strays = stamps.item(-1), 0
@@ -121,7 +121,8 @@ class EegClock(Aligner):
                 self._strays += len(run)
                 continue
             if not goes_on:
-                jumps += [start] * (not math.isnan(self.newest))
+                if not math.isnan(self.newest):
+                    jumps.append(start)
                 self._anchor(float(run[0]), least_alike(lags[number:], NEAR + self.slack), known)
             placed[start:end] = run + self.base
             self.stamp, self._strays = float(run[-1]), 0
