@@ -37,6 +37,7 @@ class BoardDialog(QDialog):
         self.setWindowTitle(f"bci-rt: {tr(CONNECT)}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(560)
+        self.setLayoutDirection(parent.layoutDirection())
         self._connect, self._tr = connect, tr
         self.board, self.port, self.address, self.sites = choice(), choice(), QLineEdit(), QLineEdit()
         self._hint, self.problem = label(), label()

@@ -56,6 +56,8 @@ class Monitor:
         self.traces: Traces | None = None
         self.assessment: Assessment | None = None
         self.message = "Listening to the stream…"
+        self.failed = False
+        """Whether `message` says why the last attempt failed."""
         self.wanted = True
         self.baseline: Baseline | None = None
         """The usual levels of the leads in a calibration."""
@@ -68,6 +70,7 @@ class Monitor:
 
     def _failed(self, error: Exception) -> None:
         self.message, self.traces, self.assessment = in_words(error), None, None
+        self.failed = True
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -86,6 +89,7 @@ class Monitor:
         guard, band = Guard(count, rate, np.inf), Filter(butterworth(1, 40, 4, rate), count)
         ring, cursor = Ring(round(SECONDS * rate), (count,), np.float32), feed.buffer.cursor(0)
         self.message, assess_at = " ".join(amplifier.notes), 0.0
+        self.failed = False
         while not self._stop.wait(_BEAT):
             chunk = amplifier.scale(cursor.read())
             passed = band(guard(chunk.data[:, eeg], chunk.bad)[0])

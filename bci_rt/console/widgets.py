@@ -128,6 +128,7 @@ def ask(
     """
     box = QMessageBox(QMessageBox.Icon.Question, "bci-rt", "", parent=parent)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setLayoutDirection(parent.layoutDirection())
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(readable(f"{question}\n\n{explanation}", parent))
     acts = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): act for text, act in answers.items()}

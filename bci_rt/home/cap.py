@@ -29,12 +29,17 @@ _MORE_SECONDS = 600.0
 class CapState:
     """The state of each electrode that matters, by its label. There is none while no signal comes.
 
-    `several` is whether there are several streams, of which none is known to be the participant's.
+    Attributes:
+        several: whether there are several streams, of which none is known to be the participant's.
+        listening: whether the stream has been found, and its first seconds are awaited.
+        problem: why a stream that has been found cannot be used.
     """
 
     states: dict[str, str] = field(default_factory=dict)
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
     several: bool = False
+    listening: bool = False
+    problem: str = ""
 
     @property
     def bad(self) -> list[str]:
@@ -94,7 +99,8 @@ class CapWatch:
         self._needed = unpack(calibration.calibration)[0].needed if calibration else None
         self._monitor: Monitor | None = None
         self._baseline: Baseline | None = None
-        self._several, self._closed, self._search_at = False, False, 0.0
+        self._several = self._listed = self._closed = False
+        self._search_at = 0.0
         self.options = self._options_for(pick_stream([], setup, options) or setup.stream or None)
         if calibration:
             background.call(lambda: baseline_of(calibration.calibration, options), self._take_baseline)
@@ -110,7 +116,11 @@ class CapWatch:
         if time.monotonic() > self._search_at:
             self._search_at = math.inf
             self._background.call(lambda: list_streams(self._given), self._found, lambda why: self._found([]))
-        return CapState(several=self._several)
+        if self._several or not (self._listed and self._monitor):
+            return CapState(several=self._several)
+        if self._monitor.failed:
+            return CapState(problem=self._monitor.message)
+        return CapState(listening=self._monitor.assessment is None)
 
     def close(self) -> None:
         self._closed = True
@@ -128,6 +138,7 @@ class CapWatch:
         self._search_at = time.monotonic() + _SEARCH_SECONDS
         names = [stream["name"] for stream in streams if stream["eeg"]]
         name = pick_stream(names, self._setup, self._given)
+        self._listed = name in names
         self._several = names.count(name) > 1 if name else len(names) > 1
         if name and not self._closed and (not self._monitor or name != self.options.stream):
             if self._monitor:

@@ -83,8 +83,13 @@ class CapPage(Page):
     def present(self, cap: CapState, seconds: float | None) -> None:
         """`seconds` are left until it begins by itself, if it will."""
         say, good = self.say, bool(cap.states) and not cap.bad
-        if not cap.states:
-            title, lines = wording.LOOKING, [say(wording.SEVERAL if cap.several else wording.NO_SIGNAL)]
+        if cap.listening:
+            title, lines = wording.ONE_MOMENT, [say(wording.LISTENING)]
+        elif not cap.states:
+            title, lines = (
+                wording.LOOKING,
+                [say(wording.SEVERAL if cap.several else wording.NO_SIGNAL), cap.problem],
+            )
         elif good:
             title, lines = wording.CAP_GOOD, [say(wording.ALL_GREEN)]
         elif cap.off:

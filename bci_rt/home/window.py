@@ -220,6 +220,8 @@ class Home(QWidget):
             cap = watch.look()
             left = countdown.left(cap) if by_itself else None
             page.present(cap, left)
+            if cap.states:
+                self.banner.message.hide()  # such as that the board was still switched off
             if left is not None and left <= 0:
                 go()
 
@@ -269,6 +271,8 @@ class Home(QWidget):
     def _run(self, routine: Routine, flags: tuple[str, ...], stream: list[str]) -> None:
         def follow() -> None:
             page.title.setText(page.say(wording.RUNNING if self.supervision.begun else wording.STARTING))
+            if self.supervision.begun:
+                self.banner.message.hide()
 
         self.supervision.keep_session([*routine.arguments("run", self._participant), *flags, *stream])
         page = self._page(

@@ -60,7 +60,7 @@ PARADIGMS = {
 }
 WHICH_CAP = _both("Which cap?", "کدام کلاه؟")
 ANY_CAP = _both("The one that is switched on", "همان که روشن است")
-FROM_LIST = _both("Choose a make…", "انتخاب مدل…")
+FROM_LIST = _both("Choose a make…", "انتخاب مدل")
 KEEP = _both("Keep recordings", "نگهداری ضبط‌ها")
 FOR_EVER = _both("For ever", "برای همیشه")
 FOR_DAYS = _both("For {} days, and then delete them", "تا {} روز، و سپس پاک شوند")
@@ -103,6 +103,9 @@ NO_SIGNAL = _both(
     "Waiting for the signal. Check that the amplifier is on, charged and connected. "
     "If it has a program of its own, start that too.",
     "در انتظار سیگنال. ببینید دستگاه روشن، شارژ و وصل باشد. اگر برنامهٔ جداگانه‌ای دارد، آن را هم باز کنید.",
+)
+LISTENING = _both(
+    "The cap has been found. Its signal is being checked.", "کلاه پیدا شد. سیگنال آن در حال بررسی است."
 )
 SEVERAL = _both(
     "More than one cap is sending. Switch the others off, or choose one under “Change the set-up”.",
@@ -148,7 +151,7 @@ OWN_WINDOW = _both(
 )
 STOP = _both("Stop", "توقف")
 SILENCE = _both("Silence", "قطع صدا")
-CALLING = _both("{} is calling for help", "{} کمک می‌خواهد")
+CALLING = _both("{} is calling for help", "درخواست کمک از طرف {}")
 ANSWER = _both("Answer the call", "پاسخ به درخواست")
 CLOSE = _both("Close the program?", "برنامه بسته شود؟")
 CLOSE_IT = _both("Close it", "بسته شود")
@@ -160,6 +163,6 @@ CANNOT_CALL = _both(
 )
 BEGIN_AGAIN = _both("Begin again", "شروع دوباره")
 PROBLEM = _both(
-    "Something went wrong. If it happens again, show this to whoever set up the computer:",
-    "مشکلی پیش آمد. اگر تکرار شد، این را به کسی که رایانه را آماده کرده نشان دهید:",
+    "If this does not pass, show it to whoever set up the computer:",
+    "اگر این مشکل برطرف نشد، آن را به کسی که رایانه را آماده کرده نشان دهید:",
 )
