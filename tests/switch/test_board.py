@@ -46,7 +46,7 @@ def board(tmp_path):
 
 
 def three_offers(switch=WEAK_SWITCH):
-    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, FalseRate(), 0)
+    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, FalseRate(switch.false_per_minute), 0)
     for n, key in enumerate("ABC"):
         scan.offered(key, 1.3 * n)
     return scan
@@ -178,6 +178,23 @@ def test_a_switch_that_fires_far_more_than_in_its_calibration_says_nothing_and_i
         assert (session.spoken, session.calls) == ([], [])
         session.task.close()
     assert obstacles == {None, Obstacle.UNUSABLE}
+
+
+def test_activations_that_fit_no_offer_weaken_those_that_do():
+    def belief(earlier):
+        false_rate = FalseRate(0.5)
+        for _ in range(6):
+            false_rate.listen(10)
+            if earlier:
+                false_rate.fired({})
+        scan = Scan({"A": Item(0.1, 0.99, 2)}, WEAK_SWITCH, false_rate, 0)
+        for time in (0, 5):
+            scan.offered("A", time)
+            scan.update([time + 2.5], time + 4.9)
+        return false_rate.per_minute, scan.selection()
+
+    assert belief(earlier=False)[1].key == "A"
+    assert belief(earlier=True) == (pytest.approx(8, abs=3), None)
 
 
 def test_the_fault_ends_with_the_false_activations_and_a_busy_user_causes_none(board):

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,12 @@ _LEAST_FALSE_PER_MINUTE = 0.3
 _LEAST_SPREAD = 0.35
 """Seconds. The time to recognise an item varies more than the time to answer a calibration's cue."""
 _LEARNING_RATE = 0.03
-_SHORT_MINUTES, _LONG_MINUTES = 1.0, 3.0
+_DISTURBED_RATES = (2.0, 5.0, 12.0)
+_RATE_PRIOR = (0.9, 0.05, 0.035, 0.015)
+"""Of the calibration's false rate, and of each disturbed one."""
+_STEADY_MINUTES = 10.0
+"""For about so long, the false rate is expected to stay as it is."""
+_COUNTED_MINUTES = 3.0
 _HOPELESS, _HOPEFUL = 4.0, 3.0
 """False activations a minute. From the first a call would take minutes, and under the second it is over."""
 
@@ -63,38 +69,67 @@ class Reliability:
 
 
 class FalseRate:
-    """Counts the activations that have led to no selection, over the time in which the switch could fire.
+    """What the board believes of the false rate now: a hidden Markov model over a few rates.
+
+    The weight of the rate λ is multiplied by exp(−λt) in t minutes of listening, and by λ at an activation,
+    while it drifts back to its prior. That takes every activation as false. If a certain item is wanted,
+    an activation multiplies it by λ + h instead, where h is the rate at which that item's offers were
+    expected to be answered then. So each item that may have caused one has weights of its own.
 
     Attributes:
-        overwhelming: whether there are so many that the participant has no way to call.
+        overwhelming: whether so many activations have led to nothing that there is no way to call.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, calibrated: float) -> None:
+        self._rates = np.maximum([0, *_DISTURBED_RATES], calibrated)
+        self._weights = np.array([_RATE_PRIOR])
+        """(1 + items, rates). The first row is for wanting nothing, and sums to 1."""
+        self._keys: list[str] = []
         self._minutes = 0.0
-        self._times: deque[float] = deque()
+        self._unclaimed: deque[float] = deque()
         self.overwhelming = False
 
-    def listen(self, seconds: float, activations: int) -> None:
-        self._minutes += seconds / 60
-        self._times += [self._minutes] * activations
-        while self._times and self._times[0] < self._minutes - _LONG_MINUTES:
-            self._times.popleft()
+    @property
+    def per_minute(self) -> float:
+        return float(self._weights[0] @ self._rates)
+
+    def ratios(self) -> dict[str, float]:
+        """How many times likelier the activations are if an item is wanted, where that is not 1."""
+        return dict(zip(self._keys, self._weights[1:].sum(axis=1).tolist(), strict=True))
+
+    def listen(self, seconds: float) -> None:
+        """Take a stretch of time in which the switch could fire."""
+        minutes = min(seconds / 60, 1)
+        settled = self._weights.sum(axis=1, keepdims=True) * _RATE_PRIOR
+        self._weights += minutes / _STEADY_MINUTES * (settled - self._weights)
+        self._weigh(np.exp(-minutes * self._rates))
+        self._minutes += minutes
+        while self._unclaimed and self._unclaimed[0] < self._minutes - _COUNTED_MINUTES:
+            self._unclaimed.popleft()
         limit = _HOPEFUL if self.overwhelming else _HOPELESS
-        self.overwhelming = len(self._times) >= limit * _LONG_MINUTES
+        self.overwhelming = len(self._unclaimed) >= limit * _COUNTED_MINUTES
 
-    def excuse(self, activations: int) -> None:
-        """So many of the latest were meant after all."""
-        for _ in range(min(activations, len(self._times))):
-            self._times.pop()
+    def fired(self, hazards: Mapping[str, float]) -> None:
+        """Take an activation. `hazards` has h, a minute, of the items that may have caused it."""
+        new = [key for key in hazards if key not in self._keys]
+        self._keys += new
+        self._weights = np.vstack([self._weights, np.repeat(self._weights[:1], len(new), axis=0)])
+        self._weigh(np.add.outer([0, *(hazards.get(key, 0) for key in self._keys)], self._rates))
+        self._unclaimed.append(self._minutes)
 
-    def per_minute(self, switch: Reliability, meant: int = 0) -> float:
-        """The highest of the calibration's rate and those lately seen, without the last `meant` activations.
+    def claim(self, key: str, activations: int) -> None:
+        """This item has been chosen, by so many activations."""
+        own = self._weights[1 + self._keys.index(key)]
+        self._weights[0] = own / own.sum()
+        for _ in range(min(activations, len(self._unclaimed))):
+            self._unclaimed.pop()
 
-        The short window answers at once when an artefact begins, and the long one outlasts its lulls.
-        """
-        recent = sum(time > self._minutes - _SHORT_MINUTES for time in self._times)
-        seen = max((recent - meant) / _SHORT_MINUTES, (len(self._times) - meant) / _LONG_MINUTES)
-        return max(switch.false_per_minute, seen)
+    def forget_items(self) -> None:
+        self._weights, self._keys = self._weights[:1], []
+
+    def _weigh(self, likelihoods: np.ndarray) -> None:
+        self._weights *= likelihoods
+        self._weights /= self._weights[0].sum()
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,20 @@
 """One selection by scanning: which item to offer next, and when to believe that one was meant.
 
-The participant tries the switch whenever the wanted item is offered. If an item is the wanted one,
-each of its offers gives an activation with probability p, at a time with density g; false activations
-come at the rate λ whatever is wanted. Against "nothing is wanted", each offer therefore multiplies its
-item's likelihood by
+The participant tries the switch whenever the wanted item is offered. If an item is the wanted one, each of
+its offers gives an activation with probability p, at a time with density g; false activations come at the
+rate λ whatever is wanted. Against "nothing is wanted", an item's likelihood is therefore multiplied by
 
-    1 − p·G + p·Σ g(t) / λ
+    1 − p·G       for each of its offers
+    1 + h / λ     for each activation, where h = p·g / (1 − p·G) at that time
 
-where the sum is over the activations' times t, and G is the share of g during which the switch has
-listened so far. An activation thus counts for every item that could have caused it, and silence counts
-against an item only as far as the hit rate allows.
-
-λ follows what the board sees: every recent activation counts as false, but for those that fit the offers of
-the item that explains the most. So a run of false activations weakens its own evidence.
+and G is the share of g during which the switch has listened so far. An activation thus counts for every
+item that could have caused it, and silence counts against an item only as far as the hit rate allows.
+λ is not known for sure, so `FalseRate` gives the second factor: a run of false activations weakens its
+own evidence.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -27,7 +26,6 @@ _CROWDED = 0.05
 """Items likelier than this are offered far enough apart to be told apart. Others may follow quickly."""
 _SHORTEST_REPEAT = 4.0
 """Seconds between two offers of one item: time to move, let go and be ready again."""
-_NEGLIGIBLE = 1e-6
 _LONGEST_ARRIVAL = 20.0
 """Seconds for which an offer stays open, at the very most."""
 
@@ -69,19 +67,18 @@ class Scan:
         self._items, self._switch, self._false_rate, self._start = items, switch, false_rate, start
         self._nothing = 1 - sum(item.prior for item in items.values())
         self._offered_at: dict[str, float] = {}
-        self._activations: list[float] = []
+        self._ready_at = -math.inf
         self._lateness: dict[str, list[float]] = {key: [] for key in items}
         """Of each activation that fits an offer of the item."""
         self._deaf: list[tuple[float, float]] = []
         """The spans of time in which the switch could not fire."""
         self._open: list[tuple[str, Arrival]] = []
         """The offers whose activation may still come."""
-        self._answered: list[tuple[str, float, float]] = []
-        """The key, 1 − p·G and p·Σg of each earlier offer that an activation came near."""
         self._silences = dict.fromkeys(items, 1.0)
         """The product of 1 − p·G over each item's other offers."""
         self._ratios = dict(self._silences)
         self._until = start
+        false_rate.forget_items()
 
     def offered(self, key: str, time: float, speech_seconds: float = 0.0) -> None:
         """An offer began at `time`. If it is spoken, it may be recognised at any point of the speech."""
@@ -99,36 +96,35 @@ class Scan:
             self._deaf.append((self._until, until))
         self._until = until
         for time in activations:
-            self._activations.append(time)
-            self._deaf.append((time, time + self._switch.refractory))
-            for key, lateness in {
-                key: time - each.mean for key, each in self._open if each.fits(time)
-            }.items():
-                self._lateness[key].append(lateness)
-
-        pending = []
+            self._fired(time)
         for key, arrival in self._open:
-            missed, density = self._terms(arrival)
-            if arrival.latest >= until:
-                pending.append((key, missed, density))
-            elif density > _NEGLIGIBLE:
-                self._answered.append((key, missed, density))
-            else:
-                self._silences[key] *= missed
+            if arrival.latest < until:
+                self._silences[key] *= self._unanswered(arrival, until)
         self._open = [(key, arrival) for key, arrival in self._open if arrival.latest >= until]
         self._deaf = [span for span in self._deaf if span[1] > until - _LONGEST_ARRIVAL]
-
-        meant = max(map(len, self._lateness.values()))
-        false_per_second = self._false_rate.per_minute(self._switch, meant) / 60
         self._ratios = dict(self._silences)
-        for key, missed, density in self._answered + pending:
-            self._ratios[key] *= missed + density / false_per_second
+        for key, arrival in self._open:
+            self._ratios[key] *= self._unanswered(arrival, until)
+        for key, ratio in self._false_rate.ratios().items():
+            self._ratios[key] *= ratio
 
-    def _terms(self, arrival: Arrival) -> tuple[float, float]:
-        """1 − p·G and p·Σg of one offer, in the formula above."""
-        share, until, hit_rate = arrival.share_before, self._until, self._switch.hit_rate
-        listened = share(until) - sum(share(min(end, until)) - share(start) for start, end in self._deaf)
-        return 1 - hit_rate * max(listened, 0), hit_rate * sum(map(arrival.density, self._activations))
+    def _fired(self, time: float) -> None:
+        hazards: dict[str, float] = defaultdict(float)
+        for key, arrival in self._open:
+            hazards[key] += (
+                60 * self._switch.hit_rate * arrival.density(time) / self._unanswered(arrival, time)
+            )
+        self._false_rate.fired(hazards)
+        for key, lateness in {key: time - each.mean for key, each in self._open if each.fits(time)}.items():
+            self._lateness[key].append(lateness)
+        self._ready_at = time + self._switch.refractory
+        self._deaf.append((time, self._ready_at))
+
+    def _unanswered(self, arrival: Arrival, time: float) -> float:
+        """1 − p·G of one offer: the probability that it has given no activation by this time."""
+        share = arrival.share_before
+        listened = share(time) - sum(share(min(end, time)) - share(min(at, time)) for at, end in self._deaf)
+        return 1 - self._switch.hit_rate * max(listened, 0)
 
     def posterior(self) -> dict[str, float]:
         """The probability that each item is wanted."""
@@ -153,7 +149,7 @@ class Scan:
         """The likeliest item that the participant could answer now, or one that is overdue; None to wait."""
         switch = self._switch
         margin = 1.5 * switch.spread
-        if self._activations and now + switch.delay - margin < self._activations[-1] + switch.refractory:
+        if now + switch.delay - margin < self._ready_at:
             return None  # its activation would fall into the refractory time
         repeat = max(_SHORTEST_REPEAT, max(switch.delay, switch.refractory) + 2 * margin)
         ready = [key for key in self._items if now - self._offered_at.get(key, -math.inf) >= repeat]

@@ -76,7 +76,7 @@ class BoardTask(Task):
         super().__init__(context, None)
         self._settings, self._model = settings, context.state.model
         self._switch = switch or Reliability.measured(context.state.model, settings)
-        self._false_rate = FalseRate()
+        self._false_rate = FalseRate(self._switch.false_per_minute)
         self._listened_until = math.inf
         self._practice = settings.text.strip()
         self.speaker = Speaker(settings, context, bool(self._practice), predictor)
@@ -142,6 +142,7 @@ class BoardTask(Task):
         since = self.context.state.now
         while not (self._is_woken() or self._unheard()):
             if self._listen(since):
+                self._false_rate.fired({})
                 self._enter(Mode.WAKING)
                 return
             yield Step(view, _TICK)
@@ -163,19 +164,23 @@ class BoardTask(Task):
         return bool(self.context.state.evidence.get("blocked"))
 
     def _listen(self, since: float) -> list[float]:
-        """The times of the new activations after `since`. Each is false until a selection claims it."""
+        """The times of the new activations after `since`. Earlier ones can only be false."""
+        until = self.context.state.decoded_until
+        self._false_rate.listen(0 if self._blocked() else max(until - self._listened_until, 0))
+        self._listened_until = until
         times = []
         while decision := self.take(ACTIVATION, -math.inf):
-            times.append(decision.time)
-        until = self.context.state.decoded_until
-        self._false_rate.listen(0 if self._blocked() else max(until - self._listened_until, 0), len(times))
-        self._listened_until = until
-        return [time for time in times if time > since]
+            if decision.time > since:
+                times.append(decision.time)
+            else:
+                self._false_rate.fired({})
+        return times
 
     def _select(self) -> Iterator[Step]:
         if self.context.state.model is not self._model:  # trained again, without a bad lead
             self._model = self.context.state.model
-            self._switch, self._false_rate = Reliability.measured(self._model, self._settings), FalseRate()
+            self._switch = Reliability.measured(self._model, self._settings)
+            self._false_rate = FalseRate(self._switch.false_per_minute)
         offers = self._items()
         labels = items.labels(offers, self.speaker) | self._menu.labels
         if self._has_news():
@@ -220,7 +225,7 @@ class BoardTask(Task):
                 return items.menu_page(self._menu.items)
             case Mode.LETTERS:
                 return items.letters(self.speaker, self._line(), self._doubt)
-        return items.waking(self._false_rate.per_minute(self._switch, meant=1))
+        return items.waking(self._false_rate.per_minute)
 
     def _interrupted(self) -> bool:
         new_offers = self.mode is Mode.LETTERS and self.speaker.output.outdated
@@ -280,7 +285,7 @@ class BoardTask(Task):
             self._right += self._goal.choose(self.mode, self._line(), key, self._keys.as_typed(label))
         self._selections += 1
         self._doubt, self._unused_seconds = 1 - selection.confidence, 0.0
-        self._false_rate.excuse(len(selection.lateness))
+        self._false_rate.claim(key, len(selection.lateness))
         for lateness in selection.lateness:
             self._switch = self._switch.after_seeing(lateness)
 
