@@ -101,6 +101,3 @@ class Settling:
         if len(flags):
             self._left = int(until[-1]) - len(flags)
         return index < until
-
-
-Hold = Settling

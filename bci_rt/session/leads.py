@@ -134,16 +134,20 @@ class _Outcome:
 
     def __init__(self) -> None:
         self._looks: deque[tuple[bool, int, int]] = deque(maxlen=_OUTCOME_LOOKS)
+        self._totals: tuple[int, int] | None = None
         self.share = 0.0
         self.unusable = False
 
     def add(self, spoiled: bool, screened: tuple[int, int]) -> None:
-        self._looks.append((spoiled, *screened))
+        before, self._totals = self._totals or screened, screened
+        if screened[1] < before[1]:  # each new recording has a fresh decoder
+            before = (0, 0)
+        self._looks.append((spoiled, screened[0] - before[0], screened[1] - before[1]))
         bad, rejected, seen = np.array(self._looks).T
-        busy = np.count_nonzero(np.diff(seen)) >= _OUTCOME_LOOKS / 4  # a few epochs say too little
-        refused = (rejected[-1] - rejected[0]) / (seen[-1] - seen[0]) if busy else 0.0
+        busy = np.count_nonzero(seen) >= _OUTCOME_LOOKS / 4  # a few epochs say too little
+        refused = rejected.sum() / seen.sum() if busy else 0.0
         self.share = float(1 - (1 - bad.mean()) * (1 - refused))
-        if len(self._looks) == _OUTCOME_LOOKS:
+        if len(self._looks) >= _UNUSABLE * _OUTCOME_LOOKS:
             self.unusable = self.share > (_USABLE if self.unusable else _UNUSABLE)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from bci_rt.core.commands import Stop
 from bci_rt.core.errors import BciError
 from bci_rt.core.markers import Recalibrated
 from bci_rt.core.obstacles import Obstacle
@@ -43,7 +44,7 @@ def as_released(workspace):
     """Take from each calibration what the released version did not put into it."""
     for path in Workspace(workspace).calibrations("virtual"):
         calibration = load_calibration(path)
-        calibration.source.pop("baseline", None)
+        del calibration.source["baseline"]
         path.unlink()
         save_calibration(calibration, path.parent)
 
@@ -65,6 +66,28 @@ def test_a_noisy_lead_is_left_out_and_taken_back_and_the_recording_decodes_as_it
     live = [(d.time, d.text) for d in recording.decisions if d.kind == "key"]
     assert live[-1][0] > Recalibrated.among(recording.markers)[1][0]
     assert [(d.time, d.text) for d in decoded_again(recording, [7, 300])] == live
+
+
+def test_the_sleeping_speller_calls_within_a_minute_with_one_lead_drowned_in_noise(calibrated):
+    lab = calibrated("speller")
+    lab.person = replace(lab.person, keys=["away:2", "Call"])
+    lab.options = replace(lab.options, on_decision=lambda decision: lab.options.commands.put(Stop()))
+    lab.faults = ["noise:PO7=400@4"]
+    assert lab.run("speller", asleep=True, seconds=60)["unanswered_calls"] == 1
+
+
+def test_the_board_says_yes_with_a_noisy_cz(calibrated):
+    lab, said = calibrated("switch"), []
+
+    def hear(decision):
+        if decision.kind == "text":
+            said.append(decision.value)
+            lab.options.commands.put(Stop())
+
+    lab.person, lab.options = replace(lab.person, keys=["Yes"]), replace(lab.options, on_decision=hear)
+    lab.faults = ["noise:Cz=40@3"]
+    lab.run("switch-board", seconds=90)
+    assert said == ["Yes"] and "Warning: the switch goes on without Cz." in lab.notes
 
 
 def test_a_lead_that_is_bad_from_the_start_is_left_out_and_leaves_one_file_however_often(
@@ -188,7 +211,7 @@ def test_a_link_that_keeps_dropping_samples_is_an_obstacle_until_it_stops(calibr
 @pytest.mark.parametrize(("every", "rejected", "unusable"), [(1, 8, True), (1, 3, False), (15, 10, False)])
 def test_what_the_decoder_rejects_counts_if_it_has_seen_enough(every, rejected, unusable):
     outcome = _Outcome()
-    for look in range(60):
+    for look in [*range(45), *range(15)]:  # a fresh decoder counts from zero
         outcome.add(False, (look // every * rejected, look // every * 10))
     assert outcome.unusable == unusable
 
