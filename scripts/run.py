@@ -12,7 +12,7 @@ usage: python3 scripts/run.py COMMAND [ARGUMENTS]
   bench [NAME ...]     the benchmarks; `bench --help` lists them
   soak                 eight virtual hours and twenty real minutes
   setup [COMMAND ...]  only set up: for the commands named, or else with the language model and voice
-  setup validator      add the BIDS validator for the tests (0.6 GB, from npm)
+  setup validator      add the BIDS validator, as `exhaustive` does (0.6 GB, from npm)
 
 Any other command goes to bci-rt: `python3 scripts/run.py console`.
 """
@@ -51,7 +51,7 @@ def set_up(names: list[str]) -> None:
         jobs = [pool.submit(system.install_packages, packages)]
         if not system.is_root():
             jobs[0].result()  # it may ask a question
-        if "validator" in names:
+        if "validator" in names or "exhaustive" in names:
             jobs.append(pool.submit(environment.install_validator))
         environment.install(extras)
         for job in jobs:

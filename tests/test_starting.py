@@ -143,7 +143,8 @@ def start(command, name, workspace, until=lambda: True):
                 options.commands.put(Stop())
 
     options = Options(workspace, note=notes.append, status=operate, seconds=150, stream_wait=60)
-    protocol = load_protocol(name, workspace, {"wait_for_key": True})  # the default with a real amplifier
+    changes = {"wait_for_key": True, "countdown": 1}  # with a real amplifier it waits by default
+    protocol = load_protocol(name, workspace, changes)
     return command(protocol, "virtual", options), "\n".join(notes)
 
 

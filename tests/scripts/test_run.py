@@ -40,8 +40,10 @@ def test_a_command_brings_only_what_it_needs(monkeypatch, command, extras):
     monkeypatch.setattr(interpreter, "make_environment", lambda folder: None)
     monkeypatch.setattr(environment, "install", installed.extend)
     monkeypatch.setattr(system, "install_packages", packages.extend)
+    monkeypatch.setattr(environment, "install_validator", lambda: packages.append("validator"))
     run.set_up([command])
     assert installed == extras
+    assert ("validator" in packages) == (command == "exhaustive")
     assert ("openbox" in packages) == ("xdotool" in packages) == (command in ("test", "exhaustive"))
 
 
