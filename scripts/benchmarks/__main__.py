@@ -27,6 +27,7 @@ BENCHMARKS = {
     "language": "language",
     "speller": "speller",
     "switch": "switch",
+    "leads": "leads",
     "imagery": "imagery",
     "imagery-answers": "imagery_answers",
     "switch-board": "switch_board",
