@@ -22,7 +22,7 @@ keystrokes: false       # true also types into the application that has the focu
 calibration_words: [GREAT, QUICK, ZEBRA, JUMPS, WORLD]
 sequences: 5
 enough_auc: 0.88        # calibration ends once cross-validation shows this; 1 never ends it early
-idle_seconds: 15        # of looking away after the first word
+idle_seconds: 15        # of looking away after the first word, and then of Call on the dark screen
 
 demo:
   idle_seconds: 0

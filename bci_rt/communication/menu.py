@@ -130,8 +130,8 @@ class Menu:
                 continue
             self._jobs.remove(job)
             self._tell(job.failed if running or job.errors else job.done)
-            if job.errors and not self._output.private:
-                self._context.warn(str(job.errors[0]))
+            if (running or job.errors) and not self._output.private:
+                self._context.warn(f"{job.failed} It took too long." if running else str(job.errors[0]))
         return self._notice if self._jobs or self._context.state.now < self._notice_until else ""
 
     def close(self) -> None:

@@ -127,13 +127,13 @@ class _Reader:
 
     def _parse(self, text: str) -> Any:
         """The content without the lines that are not YAML."""
-        lines = text.expandtabs(2).split("\n")
+        lines = yaml.reader.Reader.NON_PRINTABLE.sub("", text).expandtabs(2).split("\n")
         for _ in range(_MOST_SKIPPED_LINES):
             try:
                 return parse_yaml("\n".join(lines), PHRASE_BOOK_NAME)
             except BciError as error:
                 found = re.search(r", line (\d+)", str(error))
-                before = lines[: int(found[1])] if found else lines
+                before = lines[: int(found[1])] if found else []
                 filled = [number for number, line in enumerate(before) if line.strip()]
                 if not filled:
                     break

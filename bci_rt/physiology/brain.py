@@ -39,6 +39,8 @@ class Script:
     def __init__(self, steps: Sequence[str]) -> None:
         self._steps = deque(_seconds_away(step) if step.lower().startswith(_AWAY) else step for step in steps)
         self._away_until: float | None = None
+        self.done = 0
+        """How many of the keys have been chosen."""
 
     def wanted(self, now: float) -> str:
         """The step to take now; empty while looking away, and at the end. Asking begins an `away`."""
@@ -59,6 +61,7 @@ class Script:
     def advance(self) -> None:
         """The wanted key has been chosen."""
         self._steps.popleft()
+        self.done += 1
 
     @property
     def finished(self) -> bool:

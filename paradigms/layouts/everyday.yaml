@@ -1,4 +1,4 @@
-# For conversation. Word1, Word2, ... offer completions; Phrase1, Phrase2, ... type the phrases.
+# For conversation. Word1, Word2, ... offer completions; Phrase1, Phrase2, ... say the phrases.
 version: 1
 language: en
 rows: |

@@ -151,7 +151,7 @@ def test_an_action_is_confirmed_first_and_its_outcome_is_shown(participant, tmp_
     assert len(one.warnings) == 1 and "HTTP 500" in one.warnings[0]
 
 
-def test_in_a_live_session_an_action_is_not_waited_for(participant, tmp_path):
+def test_in_a_live_session_an_action_is_not_waited_for_and_has_a_time_limit(participant, tmp_path):
     with Lamp() as lamp:
         lamp.name_in(tmp_path)
         one = participant()
@@ -161,6 +161,13 @@ def test_in_a_live_session_an_action_is_not_waited_for(participant, tmp_path):
         assert one.menu.notice() == "Lamp: one moment…"
         lamp.answering.set()
         wait_for(lambda: one.menu.notice() == "Lamp: done.")
+        actions = tmp_path / "actions.yaml"
+        actions.write_bytes(actions.read_bytes().replace(b"seconds: 2", b"seconds: 0.05"))
+        lamp.answering.clear()
+        one.type("H")
+        one.choose("Actions", "Message", "Yes, do it")
+        wait_for(lambda: one.menu.notice() == "Message: it did not work.")
+    assert len(one.warnings) == 1
 
 
 def test_what_is_private_is_spoken_but_neither_kept_nor_published_nor_sent(participant, tmp_path):

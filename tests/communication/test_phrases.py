@@ -47,7 +47,7 @@ def test_a_language_may_be_named_in_other_ways(tmp_path):
         (b"phrases: [", []),
         (b"- Pain: 8", ["Pain: 8"]),
         (b"phrases:\n  en:\n  - Tea\n  - Pain: 8", ["Tea", "Pain: 8"]),
-        (b"phrases:\n- Tea", ["Tea"]),
+        (b"phrases:\n- T\x07ea", ["Tea"]),
         (b"phrases:\n  en:\n  - Tea\n  - @home\n  - Milk", ["Tea", "Milk"]),
         (b'phrases:\n  en:\n  - Tea\n  - "Milk', ["Tea"]),
         (b"phrases:\n  en:\n  - Caf\xe9", ["Café"]),
