@@ -10,12 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import signal
 
-from bci_rt.dsp.bands import Band
 from bci_rt.dsp.drift import Baseline
 from bci_rt.dsp.filters import Filter, FilterBank, butterworth
 from bci_rt.dsp.guard import Settling
 from bci_rt.dsp.power import LogPower, MovingMean
 from bci_rt.dsp.ring import Ring
+
+Band = tuple[float, float]
+"""The low and the high edge, in Hz."""
 
 FOOT_SITES = ("Cz", "FCz", "CPz", "C1", "C2")
 """The electrodes over the feet's motor area, the best first."""

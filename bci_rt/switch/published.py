@@ -6,14 +6,14 @@ import numpy as np
 from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.svm import SVC
 
-from bci_rt.dsp.bands import constant_bandwidth, constant_q
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.learning.pcvm import PCVM, KernelSum, starting_width
 from bci_rt.switch.examples import FOLDS, Examples, Fitted
-from bci_rt.switch.features import Design
+from bci_rt.switch.features import Band, Design
 
 WIDTHS = (2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6)
 
+_CENTRES = (6, 6.9, 7.8, 9, 10.2, 11.7, 13.4, 15.3, 17.5, 20, 22.8, 26.1, 29.8, 33.5)
 _HOP = 0.5
 _MOST_WINDOWS = 1000
 """The most training windows of each class. The cost of a kernel fit grows with the cube of their number."""
@@ -22,6 +22,16 @@ Trainer = Callable[[np.ndarray, np.ndarray], KernelSum]
 """Fits a classifier to features (windows, bands) and labels (windows,)."""
 Search = Callable[[np.ndarray, np.ndarray], Trainer]
 """Chooses a classifier's parameters on such features and labels."""
+
+
+def constant_q() -> list[Band]:
+    """28 bands: 14 centres f from 6 to 33.5 Hz, each f/Q wide for Q = 2 and for Q = 3."""
+    return [(f - f / (2 * q), f + f / (2 * q)) for q in (2, 3) for f in _CENTRES]
+
+
+def constant_bandwidth() -> list[Band]:
+    """29 bands 2 Hz wide and 1 Hz apart, from 6 to 36 Hz."""
+    return [(low, low + 2.0) for low in map(float, range(6, 35))]
 
 
 def fit(examples: Examples, search: Search, job: TrainingJob) -> Fitted:

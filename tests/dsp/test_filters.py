@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from bci_rt.dsp.bands import constant_bandwidth, constant_q
 from bci_rt.dsp.filters import Filter, FilterBank, butterworth
+from bci_rt.switch.published import constant_bandwidth, constant_q
 
 NOISE = np.random.default_rng(0).normal(size=(1500, 3))
 

@@ -46,7 +46,7 @@ def board(tmp_path):
 
 
 def three_offers(switch=WEAK_SWITCH):
-    scan = Scan({key: Item(0.3, 0.9) for key in "ABC"}, switch, FalseRate(switch.false_per_minute), 0)
+    scan = Scan({key: Item(0.3, 0.8) for key in "ABC"}, switch, FalseRate(switch.false_per_minute), 0)
     for n, key in enumerate("ABC"):
         scan.offered(key, 1.3 * n)
     return scan
@@ -322,6 +322,14 @@ def test_the_baseline_takes_the_time_that_its_rules_give():
     switch = SimulatedSwitch(PERFECT, np.random.default_rng(0))
     rate = RowColumnScanner("EAT", 2.0, 2, 2, 3).characters_per_minute("E" * 10, switch, 600)
     assert rate == pytest.approx(60 / (2 * (2.5 + 0.52)), rel=0.01)
+
+
+def test_noise_that_keeps_the_switch_blocked_is_an_obstacle_and_says_nothing(calibrated):
+    lab, seen = calibrated("switch"), set()
+    lab.person, lab.faults = replace(lab.person, text=""), ["muscle=15@8"]
+    lab.on_tick = lambda session, device: seen.update(session.obstacles())
+    assert lab.run("switch-board", seconds=45, **NO_WORD_LIST)["text"] == ""
+    assert Obstacle.UNUSABLE in seen
 
 
 def test_the_simulated_participant_says_a_phrase_with_a_switch_calibration(calibrated, tmp_path):

@@ -12,6 +12,10 @@ from bci_rt.switch.settings import SwitchSettings
 from bci_rt.switch.training import DECODERS, channels, train
 
 LATE = (1, 4.5)  # filters 2 Hz wide answer half a second late
+EVERY_DECODER = [
+    name if name in ("default", "cq-pcvm") else pytest.param(name, marks=pytest.mark.exhaustive)
+    for name in DECODERS
+]
 
 
 def fit(*runs, **settings):
@@ -27,7 +31,7 @@ def shuffled(run, seed):
     return replace(run, markers=[Marker(time, "cue:move") for time in times])
 
 
-@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize("decoder", EVERY_DECODER)
 def test_every_decoder_finds_the_rebound(make_run, decoder):
     model = fit(make_run(0, moves=12), decoder=decoder, hit_window=LATE)
     stored = replace(model, parameters=json.loads(json.dumps(model.parameters)))
@@ -39,7 +43,7 @@ def test_every_decoder_finds_the_rebound(make_run, decoder):
     json.dumps(asdict(model.verdict), allow_nan=False)
 
 
-@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize("decoder", EVERY_DECODER)
 def test_shuffled_labels_give_chance(make_run, decoder):
     model = fit(shuffled(make_run(0, moves=12), 0), decoder=decoder)
     assert not model.verdict.good

@@ -135,6 +135,7 @@ class BoardTask(Task):
         yield Step(self._view(), _SPEECH_RETRY_SECONDS)
         yield Step(self._view(), POLL_SECONDS)
         yield from self._tell(self.translate(wording.SOUND_IS_BACK), self._view())
+        self.context.decisions.take_all()  # trying a board that is silent says nothing of the false rate
 
     def _sleep(self) -> Iterator[Step]:
         view = self._view()

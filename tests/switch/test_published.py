@@ -1,6 +1,6 @@
 import numpy as np
 
-from bci_rt.dsp.bands import constant_bandwidth, constant_q
+from bci_rt.switch.published import constant_bandwidth, constant_q
 
 
 def test_constant_q_has_fourteen_centres_at_each_q():
