@@ -20,6 +20,9 @@ _LOOK_SECONDS = 0.2
 _EDGE = 0.08
 """The share of the window on each side in which task bars and docks lie, and which is not judged."""
 _COVERED_SHARE = 0.05
+_GW_HWNDPREV, _GWL_EXSTYLE, _DWMWA_CLOAKED = 3, -20, 14
+_OVERLAY_STYLES = 0x20 | 0x80 | 0x80000
+"""Windows' transparent, tool and layered windows, which may show nothing although they count as visible."""
 
 Rectangle = tuple[int, int, int, int]
 """Left, top, right and bottom, in the screen's pixels."""
@@ -112,7 +115,7 @@ def x11_coverings(handle: int) -> Iterator[bool]:
 
 def windows_coverings(handle: int, windll: Any) -> Iterator[bool]:
     """Whether the window is covered or on another virtual desktop, each time that this is asked."""
-    user, previous, extended_style, click_through, cloaked = windll.user32, 3, -20, 0x20, 14
+    user = windll.user32
 
     def rectangle(window: int) -> Rectangle:
         edges = (ctypes.c_int32 * 4)()
@@ -121,11 +124,11 @@ def windows_coverings(handle: int, windll: Any) -> Iterator[bool]:
 
     def is_cloaked(window: int) -> bool:
         answer = (ctypes.c_uint32 * 1)()
-        windll.dwmapi.DwmGetWindowAttribute(window, cloaked, answer, ctypes.sizeof(answer))
+        windll.dwmapi.DwmGetWindowAttribute(window, _DWMWA_CLOAKED, answer, ctypes.sizeof(answer))
         return bool(answer[0])
 
     def covers(window: int) -> bool:
-        if not user.IsWindowVisible(window) or user.GetWindowLongW(window, extended_style) & click_through:
+        if not user.IsWindowVisible(window) or user.GetWindowLongW(window, _GWL_EXSTYLE) & _OVERLAY_STYLES:
             return False
         title = ctypes.create_unicode_buffer(64)
         user.GetWindowTextW(window, title, len(title))
@@ -133,7 +136,9 @@ def windows_coverings(handle: int, windll: Any) -> Iterator[bool]:
 
     while True:
         above, window = [], handle
-        while (window := user.GetWindow(window, previous)) and window not in above:  # the order may change
+        while (
+            window := user.GetWindow(window, _GW_HWNDPREV)
+        ) and window not in above:  # the order may change
             above.append(window)
         yield is_cloaked(handle) or is_covered(rectangle(handle), [rectangle(w) for w in above if covers(w)])
 
