@@ -50,20 +50,33 @@ def held_out(
 
 
 def score_decoder(
-    protocol: Protocol, train: Sequence[Recording], test: Sequence[Recording], job: TrainingJob
+    protocol: Protocol,
+    train: Sequence[Recording],
+    test: Sequence[Recording],
+    job: TrainingJob,
+    uncalibrated: bool = False,
 ) -> Evaluation:
-    """Train on `train` and score on `test`; without `test`, cross-validate. Notes go into the result."""
+    """Train on `train` and score on `test`; without `test`, cross-validate. Notes go into the result.
+
+    If `uncalibrated`, nothing is trained: the decoder goes through `train` in order, and learns as it goes.
+    """
     paradigm, settings = protocol.paradigm, protocol.settings
     notes: list[str] = []
     job = replace(job, note=notes.append, recordings=[*train, *test])
     preprocessing = preprocessing_for(protocol, job.recordings, job.note)
     runs = [prepare(each, preprocessing, settings.events) for each in job.recordings]
-    pairs = list(held_out(protocol, runs[: len(train)], runs[len(train) :], job))
-    scores = paradigm.score([paradigm.test(model, settings, run) for model, run in pairs], settings)
+    if uncalibrated:
+        assert paradigm.score_uncalibrated
+        job.progress("Decoding", 0.0)
+        folds, scores = 1, paradigm.score_uncalibrated(runs, settings)
+    else:
+        pairs = list(held_out(protocol, runs[: len(train)], runs[len(train) :], job))
+        folds = 1 if test else len(pairs)
+        scores = paradigm.score([paradigm.test(model, settings, run) for model, run in pairs], settings)
     return {
         **scores,
         "decoder": settings.decoder,
-        "folds": 1 if test else len(pairs),
+        "folds": folds,
         "channels": runs[0].channels,
         "rate": runs[0].rate,
         "notes": list(dict.fromkeys(notes)),
@@ -79,6 +92,18 @@ def _score_or_explain(
         return Failure(decoder=protocol.settings.decoder, error=str(error), notes=[])
 
 
+def _check_uncalibrated(protocol: Protocol, test_paths: Sequence[Path], decoders: Sequence[str]) -> None:
+    if protocol.paradigm.score_uncalibrated is None:
+        raise BciError(
+            f"'{protocol.name}' cannot be used without a calibration.", "Leave out --no-calibration."
+        )
+    if test_paths or len(decoders) > 1:
+        raise BciError(
+            "With no calibration, one decoder goes through all the files as one session.",
+            "Give the files in their order, without --test, and name at most one --decoder.",
+        )
+
+
 def evaluate(
     name: str, paths: Sequence[Path], test_paths: Sequence[Path], decoders: Sequence[str], options: Options
 ) -> dict[str, Any]:
@@ -89,13 +114,16 @@ def evaluate(
     protocols = [
         load_protocol(name, options.workspace, {**options.settings, "decoder": d}) for d in decoders
     ] or [protocol]
+    if options.no_calibration:
+        _check_uncalibrated(protocol, test_paths, decoders)
     recordings = read_all([*paths, *test_paths], options)
     train, test = recordings[: len(paths)], recordings[len(paths) :]
     require_distinct(train, test)
 
     results: list[Evaluation | Failure] = []
     if len(protocols) == 1:
-        results.append(score_decoder(protocols[0], train, test, TrainingJob(progress=options.progress)))
+        job = TrainingJob(progress=options.progress)
+        results.append(score_decoder(protocols[0], train, test, job, options.no_calibration))
     else:
         from joblib import Parallel, delayed
 

@@ -42,6 +42,7 @@ def sidecar(header, name):
     return read_tsv(path, []) if path.suffix == ".tsv" else json.loads(path.read_text(encoding="utf-8"))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(not shutil.which("bids-validator"), reason="bids-validator, from npm, is not installed")
 def test_a_dataset_of_every_paradigm_passes_the_validator(calibrated, tmp_path):
     calibrated(*PARADIGMS)

@@ -21,7 +21,11 @@ def test_the_base_protocol_states_the_defaults(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["imagery", pytest.param("imagery-hand-foot", marks=pytest.mark.exhaustive), "imagery-grasp"]
+    "name",
+    [
+        "imagery",
+        *(pytest.param(f"imagery-{name}", marks=pytest.mark.exhaustive) for name in ("hand-foot", "grasp")),
+    ],
 )
 def test_each_demo_protocol_closes_the_loop(name, tmp_path):
     lab, decisions, evidence = VirtualLab(tmp_path), [], []
@@ -34,7 +38,7 @@ def test_each_demo_protocol_closes_the_loop(name, tmp_path):
 
 
 def test_a_participant_without_a_response_is_told_so(tmp_path):
-    result = VirtualLab(tmp_path, skill=0).calibrate("imagery", demo=True)
+    result = VirtualLab(tmp_path, skill=0).calibrate("imagery", **QUICK["imagery"] | {"trials": 20})
     assert not result["good"]
     assert "not above chance" in result["verdict"]
 
@@ -68,9 +72,8 @@ def test_two_channel_features_on_unnamed_channels(real_data, tmp_path):
     assert any("all 4 are taken" in note for note in result["notes"])
 
 
-def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(tmp_path):
-    lab, published = VirtualLab(tmp_path), []
-    lab.calibrate("imagery", **QUICK["imagery"])
+def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(calibrated):
+    lab, published = calibrated("imagery"), []
     lab.options = replace(lab.options, on_decision=published.append)
     commands = [Pause(), Resume()]
 
@@ -84,6 +87,7 @@ def test_a_pause_just_after_a_decision_does_not_repeat_its_trial(tmp_path):
     assert len(published) == result["trials"] == 4
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("name", "rate", "window", "decoder"),
     [
