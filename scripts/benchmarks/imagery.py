@@ -90,9 +90,10 @@ def measure(data: Path) -> dict[str, Any]:
     others = accuracies(other_sets(data), _DECODERS, peers=True)
     return {
         "one_run_left_out": means(left_out),
-        "against_peers": compare(
-            "accuracy", {name: left_out[name] for name in ("default", *imagery_peers.PEERS)}
-        ),
+        "against_peers": [
+            compare("accuracy", {name: left_out[name] for name in ("default", peer)})[0]
+            for peer in imagery_peers.PEERS
+        ],
         **{name: means(accuracies(people(data, **control), _TANGENT)) for name, control in _CONTROLS.items()},
         "from_one_run": means(accuracies(one_run, _TANGENT)),
         "other_sets": [{"decoder": name, **its} for name, its in others.items()],
