@@ -193,7 +193,7 @@ def _timing(args: Namespace, options: Options) -> Result:
 def _doctor(args: Namespace, options: Options) -> Result:
     from bci_rt.diagnostics.doctor import diagnose
 
-    return diagnose(options)
+    return diagnose(options, args.output)
 
 
 def _download(args: Namespace, options: Options) -> Result:

@@ -24,6 +24,7 @@ _FILES = {
     "text_file": "Text file",
     "report": "Report",
     "csv": "CSV",
+    "bug_report": "Bug report",
     "output": "Output",
     "profile_file": "Profile file",
 }
