@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 MAX_OFFER_CHARACTERS = 22
 SECONDS_PER_EXTRA_WORD = 0.25
 """The reading time of each word of an offer after its first: 240 words a minute."""
-_WORTH_A_PHRASE = 0.12
+_WORTH_A_PHRASE, _WORTH_A_MARK = 0.08, 0.025
+"""The least probability of an offer of several words, and of one word with its punctuation."""
 
 _ENGLISH_SLURS = (
     "abbo abo beaner chinaman chinamen chink chinky coolie coon dago darkie darky dyke fag faggot faggy "
@@ -51,7 +52,8 @@ def choose_offers(
     }
     chosen: dict[str, float] = {}
     for phrase in sorted(longer, key=lambda phrase: (-len(phrase), phrase)):
-        if (own := longer[phrase] - _taken(phrase, chosen)) >= _WORTH_A_PHRASE:
+        own = longer[phrase] - _taken(phrase, chosen)
+        if own >= (_WORTH_A_PHRASE if " " in phrase else _WORTH_A_MARK):
             chosen[phrase] = own
     candidates = {word: probability - _taken(word, chosen) for word, probability in words.items()} | chosen
     best = sorted(candidates, key=lambda offer: -candidates[offer])[:room]

@@ -12,10 +12,9 @@ from bci_rt.communication.language import Language, key_prior
 from bci_rt.communication.model_process import start_model
 from bci_rt.communication.offers import extra_reading_seconds
 from bci_rt.communication.prediction import Conversation, Prediction, Predictor
-from bci_rt.communication.privacy import OFF, ON, PRIVATE
 from bci_rt.communication.settings import TextSettings
 from bci_rt.communication.text_file import RECENT_BYTES, TextFile
-from bci_rt.core.events import Decision
+from bci_rt.core.events import OFF, ON, PRIVATE, TEXT, Decision
 from bci_rt.core.permissions import make_private
 from bci_rt.core.text import read_optional
 from bci_rt.framework.task import Context
@@ -26,7 +25,7 @@ _UNANSWERED_KEYS = 3
 """After so many keys in a row without an answer in time, the neural model counts as failed."""
 _HEARD_SECONDS = 300
 _CONTEXT_CHARACTERS = 1000
-_CODE_PAGES = {"fa": "cp1256", "ar": "cp1256", "tr": "cp1254"}
+_CODE_PAGES = {"fa": "cp1256", "tr": "cp1254"}
 
 
 class TextOutput:
@@ -178,7 +177,7 @@ class TextOutput:
         if (edit.added or edit.erased) and not self.private:
             self._file.save(self.text)
             line = self.composer.last_line() or " "
-            self._context.publish(Decision(decision.time, "text", line, decision.confidence))
+            self._context.publish(Decision(decision.time, TEXT, line, decision.confidence))
         if self._sender:
             self._sender.type(key, edit, self.language)
         if said:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from tokenizers import Tokenizer
 
-from bci_rt.communication.composer import PUNCTUATION, SENTENCE_ENDS
+from bci_rt.communication.composer import PUNCTUATION
 from bci_rt.communication.gpt2 import Gpt2, Tokens
 from bci_rt.communication.prediction import Prediction, Query, Turn
 
@@ -34,7 +34,7 @@ _REFINED = 8
 """So many of the likeliest spellings are followed to their later tokens."""
 _ANSWERED = 40
 _WORTH_REFINING = 0.004
-_WORTH_EXTENDING = 0.08
+_WORTH_EXTENDING = 0.025
 
 
 def common_words(language: str) -> dict[str, float]:
@@ -160,12 +160,13 @@ class WordModel:
         phrases: dict[str, float] = {}
         while path in after:
             weights, marks = self._spread(after[path]), self._mark_probabilities(after[path])
-            row, mark = int(weights.argmax()), max(SENTENCE_ENDS, key=marks.__getitem__)
-            probability *= max(float(weights[row]), marks[mark])
+            for mark, following in marks.items():
+                if share * probability * following >= _WORTH_EXTENDING:
+                    phrases[phrase + mark] = probability * following
+            row = int(weights.argmax())
+            probability *= float(weights[row])
             if share * probability < _WORTH_EXTENDING:
                 return phrases, ()
-            if marks[mark] >= weights[row]:
-                return phrases | {phrase + mark: probability}, ()
             phrase, path = f"{phrase} {self._words[row]}", path + self._spelling(row)
             phrases[phrase] = probability
         return phrases, path

@@ -52,6 +52,11 @@ def test_the_word_list_offers_no_slur(english):
     assert not any(map(is_slur, ("SPICE", "SPICES", "JAPES", "NIGHT", "NIGER", "RACCOON")))
 
 
+def test_a_word_is_offered_with_its_mark_sooner_than_with_another_word():
+    offers = choose_offers({"NOW": 0.1}, {"NOW": {"NOW.": 0.4, "NOW THEN": 0.4}}, 7)
+    assert offers == pytest.approx({"NOW": 0.06, "NOW.": 0.04})
+
+
 def test_a_phrase_takes_its_probability_from_its_first_word():
     phrases = {"A": {"A LOT": 0.8, "A LOT OF": 0.5, "A LOT OF US": 0.01}}
     offers = choose_offers({"A": 0.5, "AN": 0.2}, phrases, 7)

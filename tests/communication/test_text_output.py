@@ -4,7 +4,6 @@ import pytest
 
 from bci_rt.communication.casing import sentence_case
 from bci_rt.communication.keys import KeySet
-from bci_rt.communication.privacy import private_times
 from bci_rt.core.events import Decision
 
 COMMANDS = "Space Backspace Speak Private Word1 Word2 Word3".split()
@@ -159,8 +158,8 @@ def test_the_private_stretches_can_be_found_in_the_decisions(writing, context):
     output.predicting()
     for time, key in enumerate(["A", "Private", "B", "Private", "C"], 2):
         output.press(Decision(time, "key", key, 1))
-    private = private_times(context.published)
-    assert [time for time in range(1, 8) if private(time)] == [2, 3, 6, 7]
+    changes = [(made.time, made.value) for made in context.published if made.kind == "private"]
+    assert changes == [(1, "on"), (3, "off"), (5, "on")]
 
 
 def test_a_session_can_begin_in_private_but_copying_never_is(writing):

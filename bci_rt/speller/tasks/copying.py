@@ -34,7 +34,7 @@ class CopySpelling:
         self._cued = self._reached.next_key(self.goal, self._keys, fitting), fitting
         return self._cued[0]
 
-    def advance(self, *unused: object) -> None:
+    def advance(self) -> None:
         """The selection for the last cue is over, whichever key it chose."""
         if self._cued and not self._corrections:
             self._reached.press(*self._cued)
