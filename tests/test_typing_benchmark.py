@@ -1,18 +1,27 @@
 import numpy as np
 
 from scripts.benchmarks.typing_rate import SENTENCES, find_people, find_sentences, levers
-from scripts.benchmarks.typist import Scores, type_text
+from scripts.benchmarks.typist import Scores, speller_settings, type_text
 
 
 def test_each_lever_can_type_every_character_and_all_together_are_fastest():
     rng = np.random.default_rng(0)
     scores = Scores(rng.normal(4.5, 3, 500), rng.normal(-4.5, 3, 500))
     rare = "".join(sorted({c for c in "".join(SENTENCES) if not c.isalpha()} - set(" .,?!")))
-    results = [type_text(*lever, f"The {rare} is there", scores) for lever in levers().values()]
+    for protocol, changes in levers().values():
+        speller_settings(protocol, **changes).typeable(rare, "text")
+    results = [type_text(*lever, "That is it", scores) for lever in levers().values()]
     assert min(result["accuracy"] for result in results) > 0.9
     rates = [result["characters_per_minute"] for result in results]
     assert 2.5 < rates[0] < 3.3  # 18.5 s a key
     assert rates[-1] == max(rates) > 3 * rates[0]
+
+
+def test_the_typist_pays_for_overlooked_offers():
+    rng = np.random.default_rng(0)
+    scores = Scores(rng.normal(4.5, 3, 500), rng.normal(-4.5, 3, 500))
+    perfect, blind = (type_text("speller", {}, "About that", scores, overlooked=share) for share in (0, 1))
+    assert perfect["characters_per_minute"] > 1.5 * blind["characters_per_minute"] > 0
 
 
 def test_every_pair_of_recordings_and_the_given_sentences_are_taken(tmp_path):

@@ -1,4 +1,4 @@
-"""Typing rate: a simulation from real scores, in which each person's `typist` copies the same sentences."""
+"""Typing rate: a simulation from real scores, in which each person's `typist` writes the same sentences."""
 
 import sys
 from collections.abc import Sequence
@@ -9,11 +9,19 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from bci_rt.communication.downloads import DEFAULT_MODELS
+from bci_rt.communication.prediction import Predictor
 from bci_rt.core.errors import BciError
 from bci_rt.core.text import read_text
 from bci_rt.speller.decoding.scorer import EPOCH_FORMATS
 from scripts.benchmarks.cached_model import CachedModel, model_folder
-from scripts.benchmarks.typist import held_out_scores, robustness, speller_settings, type_text
+from scripts.benchmarks.typist import (
+    OVERLOOKED,
+    Scores,
+    held_out_scores,
+    robustness,
+    speller_settings,
+    type_text,
+)
 
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text(encoding="utf-8").splitlines()
 """The project's own, model-written, on which the prediction was developed."""
@@ -79,14 +87,30 @@ def _person(
     scores = {decoder: held_out_scores(train, test, decoder) for decoder in EPOCH_FORMATS}
     text, sample = " ".join(sentences), " ".join(sentences[:LEVER_SENTENCES])
     rows = {
-        name: type_text(protocol, changes, sample, scores[changes.get("decoder", "default")])
+        name: type_text(
+            protocol, changes, sample, scores[changes.get("decoder", "default")], overlooked=OVERLOOKED
+        )
         for name, (protocol, changes) in levers().items()
     }
     predictor = CachedModel(model) if model else None
     if predictor:
-        rows[NEURAL_LEVER] = type_text("speller", {}, sample, scores["default"], predictor=predictor)
-    default = type_text("speller", {}, text, scores["default"], predictor=predictor)
-    return rows, default | robustness(scores["default"], text, predictor)
+        rows[NEURAL_LEVER] = type_text(
+            "speller", {}, sample, scores["default"], predictor=predictor, overlooked=OVERLOOKED
+        )
+    return rows, default_figures(scores["default"], text, predictor) | robustness(
+        scores["default"], text, predictor
+    )
+
+
+def default_figures(scores: Scores, text: str, predictor: Predictor | None) -> Figures:
+    """Return the figures of the typist who overlooks offers, then those of the perfect one."""
+    overlooking = type_text("speller", {}, text, scores, predictor=predictor, overlooked=OVERLOOKED)
+    listed = type_text("speller", {}, text, scores, overlooked=OVERLOOKED) if predictor else overlooking
+    return {
+        "overlooking_characters_per_minute": overlooking["characters_per_minute"],
+        "overlooking_accuracy": overlooking["accuracy"],
+        "overlooking_characters_per_minute_without_model": listed["characters_per_minute"],
+    } | type_text("speller", {}, text, scores, predictor=predictor)
 
 
 def _mean(rows: Sequence[Figures]) -> Figures:
