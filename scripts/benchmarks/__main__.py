@@ -20,6 +20,7 @@ BENCHMARKS = {
     "latency": "latency",
     "decision": "decision",
     "frames": "frames",
+    "start": "start",
     "scaling": "scaling",
     "switch-speed": "switch_speed",
     "imagery-speed": "imagery_speed",
