@@ -5,12 +5,12 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PIL import Image
 
+from bci_rt.core.worker import Worker
 from bci_rt.display.beep import Beeper
 from bci_rt.display.controls import Controls, Panel
 from bci_rt.display.drawing import draw_notice, draw_panel, room_above
@@ -79,7 +79,7 @@ class Player:
         self,
         window: Window,
         scene: Scene[View],
-        setup: Open,
+        opening: Open,
         orders: Orders,
         send: Callable[[Report], None],
         clock: Callable[[], float],
@@ -87,8 +87,10 @@ class Player:
     ) -> None:
         self._window, self._scene, self._orders = window, scene, orders
         self._send, self._clock, self._sleep = send, clock, sleep
-        self._beeper = Beeper(lambda message: send(Warned(message)))
-        self._shots = Screenshots(Path(setup.screenshots), setup.every_step) if setup.screenshots else None
+        self._beeper = Beeper(self._warn)
+        shots = opening.screenshots
+        self._shots = Screenshots(Path(shots), opening.every_step, self._warn) if shots else None
+        self._steers_another_program = bool(opening.settings.get("press_key"))
         self._waiting: deque[Show] = deque()
         self._unprepared: deque[Show] = deque()
         self._step: Show | None = None
@@ -106,13 +108,14 @@ class Player:
             sleep(_IDLE_SECONDS)
         self._pacer = Pacer(window.flip, clock, window.declared_refresh(), sleep)
         if problem := self._pacer.problem():
-            send(Warned(problem))
+            self._warn(problem)
 
     def play(self) -> None:
         """Returns once the orders have ended."""
         window, orders = self._window, self._orders
         self._send(Ready(self._pacer.timing() | {"renderer": window.renderer, "size": window.size}))
-        window.watch_covering(lambda error: self._send(Warned(f"{_COVERING_UNKNOWN} ({error})")))
+        if not self._steers_another_program:  # which is meant to be in front
+            window.watch_covering(lambda error: self._warn(f"{_COVERING_UNKNOWN} {error}"))
         report_at = 0.0
         while not orders.closed:
             self._take_steps()
@@ -130,6 +133,9 @@ class Player:
         self._send(Timing(self._pacer.timing()))
         if self._shots:
             self._shots.close()
+
+    def _warn(self, message: str) -> None:
+        self._send(Warned(message))
 
     def _report_events(self) -> None:
         now, controls = self._clock(), self._controls
@@ -257,13 +263,13 @@ class Player:
 class Screenshots:
     """Saves each kind of screen once, and the current one every 15 seconds; or with `every`, each step."""
 
-    def __init__(self, prefix: Path, every: bool) -> None:
+    def __init__(self, prefix: Path, every: bool, warn: Callable[[str], None]) -> None:
         prefix.parent.mkdir(parents=True, exist_ok=True)
         self._prefix, self._every = prefix, every
         self._seen: set[tuple[Any, ...]] = set()
         self._taken = 0
         self._last = 0.0
-        self._saver = ThreadPoolExecutor(1)
+        self._saver = Worker("screenshots", warn)
 
     def wants(self, step: Show, now: float) -> bool:
         kind = (step.name, *step.view.appearance())

@@ -45,12 +45,12 @@ class Rig:
         self.box = self.clear = self.show_pointer = self.watch_covering = lambda *arguments: None
         self._textures, self._drawn, self._time_left, self._script, self._began = set(), [], None, {}, 0.0
 
-    def play(self, steps, script, seconds):
+    def play(self, steps, script, seconds, **settings):
         """`script` says what happens how many seconds after the window is ready."""
         shown = Player(
             self,
             self,
-            Open("", {}, None, False),
+            Open("", settings, None, False),
             self.orders,
             self.reports.append,
             lambda: self.now,
@@ -150,6 +150,13 @@ def test_a_hidden_window_stands_still_stays_alive_and_lets_the_session_pause(rig
     assert [report.number for report in meanwhile if isinstance(report, Started)] == [100]
     assert sum(isinstance(report, Timing) for report in meanwhile) >= 25
     assert rig.reported(Timing)[-1].timing["late_frames"] == 0
+
+
+@pytest.mark.parametrize("press_key", [None, "Space"])
+def test_the_program_that_a_switch_steers_may_cover_the_window(rig, press_key):
+    rig.watch_covering = lambda failed: setattr(rig.visibility, "covered", True)
+    rig.play(FLASHING, {}, 0.5, press_key=press_key)
+    assert rig.reported(Hidden) == ([] if press_key else [Hidden(True)])
 
 
 def test_a_screen_of_new_words_costs_no_frame(rig):
