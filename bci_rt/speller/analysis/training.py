@@ -12,7 +12,7 @@ from bci_rt.framework.decoder import Model, Verdict
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.learning.toeplitz import ToeplitzLDA
-from bci_rt.speller.analysis.verdict import judge
+from bci_rt.speller.analysis.verdict import judge, with_dark_call
 from bci_rt.speller.decoding.epochs import Epocher, EpochFormat
 from bci_rt.speller.decoding.learner import cued_examples, kept_epochs
 from bci_rt.speller.decoding.response import ScoreStatistics
@@ -25,6 +25,7 @@ from bci_rt.speller.decoding.scorer import (
     robust_deviation,
     score,
 )
+from bci_rt.speller.layout import CALL
 from bci_rt.speller.markers import Attention
 from bci_rt.speller.settings import SpellerSettings
 
@@ -57,19 +58,21 @@ class LabelledEpochs:
 
     Attributes:
         targets: whether each of `epochs` lit the cued key.
+        calls: whether each of `epochs` is of a selection in which Call was cued, on the dark screen.
         idle: of the flashes while the participant looked away.
         left_out: how many cued flashes had bad EEG.
     """
 
     epochs: np.ndarray
     targets: np.ndarray
+    calls: np.ndarray
     idle: np.ndarray
     left_out: int
 
 
 def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EPOCHS) -> LabelledEpochs:
     """Of more than `most` flashes, a random sample of about that size is kept."""
-    epochs, targets, idle, flashes = [], [], [], 0
+    epochs, targets, calls, idle, flashes = [], [], [], [], 0
     events = sum(len(run.markers) for run in runs)
     rng = np.random.default_rng(0)
     for run in runs:
@@ -86,6 +89,7 @@ def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EP
             if target is not None:
                 epochs.append(ready.epoch)
                 targets.append(target)
+                calls.append(attention.cue == CALL)
             elif attention.idle:
                 idle.append(ready.epoch)
     if not flashes:
@@ -95,10 +99,10 @@ def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EP
             f"'target' and 'nontarget'. The markers here are: {', '.join(found) or 'none'}.",
             "Name yours with, for instance, --events 2=target,1=nontarget.",
         )
-    X, y = np.array(epochs), np.array(targets, dtype=bool)
+    X, y, dark = np.array(epochs), np.array(targets, dtype=bool), np.array(calls, dtype=bool)
     if len(y):
         clean = ~is_artefact(X, robust_deviation(X))
-        X, y = X[clean], y[clean]
+        X, y, dark = X[clean], y[clean], dark[clean]
     if min(y.sum(), (~y).sum()) < _FEWEST_TARGETS:
         raise BciError(
             f"Only {y.sum()} target and {(~y).sum()} other flashes have good EEG, of {flashes}; training "
@@ -106,7 +110,7 @@ def labelled_epochs(runs: Sequence[Run], form: EpochFormat, most: int = _MOST_EP
             f"{_FEWEST_TARGETS} of each. Check the electrodes, and record more."
         )
     resting = np.array(idle).reshape(-1, *X.shape[1:])
-    return LabelledEpochs(X, y, resting[~is_artefact(resting, robust_deviation(X))], flashes - len(y))
+    return LabelledEpochs(X, y, dark, resting[~is_artefact(resting, robust_deviation(X))], flashes - len(y))
 
 
 def cross_validate(
@@ -142,6 +146,8 @@ def train(runs: Sequence[Run], settings: SpellerSettings, job: TrainingJob) -> M
     idle = log_ratios(arrays, data.idle) if len(data.idle) else None
     arrays["score_statistics"] = ScoreStatistics.fit(np.polyval(likelihood, scores), labels, idle).array()
     verdict = judge(scores, labels, settings, y, data.left_out) if job.assess else None
+    if verdict and len(scores) == len(y):
+        verdict = with_dark_call(verdict, scores[data.calls & y], scores[~y])
     return Model(
         runs[0].channels, runs[0].rate, {"decoder": settings.decoder, "shape": asdict(form)}, arrays, verdict
     )

@@ -12,6 +12,8 @@ from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.tasks.flashing import sequence
 
 _USABLE = 0.7
+_FEWEST_CALLS, _WEAK_CALL = 10, 1.5
+"""The flashes from which the response to Call is judged, and the d′ under which it is weak."""
 _CHECK = (
     "Check that the participant looks at the cued key and counts its flashes, that the electrodes at the "
     "back of the head have good contact, and that the EEG is this participant's. Then calibrate again."
@@ -86,6 +88,21 @@ def judge(
         f"of them targets; {left_out} bad ones left out"
     )
     return _verdict(figures, basis, settings)
+
+
+def with_dark_call(verdict: Verdict, calls: np.ndarray, others: np.ndarray) -> Verdict:
+    """With a warning if the held-out scores of Call's gentle flashes lie little above those of non-targets."""
+    if (
+        not verdict.good
+        or len(calls) < _FEWEST_CALLS
+        or calls.mean() - others.mean() >= _WEAK_CALL * others.std()
+    ):
+        return verdict
+    warning = (
+        "The response to Call on the dark screen is weak, so a call from sleep may take a minute or more. Try "
+        "one while you are there."
+    )
+    return replace(verdict, text=f"{verdict.text} {warning}")
 
 
 def judge_learned(

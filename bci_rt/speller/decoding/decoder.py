@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from math import inf
 
 from bci_rt.core.chunk import Chunk
@@ -35,7 +34,6 @@ class SpellerDecoder:
         self._pauses: deque[float] = deque()
         self._waiting: deque[ReadyEvent] = deque()
         self._time = -inf
-        self._trying = 0.0
         self.screened = (0, 0)
 
     @property
@@ -72,16 +70,12 @@ class SpellerDecoder:
         key = selector.hear(event, ready.time, ratio if trusted else None, ready.epoch)
         if finding:
             key = key or selector.weigh(finding.belief)
-            self._trying = finding.belief.looking
-        if key and not key.value and self._trying > 0.5:  # so that it does not fall asleep on them
-            key = replace(key, confidence=max(key.confidence, self._trying))
         if key:
             learner.typed(key.value)
         if isinstance(event, Flash) and ready.epoch is not None and not ready.bad:
             learner.see(event.keys, ready.epoch, ratio, time)
         elif not isinstance(event, Flash) and selector.searchable is None:
             learner.end_attempt(time)
-            self._trying = 0.0
         changes = [] if learner.stage is stage else [Decision(time, LEARNING, learner.stage.value, 1.0)]
         return [*changes, key] if key else changes
 

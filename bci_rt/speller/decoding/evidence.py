@@ -5,7 +5,7 @@ with an unknown mean μ and variance σ², and the flashes of the attended key s
 
     s = μ + r·[the key was lit] + σ·noise
 
-μ and σ² are integrated out under a normal-inverse-gamma prior that is prior_count N₀ flashes of the baseline.
+μ and σ² are integrated out under a normal-inverse-gamma prior that is worth N₀ flashes of the baseline.
 So a stretch of high or noisy scores is no evidence for any key. Let M = N₀ + N, and let S be the sum of
 squares of all M scores about their mean. For a key whose n scores sum to e above that mean,
 

@@ -53,11 +53,12 @@ _FOUND = 12.0
 """The evidence, in nats, from which a response counts as found."""
 _MISFIT = 0.5
 """A scorer is given up if it has less than this share of the strength of a response that was found."""
-_FOUNDING_KEYS = 10
-"""After so many keys, the search's labels take the place of a calibration's cues."""
+_CAUTIOUS_KEYS, _FOUNDING_KEYS = 6, 10
+"""The first keys need more evidence. After these further ones, the search's labels stand in for cues."""
 _MOST_UNTYPED = 4
 _PATIENCE_SECONDS = 180.0
-_WEAKEST = 0.7
+_WEAKEST, _STRENGTH_SPREAD = 0.7, 0.45
+"""The least d′ that is expected of a response that was found, and the deviation of its logarithm."""
 
 
 def cued_examples(epochs: np.ndarray, targets: np.ndarray) -> Arrays:
@@ -184,6 +185,7 @@ class ScorerLearner:
         self.scorer = EpochScorer(model.arrays) if model.arrays else None
         self.selector = Selector(settings, ScoreStatistics.of(model), self._learn)
         self.stage = Stage.READY if model.arrays else Stage.SEARCHING
+        self.selector.cautious = not model.arrays
         self._epochs = _Epochs(model.parameters["decoder"], model.arrays)
         self._fitting: _Background[Arrays | None] | None = None
         self._labelled: deque[tuple[float, bool]] = deque(maxlen=3000)
@@ -221,7 +223,8 @@ class ScorerLearner:
             if finding.evidence < _FOUND or finding.former_strength() > _MISFIT * finding.strength:
                 return None
             self._start_afresh()
-        self._adopt(finding)
+        if self.stage is not Stage.LEARNING or last is not self._open:  # else it would follow its own guess
+            self._adopt(finding)
         return finding if last is self._open else None
 
     def see(self, keys: Sequence[str], epoch: np.ndarray, ratio: float | None, time: float) -> None:
@@ -306,12 +309,14 @@ class ScorerLearner:
             self._fitting = _Background(training, time, _FIT_SECONDS)
 
     def _search(self, attempts: Sequence[UnlabelledAttempt], time: float) -> None:
-        work = partial(search, [attempt.so_far() for attempt in attempts], self._model)
+        work = partial(
+            search, [attempt.so_far() for attempt in attempts], self._model, attempts[-1] is not self._open
+        )
         self._searching, self._searched_at = (_Background(work, time, _SEARCH_SECONDS), attempts[-1]), time
 
     def _start_afresh(self) -> None:
         """Give up the scorer, and all that was learned with it."""
-        self.stage, self._fitting = Stage.LEARNING, None
+        self.stage, self._fitting = Stage.SEARCHING, None
         self.selector.probation.release(self._flashed_at)
         self._labelled.clear()
         self._keys = self._undecided = 0
@@ -319,9 +324,8 @@ class ScorerLearner:
     def _adopt(self, finding: Finding) -> None:
         """Score as the search has found, on the baseline that the scores have had so far."""
         response = self.selector.response
-        self.scorer = EpochScorer(
-            finding.arrays | {"likelihood": np.array([sqrt(response.variance), response.mean])}
-        )
+        likelihood = sqrt(response.variance) * finding.arrays["likelihood"] + (0.0, response.mean)
+        self.scorer = EpochScorer(finding.arrays | {"likelihood": likelihood})
         self._finding = finding
         keys = sum(bool(attempt.typed) for attempt in self._attempts)
         if finding.evidence < _FOUND or not finding.examples:
@@ -334,7 +338,8 @@ class ScorerLearner:
             self.selector.probation.release(self._flashed_at)
             self._epochs = _Epochs(self._model.parameters["decoder"], _as_cued(finding))
             self.stage, self._finding, self._attempts = Stage.READY, None, []
-        response.expect(max(finding.strength, _WEAKEST))
+        self.selector.cautious = keys < _CAUTIOUS_KEYS
+        response.expect(max(finding.strength, _WEAKEST), _STRENGTH_SPREAD)
 
 
 def _as_cued(finding: Finding) -> Arrays:

@@ -88,10 +88,10 @@ class ResponseTracker:
         self._flashes = float(_CALIBRATION_FLASHES)
         self.expect(calibrated.strength)
 
-    def expect(self, strength: float) -> None:
-        """Take the response to be about this strong, whatever it has been so far."""
+    def expect(self, strength: float, spread: float = 0.2) -> None:
+        """Take the response to be about this strong, with this deviation of its logarithm, and forget the past."""
         expected = np.clip(0.95 * strength, STRENGTHS[0], STRENGTHS[-1])
-        usual = np.exp(-0.5 * (np.log(STRENGTHS / expected) / 0.2) ** 2)
+        usual = np.exp(-0.5 * (np.log(STRENGTHS / expected) / spread) ** 2)
         weaker = STRENGTHS**2 * (expected >= STRENGTHS)
         stronger = (expected <= STRENGTHS) / STRENGTHS**2
         tails = weaker / weaker.sum() + stronger / stronger.sum()

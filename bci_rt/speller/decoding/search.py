@@ -14,7 +14,7 @@ from bci_rt.learning.unsupervised import Features, ResponseMixture, Trial
 from bci_rt.physiology.head import field as spread
 from bci_rt.speller.decoding.epochs import EpochFormat
 from bci_rt.speller.decoding.evidence import Belief
-from bci_rt.speller.decoding.scorer import WINSOR, robust_deviation
+from bci_rt.speller.decoding.scorer import WINSOR, fit_scorer, robust_deviation, score
 from bci_rt.speller.decoding.selector import Example
 
 _TEXTBOOK = (
@@ -23,11 +23,12 @@ _TEXTBOOK = (
 )
 """The N200 at the back of the head, and the P300 on its top: the d′ with which the prior counts on each, its
 peak and width in seconds, and the centres and reach of its field on the 10-10 grid."""
-_SHRINKAGE = 0.85
+_SHRINKAGE = 0.7
 """The share of its expected strength that a classifier really has on new flashes."""
-_RIVAL_MARGIN = 2.0
+_RIVAL_MARGIN = 1.5
 """Nats that are granted to every key but the best, since real responses are less alike than the model's."""
 _SURE = 0.9
+_FEWEST_TARGETS = 30
 
 
 @dataclass(eq=False)
@@ -51,7 +52,7 @@ class Finding:
 
     Attributes:
         evidence: that there is any response, in nats.
-        arrays: a scorer's, but for the likelihood. Its scores have a mean of 0 and a deviation of 1.
+        arrays: of a scorer that gives non-targets a mean of 0 and a deviation of 1.
         strength: the d′ to expect of that scorer.
         belief: about the key of the last attempt.
         examples: the flashes of the attempts whose key is clear, with the scores that they had at the time.
@@ -72,8 +73,12 @@ class Finding:
         return float((scores[targets].mean() - scores[~targets].mean()) / (scores[~targets].std() + 1e-12))
 
 
-def search(attempts: Sequence[UnlabelledAttempt], model: Model) -> Finding:
-    """Fit one response to all the attempts. Of `model`, only the channels and the epochs' format are used."""
+def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool = False) -> Finding:
+    """Fit one response to all the attempts. Of `model`, only the channels and the epochs' format are used.
+
+    A `thorough` search also trains the usual scorer on the labels that it has found, if they are enough, and
+    adds the two. That takes longer.
+    """
     form = EpochFormat(**model.parameters["shape"])
     rate = model.rate / form.stride(model.rate)
     epochs = np.array([epoch for attempt in attempts for epoch in attempt.epochs], dtype=float)
@@ -89,23 +94,32 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model) -> Finding:
     textbook = _textbook(features, model.channels, form, np.arange(epochs.shape[2]) / rate)
     solution = ResponseMixture(trials, textbook, features.variances).solve()
 
-    examples = []
+    examples: list[Example] = []
+    targets = []
     for attempt, trial, attended in zip(attempts, trials, solution.attended, strict=True):
-        if attended.max() > _SURE:
-            examples += map(Example, trial.lit[:, attended.argmax()].tolist(), attempt.scores, attempt.epochs)
+        labels = trial.lit[:, attended.argmax()] & (attended.max() > _SURE)
+        targets += labels.tolist()
+        if labels.any():
+            examples += map(Example, labels.tolist(), attempt.scores, attempt.epochs)
+    others = ~np.array(targets) | all(targets)
     weights = features.weights(solution.classifier)
-    scores = np.tensordot(epochs, weights, 2)
-    size = scores.std() + 1e-12
     arrays = {
         "deviation": deviation,
         "limit": limit,
-        "weights": weights / size,
-        "offset": np.array(-scores.mean() / size),
+        "weights": weights / (np.tensordot(epochs, weights, 2).std() + 1e-12),
+        "offset": np.zeros(()),
     }
+    if thorough and sum(targets) >= _FEWEST_TARGETS:
+        X, y = np.array([each.epoch for each in examples]), np.array([each.target for each in examples])
+        usual = fit_scorer(model.parameters["decoder"], X, y)
+        arrays = usual | {"weights": usual["weights"] + 2 * arrays["weights"]}
+    baseline = score(arrays, epochs[others])
+    arrays["likelihood"] = np.array([1, -baseline.mean()]) / (baseline.std() + 1e-12)
     keys = list(attempts[-1].prior)
     log_odds = solution.log_odds[: len(keys)]
     log_odds = np.minimum(log_odds + _RIVAL_MARGIN, log_odds.max())
-    strength = _SHRINKAGE * float(np.linalg.norm(solution.classifier))
+    noise = (np.vstack([trial.features for trial in trials]) @ solution.classifier)[others].std()
+    strength = _SHRINKAGE * float(solution.classifier @ solution.classifier / (noise + 1e-12))
     return Finding(solution.evidence, arrays, strength, Belief(keys, log_odds), examples)
 
 

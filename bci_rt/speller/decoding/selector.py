@@ -154,12 +154,21 @@ class DynamicSelection:
 
     Args:
         carried: the flashes of undecided attempts that `evidence` already holds.
+        cautious: whether every key counts as costly until the flashing has ended.
     """
 
     def __init__(
-        self, evidence: KeyEvidence, rule: StoppingRule, carried: Sequence[ScoredFlash] = ()
+        self,
+        evidence: KeyEvidence,
+        rule: StoppingRule,
+        carried: Sequence[ScoredFlash] = (),
+        cautious: bool = False,
     ) -> None:
-        self.evidence, self.rule = evidence, rule
+        self.evidence, self._rule = evidence, rule
+        self._early_rule = (
+            replace(rule, confidence=max(rule.confidence, _COSTLY_CONFIDENCE)) if cautious else rule
+        )
+        self._other: Belief | None = None
         self.flashes = list(carried[-_MOST_CARRIED:])
         self._carried = len(self.flashes)
         self.belief = evidence.belief()
@@ -173,17 +182,25 @@ class DynamicSelection:
         if self.key:
             return None
         self.belief = self.evidence.belief()
-        return self.weigh(self.belief)
+        return self._choose(self.belief, self._early_rule)
 
     def weigh(self, belief: Belief) -> _Chosen | None:
-        """Choose the best key of this belief, if it meets the rule."""
-        if not self.rule.met(belief, self.evidence.responses[belief.best]):
+        """Take a belief that does not come from the scores, and choose by it if it meets the rule."""
+        self._other = belief
+        return self._choose(belief, self._early_rule)
+
+    def _choose(self, belief: Belief, rule: StoppingRule) -> _Chosen | None:
+        if not rule.met(belief, self.evidence.responses[belief.best]):
             return None
         self.key = belief.best
         return self.key, belief.confidence
 
     def last_choice(self) -> _Chosen:
-        return "", self.evidence.trying()
+        other = self._other
+        chosen = self._choose(self.belief, self._rule) or (other and self._choose(other, self._rule))
+        if chosen:
+            return chosen
+        return "", max(self.evidence.trying(), other.looking if other and other.looking > 0.5 else 0.0)
 
     def baseline_scores(self) -> np.ndarray:
         """The scores of this attempt's flashes that did not light the chosen key."""
@@ -251,6 +268,7 @@ class Selector:
         response: what has been learned about today's scores.
         probation: the keys that wait to be learned from.
         searchable: the prior of the open attempt, if a response may be sought in its flashes.
+        cautious: set while the scorer is so new that its scores cannot be taken at their word.
     """
 
     def __init__(
@@ -259,6 +277,7 @@ class Selector:
         self.response = ResponseTracker(expected)
         self.probation = Probation(self.response, sink)
         self.searchable: Mapping[str, float] | None = None
+        self.cautious = False
         self._learning = settings.learning
         self._usual_rule = self._rule = StoppingRule(settings.confidence, settings.idle_odds)
         self._posterior = self._zeros = dict.fromkeys(settings.layout.keys + settings.added_keys(), 0.0)
@@ -338,8 +357,8 @@ class Selector:
         rule = replace(rule, costly=(CALL, SLEEP))
         if attempt.occasion is Occasion.AGAIN and carried and carried.evidence.prior == prior:
             carried.evidence.start(odds)
-            return DynamicSelection(carried.evidence, rule, carried.flashes)
-        return DynamicSelection(KeyEvidence(prior, self.response, odds), rule)
+            return DynamicSelection(carried.evidence, rule, carried.flashes, self.cautious)
+        return DynamicSelection(KeyEvidence(prior, self.response, odds), rule, (), self.cautious)
 
     def _open(self, selection: Selection | None) -> None:
         self._selection = selection
