@@ -143,7 +143,6 @@ class BoardTask(Task):
         since = self.context.state.now
         while not (self._is_woken() or self._unheard()):
             if self._listen(since):
-                self._false_rate.fired({})
                 self._enter(Mode.WAKING)
                 return
             yield Step(view, _TICK)
@@ -273,6 +272,7 @@ class BoardTask(Task):
             self._enter(Mode.HOME)
             return self.translate(wording.BACK)
         if self.mode is Mode.WAKING:
+            self._false_rate.fired({})  # the activation that led to the question
             self._enter(Mode.ASLEEP)
         elif self._unused_seconds >= self._settings.sleep_after:
             self._enter(Mode.ASLEEP)
