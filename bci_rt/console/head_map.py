@@ -1,6 +1,8 @@
 """A picture of the head from above, with each electrode in the colour of its signal."""
 
+import math
 from collections.abc import Mapping
+from itertools import combinations
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -57,7 +59,8 @@ class HeadMap(QWidget):
             painter.drawEllipse(at(0, 0), radius, radius)
             for text, place in zip(self.sides, ((0, 1.28), (-1.14, 0.36), (1.14, 0.36)), strict=True):
                 write(text, at(*place), max(11, 0.09 * radius), INK)
-            dot = radius * (0.12 if len(self._places) <= 16 else 0.095 if len(self._places) <= 32 else 0.07)
+            nearest = min((math.dist(*pair) for pair in combinations(self._places.values(), 2)), default=1.0)
+            dot = radius * min(max(0.5 * nearest, 0.07), 0.12)
             for name, place in self._places.items():
                 state = self._states[name]
                 painter.setBrush(QColor(_COLOURS.get(state, RED)))

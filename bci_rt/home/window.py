@@ -45,7 +45,7 @@ class Home(QWidget):
         super().__init__()
         self._options, self._participant, self._setup = options, participant, setup or HomeSetup()
         self._background = BackgroundCalls(self.complain)
-        self.supervision = Supervision(options, self._background.later, self._session_ended, self.complain)
+        self.supervision = Supervision(options, self._background.later, self._show_stopped, self.complain)
         self._calibration: Job | None = None
         self._watch: CapWatch | None = None
         self._follow: Callable[[], None] | None = None
@@ -96,6 +96,8 @@ class Home(QWidget):
         self._caution.setText(page.say(wording.CAUTION))
         self.banner.message.hide()
         self._keys.listen(follow is not None)
+        if self.isMinimized() and not follow:  # it now waits for the carer
+            self.showNormal()
         self.setFocus()
 
     def _page(self, title: str, texts: list[str], large: Actions, small: Actions | None = None) -> Page:
@@ -265,8 +267,7 @@ class Home(QWidget):
             self._calibration = job = Job.start(self._options.workspace, words)
         except BciError as error:
             return self._show_stopped(error.cause)
-        stop = {wording.STOP: partial(self._send, Stop())}
-        self._show(self._page(wording.CALIBRATING, [wording.STAY], {}, stop), follow)
+        self._show(self._page(wording.CALIBRATING, [wording.STAY], {}, self._while_it_runs()), follow)
 
     def _run(self, routine: Routine, flags: tuple[str, ...], stream: list[str]) -> None:
         def follow() -> None:
@@ -275,15 +276,11 @@ class Home(QWidget):
                 self.banner.message.hide()
 
         self.supervision.keep_session([*routine.arguments("run", self._participant), *flags, *stream])
-        page = self._page(
-            wording.STARTING, [wording.OWN_WINDOW], {}, {wording.STOP: partial(self._send, Stop())}
-        )
+        page = self._page(wording.STARTING, [wording.OWN_WINDOW], {}, self._while_it_runs())
         self._show(page, follow)
 
-    def _session_ended(self) -> None:
-        if self.isMinimized():
-            self.showNormal()
-        self._show_stopped()
+    def _while_it_runs(self) -> Actions:
+        return {wording.GO_BACK: self.lower, wording.STOP: partial(self._send, Stop())}
 
     def _show_stopped(self, problem: str = "") -> None:
         small: Actions = {

@@ -149,6 +149,7 @@ OWN_WINDOW = _both(
     "برنامه پنجرهٔ جداگانه‌ای دارد. این پنجره را پشت آن باز بگذارید "
     "تا اگر برنامه از کار افتاد دوباره راهش بیندازد.",
 )
+GO_BACK = _both("Go back to it", "بازگشت به برنامه")
 STOP = _both("Stop", "توقف")
 SILENCE = _both("Silence", "قطع صدا")
 CALLING = _both("{} is calling for help", "درخواست کمک از طرف {}")

@@ -57,6 +57,7 @@ def test_a_session_outlives_its_console_and_a_moved_threshold_is_recorded(operat
     job = first.console.job
     first.leave()
     second = operator()
+    second.console.lower()  # in front of the participant's window it would pause the session
     second.until("running")
     assert second.console.participants.chosen.currentText() == "virtual"
     second.wait(lambda: second.console.protocols.ready)
