@@ -71,6 +71,7 @@ class PhrasesTab(QWidget):
         for number, widget in enumerate((self.problems, self._hint, self.download), start=4):
             grid.addWidget(widget, number, 0, 1, 2)
         grid.setColumnStretch(1, 1)
+        grid.setRowStretch(2, 1)
         self.edit(None, None)
 
     def edit(self, folder: Path | None, settings: Settings | None) -> None:
