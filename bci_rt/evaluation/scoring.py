@@ -16,6 +16,7 @@ from bci_rt.framework.run import Run, prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol
 from bci_rt.recordings.copies import require_distinct
+from bci_rt.recordings.privacy import privacy_notes
 from bci_rt.recordings.recording import Recording
 
 
@@ -61,7 +62,7 @@ def score_decoder(
     If `uncalibrated`, nothing is trained: the decoder goes through `train` in order, and learns as it goes.
     """
     paradigm, settings = protocol.paradigm, protocol.settings
-    notes: list[str] = []
+    notes = privacy_notes([*train, *test])
     job = replace(job, note=notes.append, recordings=[*train, *test])
     preprocessing = preprocessing_for(protocol, job.recordings, job.note)
     runs = [prepare(each, preprocessing, settings.events) for each in job.recordings]

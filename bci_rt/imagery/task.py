@@ -69,8 +69,9 @@ class ImageryTask(Task):
             self.announce(self._say(wording.RELAX))
 
     def close(self) -> None:
-        for part in (*self.keys.values(), self.voice):
-            part.close()
+        for key in self.keys.values():
+            key.close()
+        self.voice.close()
 
     def _is_shown(self, cue: str) -> bool:
         return cue != REST or self.settings.cue_rest

@@ -6,6 +6,7 @@ key that began a stretch, so what it decides never says what is private.
 
 import re
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -36,7 +37,8 @@ def public(events: list[E], recording: Recording) -> list[E]:
     Calls and the session's own markers always stay. A recording whose first change ends a stretch was
     cut from a longer one, and begins in private.
     """
-    if not (changes := _changes(recording)):
+    changes = _changes(recording)
+    if not changes:
         return events
     times, states = [time for time, _ in changes], [not changes[0][1], *(on for _, on in changes)]
     kept, hidden = [], False
@@ -54,6 +56,12 @@ def public(events: list[E], recording: Recording) -> list[E]:
 def without_private(recording: Recording) -> Recording:
     markers, decisions = public(recording.markers, recording), public(recording.decisions, recording)
     return replace(recording, markers=markers, decisions=decisions)
+
+
+def privacy_notes(recordings: Sequence[Recording]) -> list[str]:
+    return [
+        f"What was typed in private in {each.path.name} is left out." for each in recordings if _changes(each)
+    ]
 
 
 def paused_in_private(markers: list[Marker], recording: Recording) -> list[Marker]:

@@ -26,7 +26,7 @@ from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.calibration import Calibration, is_calibration, load_calibration
 from bci_rt.recordings.copies import require_distinct, trained_on
 from bci_rt.recordings.log import SessionEntry
-from bci_rt.recordings.privacy import without_private
+from bci_rt.recordings.privacy import privacy_notes, without_private
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, located
 from bci_rt.registry import PARADIGMS, recognise
@@ -162,7 +162,7 @@ def gather(path: Path, options: Options, paradigm: str | None, calibration: Path
     else:
         (recording,) = read_all([path], options)
         data = _of_recording(without_private(recording), options, paradigm, calibration)
-    return replace(data, notes=list(dict.fromkeys(notes)))
+    return replace(data, notes=list(dict.fromkeys(notes + privacy_notes(data.recordings))))
 
 
 def _of_calibration(path: Path, options: Options) -> GatheredData:

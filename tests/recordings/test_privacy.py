@@ -87,7 +87,7 @@ def test_a_pin_shows_nowhere_although_the_new_decisions_do_not_say_that_it_is_pr
     for file in (path, kept):  # the protocol does not begin in private, as the session did
         assert bci_rt.evaluate("speller", [training], test=[file])["text"] == "QX"
     report = Page(write_report(path, Options(tmp_path, {"private": False}), calibration=calibration))
-    assert "Spelled: QX" in report.text
+    assert "Spelled: QX" in report.text and "typed in private" in report.text
     table = f"participant,condition,protocol,files,test\nP01,a,speller,{training},{path}"
     (tmp_path / "study.csv").write_text(table, encoding="utf-8")
     study = run_study(tmp_path / "study.csv", Options(tmp_path), jobs=1)

@@ -80,6 +80,16 @@ def test_online_recordings_are_scored_by_their_live_decisions(calibrated, tmp_pa
     assert "is a session of 'switch'" in other["error"]
 
 
+def test_a_session_in_several_recordings_counts_once(calibrated, tmp_path, monkeypatch):
+    monkeypatch.setattr("bci_rt.session.session.RECORDING_SECONDS", 12)
+    result = calibrated("speller").run("speller", seconds=30, **QUICK["speller"])
+    parts = [Path(name) for name in result["recordings"]]
+    rows = [Row("P1", "all", "speller", parts), Row("P1", "first", "speller", parts[:1])]
+    whole, first = evaluate_rows(rows, Options(tmp_path), jobs=1)["rows"]
+    assert (whole["sessions"], whole["selections"]) == (1, result["selections"])
+    assert "early part of a long session" in first["error"]
+
+
 def test_rows_in_parallel_keep_their_order_and_report_progress(tmp_path):
     rows = [Row(f"P{n}", "a", "speller", [tmp_path / f"{n}.xdf"]) for n in range(3)]
     shares = []
