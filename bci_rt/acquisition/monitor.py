@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from bci_rt.acquisition.quality import levels, lifeless, mostly, noisy
+from bci_rt.acquisition.quality import levels, lifeless, lone_rise, mostly, noisy
 from bci_rt.dsp.guard import Guard
 
 BLOCK_SECONDS = 0.5
@@ -15,6 +15,8 @@ _PROBATION, _LONGEST_PROBATION = 60, 3600
 _SETBACK = 10
 _MARGIN = 2.0
 """dB by which a lead must be within its limits to be taken back."""
+_BLAME, _AVERAGED = 3.0, 10
+"""A lead is blamed if it has risen by this many dB more than any other, on average over so many blocks."""
 _SPOILS = 4
 """A bad sample costs about this many blocks: the filters must settle, and an epoch be free of it."""
 
@@ -61,6 +63,7 @@ class LeadMonitor:
         self._leads, self._cap = _Latch(count, 8, 0.2), _Latch(1, 16, 1.0)
         self._deaths, self._probation, self._left = np.zeros((3, count))
         self._faults: deque[np.ndarray] = deque(maxlen=_SPOILS)
+        self._rise, self._blamed = np.zeros(usual[:, 0].shape), np.zeros(count, dtype=bool)
         self.dead = np.zeros(count, dtype=bool)
 
     @property
@@ -88,6 +91,11 @@ class LeadMonitor:
         else:
             self._count(np.where(bad, np.inf, 0.0), bad)
 
+    def blame(self) -> None:
+        """The EEG is of no use to the decoder. If one lead stands out, hold it to a close limit for good."""
+        rise = np.where(self.lost, 0, self._rise.max(axis=1))
+        self._blamed |= rise > np.sort(np.append(rise, 0))[-2].clip(0) + _BLAME
+
     def push(self, data: np.ndarray, gaps: np.ndarray) -> None:
         """Take the next (samples, leads) in µV, and which of the samples follow a gap."""
         self._data, self._gaps = np.concatenate([self._data, data]), np.concatenate([self._gaps, gaps])
@@ -104,9 +112,11 @@ class LeadMonitor:
             return
         self._faults.append(faults | gaps.any())
         dead, was_dead = lifeless(block), self.dead
-        self.dead, loud, doubtful = dead, dead.copy(), dead.copy()
+        self.dead, loud, doubtful = dead, dead.copy(), np.zeros_like(dead)
         if self._eeg.any():
             now = levels(window[:, self._eeg], self._rate)
+            self._rise[self._eeg] += (lone_rise(now, self._usual) - self._rise[self._eeg]) / _AVERAGED
+            loud |= self._blamed & (self._rise.max(axis=1) > _BLAME)
             loud[self._eeg] |= noisy(now, self._usual)
             if self.lost.any():
                 doubtful[self._eeg] |= noisy(now, self._usual, _MARGIN)
@@ -116,7 +126,7 @@ class LeadMonitor:
         died = dead & ~was_dead
         self._deaths = np.maximum(0, self._deaths - 1 / _DEATH_MEMORY) + died
         weights = np.select([died & (self._deaths > _DEATHS - 1), dead | faults, loud], [np.inf, 2, 1], 0)
-        self._count(weights, doubtful | faults)
+        self._count(weights, doubtful | loud | faults)
 
     def _count(self, weights: np.ndarray, doubtful: np.ndarray) -> None:
         self._leads.add(weights)

@@ -17,9 +17,10 @@ OUTLYING = 10.0
 """dB above the median channel, at most frequencies of a band, from which a channel counts as noisy."""
 
 Baseline = Mapping[str, Sequence[float]]
-"""Each lead's usual `levels`, by its label."""
+"""Each lead's usual `levels`, flattened, by its label."""
 
-_BANDS = ((2, 12), (12, 31))
+_BANDS = ((2, 12), (12, 31), (31, 42))
+_LEVELS = 2 * len(_BANDS)
 _FLOOR = 0.03
 """µV²/Hz that are added to every level. So little does no harm, however quiet the calibration was."""
 _LEAD_LIMITS = np.array([15.0, 8.0])
@@ -29,8 +30,8 @@ _CAP_LIMIT = 9.0
 _FLOATING = -8.0
 """dB of its own over its whole power in the lower band, above which a lead has little in common with any."""
 _PEER_LIMITS = np.array([18.0, 12.0])
-_CEILINGS = np.array([5.0, 5.0, np.inf, np.inf])
-"""With no baseline, these are a lead's limits, and the highest levels that are expected."""
+_CEILINGS = np.array([[5.0], [np.inf]])
+"""With no baseline, these are a lead's limits, and the most own and whole power that is expected."""
 
 REMEDIES = {
     "flat": "no signal: check that the lead is plugged in and the link is good",
@@ -133,15 +134,15 @@ def typical_amplitude(data: np.ndarray, rate: float) -> float:
 
 
 def levels(data: np.ndarray, rate: float) -> np.ndarray:
-    """Four levels of each lead in dB of µV²/Hz, (channels, 4), from about a second of (samples, channels).
+    """Each lead's levels in dB of µV²/Hz, (channels, 2, 3), from about a second of (samples, channels).
 
-    They are the lead's own power at 2 to 11 Hz and at 12 to 30 Hz, and then its whole power in those bands.
+    They are the lead's own power and its whole power, at 2 to 11 Hz, 12 to 30 Hz and 31 to 41 Hz.
     The own power of lead i is what the best other lead does not explain, P_i (1 - max_j r_ij²). The brain
     and the eyes reach several electrodes at once, while a poor contact's noise is its own. A lead that is
     dead, or lacks a sample, has NaN.
     """
     alive = np.isfinite(data).all(axis=0) & ~lifeless(data)
-    result = np.full((data.shape[1], 2, 2), np.nan)
+    result = np.full((data.shape[1], 2, len(_BANDS)), np.nan)
     x, ramp = data[:, alive].astype(float), np.linspace(-1, 1, len(data))
     x -= x.mean(axis=0) + np.outer(ramp, ramp @ x / (ramp @ ramp))
     taper = np.hanning(len(x))
@@ -154,7 +155,7 @@ def levels(data: np.ndarray, rate: float) -> np.ndarray:
         np.fill_diagonal(cross, 0)
         explained = (cross**2 / (power + 1e-12)).max(axis=1, initial=0)
         result[alive, :, band] = np.column_stack([np.maximum(power - explained, 0), power])
-    return 10 * np.log10(result.reshape(-1, 4) + _FLOOR)
+    return 10 * np.log10(result + _FLOOR)
 
 
 def typical_levels(stretches: Sequence[np.ndarray], rate: float) -> np.ndarray:
@@ -166,34 +167,42 @@ def typical_levels(stretches: Sequence[np.ndarray], rate: float) -> np.ndarray:
 def noisy(now: np.ndarray, usual: np.ndarray, margin: float = 0.0) -> np.ndarray:
     """Which leads are too far from their `usual` levels, with limits that are lower by `margin` dB.
 
-    Both are `levels`. A lead with no usual ones (NaN) is expected to be like the median lead.
+    Both are `levels`, of which the two lower bands count: the third rises with every small muscle. A lead
+    with no usual levels (NaN) is expected to be like the median lead.
 
     A rise that the median lead shares counts against no single lead. All leads are noisy if the median one
     has changed too much in both bands; sleep raises only the lower band, and a tense jaw the upper. They are
     also if each drifts in its own way, as off the head, and the lower band has risen or the upper has fallen.
     """
-    alive, known = ~np.isnan(now[:, 0]), ~np.isnan(usual)
+    now, usual = now[..., :2], usual[..., :2]
+    alive, known = ~np.isnan(now[:, 0, 0]), ~np.isnan(usual)
     if not alive.any():
         return alive
     rise = now - np.where(known, usual, np.minimum(_lower_median(now[alive]), _CEILINGS))
-    common = _lower_median(rise[alive])
-    changes = [common[:2].min(), common[2:].min(), -common[2:].max()]
-    if _lower_median(now[alive, 0] - now[alive, 2]) > _FLOATING:
-        changes += [common[0], -common[3]]
+    own, whole = _lower_median(rise[alive])
+    changes = [own.min(), whole.min(), -whole.max()]
+    if _lower_median(now[alive, 0, 0] - now[alive, 1, 0]) > _FLOATING:
+        changes += [own[0], -whole[1]]
     if max(changes) > _CAP_LIMIT - margin:
         return alive
-    limits = np.where(known[:, :2], _LEAD_LIMITS, _PEER_LIMITS) + np.maximum(common[:2], 0) - margin
-    return np.asarray((rise[:, :2] > limits).any(axis=1))
+    limits = np.where(known[:, 0], _LEAD_LIMITS, _PEER_LIMITS) + np.maximum(own, 0) - margin
+    return np.asarray((rise[:, 0] > limits).any(axis=1))
+
+
+def lone_rise(now: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """The dB by which each lead's own power has risen more than the median lead's, (channels, bands)."""
+    rise = np.nan_to_num(now[:, 0] - usual[:, 0])
+    return np.asarray(rise - np.maximum(_lower_median(rise), 0))
 
 
 def usual_levels(baseline: Baseline | None, labels: Sequence[str]) -> np.ndarray:
     """The baseline as `noisy` takes it."""
     names, rows = list(baseline or {}), list((baseline or {}).values())
-    usual = np.full((len(labels), 4), np.nan)
+    usual = np.full((len(labels), _LEVELS), np.nan)
     for lead, label in enumerate(labels):
-        if (row := find(label, names)) is not None and len(rows[row]) == 4:
+        if (row := find(label, names)) is not None and len(rows[row]) == _LEVELS:
             usual[lead] = rows[row]
-    return usual
+    return usual.reshape(len(labels), 2, len(_BANDS))
 
 
 def _lower_median(values: np.ndarray) -> np.ndarray:

@@ -53,7 +53,7 @@ def lead_baseline(samples: Chunk, signal: Signal, channels: Sequence[str]) -> di
     columns = [signal.labels.index(label) for label in labels]
     usual = typical_levels([x[:, columns] for x in stretches(samples, signal.rate, 60, 1)], signal.rate)
     return {
-        label: its.round(1).tolist()
+        label: its.round(1).ravel().tolist()
         for label, its in zip(labels, usual, strict=True)
         if np.isfinite(its).all()
     }

@@ -63,8 +63,10 @@ class LeadWatch:
             screened = getattr(self._engine.decoder(0), "screened", (0, 0))
             self._outcome.add(bool(self._leads[0].needed(self._leads[0].monitor.spoiled)), screened)
         hold = holds[0] or (Obstacle.UNUSABLE if self._outcome.unusable else None)
-        if hold == Obstacle.UNUSABLE and self.hold != hold:
-            self._engine.options.note(f"Warning: {self.trouble()}")
+        if hold == Obstacle.UNUSABLE:
+            self._leads[0].monitor.blame()
+            if self.hold != hold:
+                self._engine.options.note(f"Warning: {self.trouble()}")
         self.hold = hold
 
     def trouble(self) -> str | None:

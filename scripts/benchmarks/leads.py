@@ -14,7 +14,6 @@ import numpy as np
 
 from bci_rt.acquisition.monitor import BLOCK_SECONDS, LeadMonitor
 from bci_rt.acquisition.quality import usual_levels
-from bci_rt.core.channels import find
 from bci_rt.evaluation.preprocessing import lead_baseline, preprocessing_for
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
@@ -77,7 +76,7 @@ def measure(data: Path) -> dict[str, Any]:
         leads, baseline = chosen.needed, lead_baseline(first.samples, first.signal, chosen.needed)
         for recording in others:
             signal = recording.signal
-            eeg = recording.samples.data[:][:, [find(lead, signal.labels) for lead in leads]]
+            eeg = recording.samples.data[:][:, [signal.labels.index(lead) for lead in leads]]
             eeg = eeg[: -round(1.5 * signal.rate)]  # some files end in a second of zeros
             for against, known in (("the calibration", baseline), ("each other", None)):
                 usual = usual_levels(known, leads)

@@ -27,11 +27,13 @@ def noise(seconds, size, leads=1):
     return np.random.default_rng(2).normal(0, size, (seconds * RATE, leads))
 
 
-def changes(data, usual=USUAL, size=50):
+def changes(data, usual=USUAL, size=50, useless=()):
     """The seconds at which the leads that are lost change, with those leads, or "cap"."""
     monitor, states = LeadMonitor(np.ones(LEADS, dtype=bool), usual, RATE, 1000), []
     for start in range(0, len(data), size):
         monitor.push(chunk := data[start : start + size], np.zeros(len(chunk), dtype=bool))
+        if start // RATE in useless:
+            monitor.blame()
         states.append(
             ((start + size) / RATE, "cap" if monitor.cap_off else np.flatnonzero(monitor.lost).tolist())
         )
@@ -59,6 +61,15 @@ def test_a_lead_that_comes_and_goes_is_lost_once(fault):
     else:
         data[:, 2:3] += lfilter([1], [1, -0.99], noise(100, 30), axis=0)
     assert [lost for _, lost in changes(data)] == [[2]]
+
+
+@pytest.mark.parametrize(
+    ("leads", "useless", "expected"), [([2], [], []), ([2], [12], [[2], []]), (range(LEADS), [12], [])]
+)
+def test_a_little_noise_on_one_lead_counts_once_the_eeg_is_of_no_use(leads, useless, expected):
+    data = eeg(65)
+    data[: 20 * RATE, leads] += np.diff(noise(21, 2, len(leads)), axis=0)[: 20 * RATE]
+    assert [lost for _, lost in changes(data, useless=useless)] == expected
 
 
 def test_leads_that_fail_together_are_told_from_their_neighbours():

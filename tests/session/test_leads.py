@@ -76,7 +76,8 @@ def test_the_sleeping_speller_calls_within_a_minute_with_one_lead_drowned_in_noi
     assert lab.run("speller", asleep=True, seconds=60)["unanswered_calls"] == 1
 
 
-def test_the_board_says_yes_with_a_noisy_cz(calibrated):
+@pytest.mark.parametrize("size", [40, pytest.param(8, marks=pytest.mark.exhaustive)])
+def test_the_board_says_yes_with_a_noisy_cz(calibrated, size):
     lab, said = calibrated("switch"), []
 
     def hear(decision):
@@ -85,7 +86,7 @@ def test_the_board_says_yes_with_a_noisy_cz(calibrated):
             lab.options.commands.put(Stop())
 
     lab.person, lab.options = replace(lab.person, keys=["Yes"]), replace(lab.options, on_decision=hear)
-    lab.faults = ["noise:Cz=40@3"]
+    lab.faults = [f"noise:Cz={size}@3"]
     lab.run("switch-board", seconds=90)
     assert said == ["Yes"] and "Warning: the switch goes on without Cz." in lab.notes
 
@@ -167,8 +168,8 @@ def test_a_cap_that_comes_off_holds_the_session_and_costs_no_lead(calibrated, lo
     ("fault", "untrained", "expected"),
     [
         ("cap-off", False, [Obstacle.CAP, None]),
-        ("scale", False, [Obstacle.CAP, None]),
-        ("zeros", True, [Obstacle.CAP, None]),
+        pytest.param("scale", False, [Obstacle.CAP, None], marks=pytest.mark.exhaustive),
+        pytest.param("zeros", True, [Obstacle.CAP, None], marks=pytest.mark.exhaustive),
         ("cap-off", True, [Obstacle.CAP, None]),
         ("noise:Pz", False, [Obstacle.RETRAINING, None]),
     ],
