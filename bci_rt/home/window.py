@@ -109,12 +109,9 @@ class Home(QWidget):
         if self._follow:
             self._follow()
         alarm, say, alerts = self.supervision.alarm, self.page.say, []
-        if alarm.obstacle and alarm.sounding:
-            alerts.append(
-                Alert(
-                    advice(alarm.obstacle, self.page.language), Level.BAD, (say(wording.SILENCE), Silence())
-                )
-            )
+        if alarm.obstacle and (alarm.sounding or alarm.obstacle is Obstacle.HIDDEN):
+            silence = (say(wording.SILENCE), Silence()) if alarm.sounding else None
+            alerts.append(Alert(advice(alarm.obstacle, self.page.language), Level.BAD, silence))
         if alarm.sound_failed:
             alerts.append(Alert(say(wording.NO_SOUND), Level.BAD))
         self.banner.show_troubles(alerts)
