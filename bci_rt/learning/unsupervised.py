@@ -24,10 +24,10 @@ from scipy import linalg
 from scipy.special import logsumexp, softmax
 
 _SPATIAL_RIDGE, _TEMPORAL_RIDGE = 0.02, 0.3
-_WAVEFORMS = 12
-_PEAK_SECONDS, _SPREAD_SECONDS, _SMOOTH_SECONDS = 0.33, 0.22, 0.05
+_WAVEFORMS = 15
+_PEAK_SECONDS, _SPREAD_SECONDS, _SMOOTH_SECONDS = 0.35, 0.3, 0.05
 """The prior expects a response around this time after the flash, and one that is smooth on this scale."""
-_STRENGTH = 1.8
+_STRENGTH = 2.0
 """The d′ of one flash that the prior expects: √Σλ."""
 _RANDOM_STARTS, _RIVALS, _ITERATIONS = 16, 6, 8
 

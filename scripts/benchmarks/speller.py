@@ -51,7 +51,7 @@ def people(data: Path) -> dict[str, tuple[Path, Path]]:
     }
 
 
-def _runs(train: Path, test: Path) -> tuple[Run, Run]:
+def runs_of(train: Path, test: Path) -> tuple[Run, Run]:
     recordings = read_recording(train), read_recording(test)
     preprocessing = preprocessing_for(load_protocol("speller", train.parent), recordings, lambda note: None)
     return prepare(recordings[0], preprocessing, {}), prepare(recordings[1], preprocessing, {})
@@ -171,7 +171,7 @@ def measure(data: Path) -> dict[str, Any]:
         ]
         for decoder in EPOCH_FORMATS
     }
-    runs = {name: _runs(*pair) for name, pair in pairs.items()}
+    runs = {name: runs_of(*pair) for name, pair in pairs.items()}
     peer = np.array([_peer_aucs(*each) for each in runs.values()])
     aucs["pyriemann"] = peer[
         :, peer.mean(axis=0).argmax()

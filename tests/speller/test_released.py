@@ -12,7 +12,10 @@ import pytest
 
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.events import Marker
+from bci_rt.evaluation.training import unpack
 from bci_rt.framework.decoder import decode
+from bci_rt.protocols import saved_protocol
+from bci_rt.recordings.calibration import load_calibration
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 KEYS = ["A", "B", "C", "D", "Backspace"]
@@ -38,10 +41,6 @@ def released_session(seed, wanted, cued=False):
 
 @pytest.mark.parametrize("name", ["speller-v2.npz", "speller-learnt-v2.npz"])
 def test_it_opens_and_decodes_and_learns_as_it_did(name):
-    from bci_rt.evaluation.training import unpack
-    from bci_rt.protocols import saved_protocol
-    from bci_rt.recordings.calibration import load_calibration
-
     calibration = load_calibration(FIXTURES / name)
     protocol = saved_protocol(calibration.protocol, calibration.settings, name)
     decoder = protocol.paradigm.decoder(unpack(calibration)[1], protocol.settings)

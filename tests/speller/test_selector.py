@@ -6,7 +6,7 @@ from bci_rt.core.markers import End, Flash
 from bci_rt.speller.decoding.response import ScoreStatistics
 from bci_rt.speller.decoding.scorer import fit_likelihood
 from bci_rt.speller.decoding.selector import Selector
-from bci_rt.speller.markers import Prior, read_event
+from bci_rt.speller.markers import RULES, Attempt, Confidence, Occasion, Prior, Rules, read_event
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.tasks.flashing import checkerboard
 
@@ -59,6 +59,28 @@ def test_one_huge_score_is_no_selection():
     selector = Selector(SETTINGS, ScoreStatistics.normal(2.0))
     selector.hear(Prior({"A": 0.9, "B": 0.1}), 0)
     assert selector.hear(Flash(("A",)), 0, 1000) is None
+
+
+@pytest.mark.parametrize(("rules", "flashes"), [(Rules(2), 1), (RULES, 2)])
+def test_no_key_is_typed_on_the_prior_and_a_single_flash_though_it_once_was(rules, flashes):
+    selector = Selector(SETTINGS, ScoreStatistics.normal(3.0))
+    for event in (rules, Attempt(Occasion.NEXT), Prior({"A": 0.89, "B": 0.11})):
+        selector.hear(event, 0)
+    made = [selector.hear(Flash(("A",)), 0, 9.0) for _ in range(2)]
+    assert [decision and decision.value for decision in made].index("A") == flashes - 1
+
+
+def test_a_confidence_marker_holds_for_one_attempt_and_the_posterior_covers_its_keys():
+    selector, flashes = Selector(SETTINGS, ScoreStatistics.normal(2.0)), []
+    turns = [("Item1", 2.0), ("Back", -2.0)] * 25
+    for opening in ([Confidence(0.99999)], []):
+        for event in (*opening, Attempt(Occasion.FIRST), Prior({"Item1": 0.5, "Back": 0.5})):
+            selector.hear(event, 0)
+        flashes.append(
+            next(n for n, (key, score) in enumerate(turns) if selector.hear(Flash((key,)), 0, score))
+        )
+    assert flashes[0] > flashes[1]
+    assert selector.posterior["Item1"] > 0.95 > selector.posterior["A"]
 
 
 def test_a_prior_survives_its_marker_and_nonsense_is_passed_over():

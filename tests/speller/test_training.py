@@ -7,11 +7,12 @@ import bci_rt
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
 from bci_rt.core.events import Marker
+from bci_rt.framework.decoder import Verdict
 from bci_rt.framework.paradigm import TrainingJob
 from bci_rt.framework.run import Run
 from bci_rt.speller.analysis import metrics
 from bci_rt.speller.analysis.training import choose_channels, train
-from bci_rt.speller.analysis.verdict import judge
+from bci_rt.speller.analysis.verdict import judge, with_dark_call
 from bci_rt.speller.settings import SpellerSettings
 
 RATE = 100
@@ -100,3 +101,11 @@ def test_dynamic_stopping_on_real_idle_blocks(real_data):
     train_file, test_file = (real_data / f"p300-idle/e-{part}_raw.fif" for part in ("train", "test"))
     dynamic = bci_rt.evaluate("speller", [train_file], test=[test_file])["dynamic"]
     assert (dynamic["right"], dynamic["uncued"], dynamic["uncued_keys"]) == (7, 7, 0)
+
+
+@pytest.mark.parametrize(("strength", "warns"), [(0.5, True), (2.5, False)])
+def test_a_weak_response_to_call_on_the_dark_screen_is_mentioned(strength, warns):
+    rng = np.random.default_rng(0)
+    verdict = with_dark_call(Verdict(True, "Good."), rng.normal(strength, 1, 20), rng.normal(0, 1, 500))
+    assert verdict.good
+    assert ("dark screen" in verdict.text) == warns

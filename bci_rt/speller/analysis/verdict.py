@@ -91,7 +91,7 @@ def judge(
 
 
 def with_dark_call(verdict: Verdict, calls: np.ndarray, others: np.ndarray) -> Verdict:
-    """With a warning if the held-out scores of Call's gentle flashes lie little above those of non-targets."""
+    """With a warning if the held-out scores of Call's gentle flashes lie little above the `others`."""
     if (
         not verdict.good
         or len(calls) < _FEWEST_CALLS
@@ -99,8 +99,8 @@ def with_dark_call(verdict: Verdict, calls: np.ndarray, others: np.ndarray) -> V
     ):
         return verdict
     warning = (
-        "The response to Call on the dark screen is weak, so a call from sleep may take a minute or more. Try "
-        "one while you are there."
+        "The response to Call on the dark screen is weak, so a call from sleep may take a minute or more. "
+        "Try one while you are there."
     )
     return replace(verdict, text=f"{verdict.text} {warning}")
 

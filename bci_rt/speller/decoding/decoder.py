@@ -10,7 +10,7 @@ from bci_rt.core.markers import Flash, Pause
 from bci_rt.framework.decoder import Model
 from bci_rt.speller.decoding.epochs import Epocher, EpochFormat, ReadyEvent
 from bci_rt.speller.decoding.learner import ScorerLearner
-from bci_rt.speller.markers import LEARNING, Attempt
+from bci_rt.speller.markers import LEARNING, Attempt, Stage
 from bci_rt.speller.settings import SpellerSettings
 
 Listener = Callable[[ReadyEvent, float | None, bool], None]
@@ -33,7 +33,7 @@ class SpellerDecoder:
         self._listener = listener
         self._pauses: deque[float] = deque()
         self._waiting: deque[ReadyEvent] = deque()
-        self._time = -inf
+        self._time, self._stage = -inf, Stage.READY
         self.screened = (0, 0)
 
     @property
@@ -59,8 +59,7 @@ class SpellerDecoder:
     def hear(self, ready: ReadyEvent) -> list[Decision]:
         """The decisions that one event brings."""
         learner, selector, event = self._learner, self._selector, ready.event
-        time, stage = max(self._time, ready.time), learner.stage
-        self._time = time
+        time = self._time = max(self._time, ready.time)
         if isinstance(event, Attempt):
             learner.take_fit(ready.time)
         finding = learner.take_finding(ready.time) if isinstance(event, Flash) else None
@@ -76,7 +75,8 @@ class SpellerDecoder:
             learner.see(event.keys, ready.epoch, ratio, time)
         elif not isinstance(event, Flash) and selector.searchable is None:
             learner.end_attempt(time)
-        changes = [] if learner.stage is stage else [Decision(time, LEARNING, learner.stage.value, 1.0)]
+        changes = [] if learner.stage is self._stage else [Decision(time, LEARNING, learner.stage.value, 1.0)]
+        self._stage = learner.stage
         return [*changes, key] if key else changes
 
     def _score(self, ready: ReadyEvent) -> tuple[float | None, bool]:

@@ -45,13 +45,13 @@ _FIT_SECONDS, _SEARCH_SECONDS = 10.0, 0.5
 
 _FEWEST_FLASHES, _MOST_FLASHES = 24, 600
 """An attempt is searched from this many flashes on, and only so many of them are kept."""
-_SEARCH_EVERY, _CHECK_EVERY = 1.5, 4.0
-"""Seconds from one search to the next: while it provides the scorer, and while it only checks one."""
+_SEARCH_EVERY = {Stage.SEARCHING: 1.5, Stage.NOTHING_FOUND: 4.0, Stage.LEARNING: 1.5, Stage.READY: 4.0}
+"""The seconds from one search to the next."""
 _SLOW_FLASHES = 120
 """A scorer that types a key within so many flashes still fits, and is not checked."""
 _FOUND = 12.0
 """The evidence, in nats, from which a response counts as found."""
-_MISFIT = 0.5
+_MISFIT = 0.8
 """A scorer is given up if it has less than this share of the strength of a response that was found."""
 _CAUTIOUS_KEYS, _FOUNDING_KEYS = 6, 10
 """The first keys need more evidence. After these further ones, the search's labels stand in for cues."""
@@ -189,7 +189,7 @@ class ScorerLearner:
         self._epochs = _Epochs(model.parameters["decoder"], model.arrays)
         self._fitting: _Background[Arrays | None] | None = None
         self._labelled: deque[tuple[float, bool]] = deque(maxlen=3000)
-        self._keys = self._undecided = 0
+        self._keys = 0
 
         self._attempts: list[UnlabelledAttempt] = []
         self._open: UnlabelledAttempt | None = None
@@ -241,12 +241,14 @@ class ScorerLearner:
         self._fruitless_seconds += min(time - self._flashed_at, 1.0)
         self._flashed_at = time
         attempts = [*self._attempts, attempt]
-        if self.stage is Stage.READY:
-            due = sum(len(each.lit) for each in attempts) >= _SLOW_FLASHES
-            due = due and time >= self._searched_at + _CHECK_EVERY
-        else:
-            due = time >= self._searched_at + _SEARCH_EVERY
-        if due and len(attempt.lit) >= _FEWEST_FLASHES and not attempt.typed and not self._searching:
+        slow = self.stage is not Stage.READY or sum(len(each.lit) for each in attempts) >= _SLOW_FLASHES
+        if (
+            slow
+            and time >= self._searched_at + _SEARCH_EVERY[self.stage]
+            and len(attempt.lit) >= _FEWEST_FLASHES
+            and not attempt.typed
+            and not self._searching
+        ):
             self._search(attempts, time)
 
     def typed(self, key: str) -> None:
@@ -259,8 +261,6 @@ class ScorerLearner:
         attempt, self._open = self._open, None
         if attempt is None:
             return
-        if not attempt.typed and self.stage in (Stage.LEARNING, Stage.READY):
-            self._undecided += 1
         if self.stage is Stage.READY and attempt.typed and len(attempt.lit) < _SLOW_FLASHES:
             self._attempts = []
         elif attempt.typed or len(attempt.lit) >= _FEWEST_FLASHES:
@@ -277,7 +277,11 @@ class ScorerLearner:
         waiting = self.selector.probation.waiting()
         examples = [example for each in waiting for example in each]
         labelled = [*self._labelled, *((example.score, example.target) for example in examples)]
-        keys, undecided, targets = self._keys + len(waiting), self._undecided, sum(t for _, t in labelled)
+        keys, undecided, targets = (
+            self._keys + len(waiting),
+            self.selector.probation.undecided,
+            sum(t for _, t in labelled),
+        )
         enough = keys >= _FEWEST_KEYS and min(targets, len(labelled) - targets) >= _FEWEST_NEW_TARGETS
         if not enough or self.scorer is None or self.stage not in (Stage.LEARNING, Stage.READY):
             return lambda: None
@@ -319,7 +323,7 @@ class ScorerLearner:
         self.stage, self._fitting = Stage.SEARCHING, None
         self.selector.probation.release(self._flashed_at)
         self._labelled.clear()
-        self._keys = self._undecided = 0
+        self._keys = 0
 
     def _adopt(self, finding: Finding) -> None:
         """Score as the search has found, on the baseline that the scores have had so far."""
@@ -328,6 +332,8 @@ class ScorerLearner:
         self.scorer = EpochScorer(finding.arrays | {"likelihood": likelihood})
         self._finding = finding
         keys = sum(bool(attempt.typed) for attempt in self._attempts)
+        if self.stage is not Stage.LEARNING:  # attempts that had no response to go by do not count against it
+            self.selector.probation.undecided = 0
         if finding.evidence < _FOUND or not finding.examples:
             self.stage = (
                 Stage.NOTHING_FOUND if self._fruitless_seconds >= _PATIENCE_SECONDS else Stage.SEARCHING

@@ -89,7 +89,7 @@ class ResponseTracker:
         self.expect(calibrated.strength)
 
     def expect(self, strength: float, spread: float = 0.2) -> None:
-        """Take the response to be about this strong, with this deviation of its logarithm, and forget the past."""
+        """From now on expect about this strength. `spread` is the deviation of its logarithm."""
         expected = np.clip(0.95 * strength, STRENGTHS[0], STRENGTHS[-1])
         usual = np.exp(-0.5 * (np.log(STRENGTHS / expected) / spread) ** 2)
         weaker = STRENGTHS**2 * (expected >= STRENGTHS)

@@ -1,6 +1,7 @@
 """Finding the participant's response in attempts whose keys nobody knows."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -109,10 +110,11 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool =
         "weights": weights / (np.tensordot(epochs, weights, 2).std() + 1e-12),
         "offset": np.zeros(()),
     }
-    if thorough and sum(targets) >= _FEWEST_TARGETS:
+    if thorough and min(sum(targets), len(examples) - sum(targets)) >= _FEWEST_TARGETS:
         X, y = np.array([each.epoch for each in examples]), np.array([each.target for each in examples])
-        usual = fit_scorer(model.parameters["decoder"], X, y)
-        arrays = usual | {"weights": usual["weights"] + 2 * arrays["weights"]}
+        with suppress(np.linalg.LinAlgError):
+            usual = fit_scorer(model.parameters["decoder"], X, y)
+            arrays = usual | {"weights": usual["weights"] + 2 * arrays["weights"]}  # the usual has two parts
     baseline = score(arrays, epochs[others])
     arrays["likelihood"] = np.array([1, -baseline.mean()]) / (baseline.std() + 1e-12)
     keys = list(attempts[-1].prior)

@@ -221,9 +221,13 @@ class Probation:
     """Holds each key back from learning, so that the speller does not learn its own errors.
 
     A key is released if the flashes after its decision agree, and the next two keys do not take it back.
+
+    Attributes:
+        undecided: counts the attempts that ran to their end and chose no key.
     """
 
     def __init__(self, response: ResponseTracker, sink: ExampleSink) -> None:
+        self.undecided = 0
         self._response, self._sink = response, sink
         self._waiting: deque[tuple[list[Example], np.ndarray] | None] = deque()
         """For each recent key, its flashes and their fit to each strength; None if it is doubtful."""
@@ -241,6 +245,7 @@ class Probation:
             flashes, likelihoods = selection.evidence.attended(selection.key)
             self._waiting.append((selection.examples(flashes), likelihoods))
         if not interrupted:
+            self.undecided += not selection.key
             weight = 1.0 if selection.key else _UNDECIDED_WEIGHT
             self._response.learn_baseline(selection.baseline_scores(), weight)
         self.release(time, keep=_PROBATION)
