@@ -54,10 +54,6 @@ class PhraseBook(Checked):
         """The participant's own pages, or else the first set for care."""
         return self.topics.get(language, CARE_TOPICS.get(language, {}))
 
-    def spellings(self) -> dict[str, str]:
-        """How each word of the names is written, by its lower case."""
-        return {word.lower(): word for name in self.names for word in name.replace("-", " ").split()}
-
 
 def read_phrase_book(folder: Path, warn: Warn = lambda message: None) -> PhraseBook:
     """What can be read of the book in a participant's folder. `warn` is told once of all that cannot."""
@@ -181,9 +177,8 @@ class OwnPhrases:
 
     Attributes:
         by_key: the phrase of each Phrase key: from the settings, or else the book, or else `defaults`.
-        book: as it was last read.
         topics, saved: the menu's pages of phrases, and the sentences that the participant has saved.
-        names: how each word of the book's names is written, by its lower case.
+        names: as in the book.
     """
 
     def __init__(
@@ -215,9 +210,9 @@ class OwnPhrases:
         write_phrase_book(folder, book.model_copy(update={"saved": book.saved | {language: self.saved}}))
 
     def _use(self, book: PhraseBook) -> None:
-        self.book, language = book, self._keys.language
+        language = self._keys.language
         own = book.phrases.get(language) or self._defaults
         phrases = own if self._given is None else self._given
         self.by_key = dict(zip(self._keys.slots("Phrase"), phrases, strict=False))
         self.topics, self.saved = book.topics_in(language), book.saved.get(language, [])
-        self.names = book.spellings()
+        self.names = book.names

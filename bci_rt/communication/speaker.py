@@ -102,7 +102,7 @@ class Speaker:
 
     def _take_phrases(self) -> None:
         """A phrase keeps its own capitals, unless it has nothing else."""
-        self.output.set_names(self.own_phrases.book.names)
+        self.output.set_names(self.own_phrases.names)
         self.phrases = {
             key: self.output.cased(phrase) if phrase.isupper() else phrase
             for key, phrase in self.own_phrases.by_key.items()

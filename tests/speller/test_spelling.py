@@ -94,17 +94,17 @@ def test_the_switch_wakes_the_speller_and_puts_it_to_sleep(calibrated):
 
 def test_free_text_is_saved_as_it_is_typed_and_is_there_after_a_crash(calibrated):
     lab = calibrated("speller")
-    lab.person = replace(lab.person, text="OK")
+    lab.person = replace(lab.person, text="OK,I")
 
     def crash(stage, device):
-        if stage.task.output.text == "OK":
+        if stage.task.output.text == "OK,I":
             raise MemoryError
 
     lab.on_tick = crash
     with pytest.raises(MemoryError):
         lab.run("speller", seconds=90)
     lab.on_tick = lambda stage, device: None
-    assert lab.run("speller", seconds=1)["text"] == "OK"
+    assert lab.run("speller", seconds=1)["text"] == "OK,I"
 
 
 def test_it_learns_sleeps_and_is_called_from_and_the_recording_decodes_the_same(calibrated):

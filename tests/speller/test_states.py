@@ -259,11 +259,13 @@ def test_with_no_calibration_it_says_how_far_it_is_and_never_sleeps_while_it_sea
     assert max(counts) < 25 and min(counts) > 5
     for stage, notice, obstacle in [
         (Stage.NOTHING_FOUND, wording.NOTHING_FOUND, Obstacle.NO_RESPONSE),
-        (Stage.LEARNING, wording.STILL_LEARNING, None),
         (Stage.READY, "", None),
+        (Stage.LEARNING, wording.STILL_LEARNING, None),
     ]:
         one.context.decisions.append(Decision(0, "learning", stage, 1))
         assert (one.attempt("A")[-1].view.status, one.task.status().obstacle) == (notice, obstacle)
+    one.context.state.model = Model(["Cz"], 250, {}, {"weights": np.ones(1)})
+    assert one.attempt("A")[-1].view.status == ""
 
 
 @pytest.mark.parametrize(("layout", "word"), [("everyday", "AB"), ("persian", "با")])

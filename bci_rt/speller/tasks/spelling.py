@@ -13,6 +13,7 @@ from bci_rt.core.commands import Command, Continue, Heard, Wake
 from bci_rt.core.events import ACTIVATION, Decision, Marker
 from bci_rt.core.markers import Cue, End, Event, Select
 from bci_rt.core.obstacles import Obstacle
+from bci_rt.framework.decoder import Model
 from bci_rt.framework.status import TaskStatus
 from bci_rt.framework.task import POLL_SECONDS, Context, Step
 from bci_rt.framework.wording import duration
@@ -115,8 +116,9 @@ class SpellingTask(GridTask):
         self._tally = Tally(len(keys.names))
         self.selections = self._tally.selections
         self.talks = CALL in self.grid.keys
-        model = context.state.model
-        self._stage = Stage.SEARCHING if model is not None and not model.arrays else Stage.READY
+        self._model: Model | None = None
+        self._stage = Stage.READY
+        self._follow_decoder()
         can_wake = SLEEP in self.grid.keys and not self._searching
         self.state = State.ASLEEP if settings.asleep and can_wake else State.READY
         self._attempt: _OpenAttempt | None = None
@@ -440,10 +442,17 @@ class SpellingTask(GridTask):
         pages = self.pages(self._prior()) if settings.few_choices else None
         return replace(view, offers=offers, page=pages.overview if pages else ())
 
-    def _status(self) -> str:
-        """The two things that the participant most needs to know. It also follows the decoder's stage."""
+    def _follow_decoder(self) -> None:
+        """Take up how far it has learned. One that replaces it, as without a bad lead, begins anew."""
+        if (model := self.context.state.model) is not self._model:
+            self._model = model
+            self._stage = Stage.SEARCHING if model and not model.arrays else Stage.READY
         while change := self.take(LEARNING, -inf):
             self._stage = Stage(change.value)
+
+    def _status(self) -> str:
+        """The two things that the participant most needs to know. It is asked at every flash."""
+        self._follow_decoder()
         notice = self.menu.notice()
         applies = {
             wording.SPEECH_FAILED: self.speaker.voice.failed,
