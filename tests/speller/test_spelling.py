@@ -29,7 +29,7 @@ from tests.sessions import QUICK, decoded_again
     [
         ("speller", {"text": "THE 7"}),
         ("speller", {"text": "HI", "flashing": "rowcolumn", "stopping": "fixed", "sequences": 3}),
-        ("speller-persian", {"text": "سلام"}),
+        pytest.param("speller-persian", {"text": "سلام"}, marks=pytest.mark.exhaustive),
     ],
 )
 def test_copy_spelling(calibrated, protocol, settings):
@@ -64,6 +64,7 @@ def test_calibration_ends_once_the_model_is_good_enough(tmp_path):
     assert result["summary"].startswith("5 of 25 letters")
 
 
+@pytest.mark.exhaustive
 def test_looking_away_types_nothing_and_then_it_sleeps(calibrated):
     lab = calibrated("speller")
     lab.person = replace(lab.person, text="")
@@ -180,7 +181,9 @@ def test_a_scripted_participant_runs_their_own_speller(calibrated, tmp_path):
     lab.on_tick, spoken, folder = look, [], tmp_path / "recordings/virtual"
     with Lamp() as lamp:
         lamp.name_in(folder)
-        result = lab.run("speller", seconds=600, completions=False, learning=False, **QUICK["speller"])
+        result = lab.run(
+            "speller", seconds=400, confidence=0.999, completions=False, learning=False, **QUICK["speller"]
+        )
     assert spoken == ["I am in pain.", "Hi", "Hi"]
     assert [request.path for request in lamp.requests] == ["/api/services/light/toggle"]
     assert seen[-1].view.status == "Lamp: done."
@@ -207,7 +210,7 @@ def test_a_script_takes_completions_and_phrases_looks_away_and_calls_from_sleep(
             lab.options.commands.put(Stop())
 
     lab.on_tick = look
-    result = lab.run("speller", seconds=120, sleep_seconds=10, confidence=0.99, **QUICK["speller"])
+    result = lab.run("speller", seconds=120, sleep_seconds=10, confidence=0.999, **QUICK["speller"])
     assert result["text"] == "WHAT "
     assert [decision.text for decision in heard[-4:]] == ["key:Phrase1", "text:Yes.", "key:Call", "call:help"]
     assert any(slept) and heard[-1].time - heard[-3].time > 25

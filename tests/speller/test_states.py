@@ -175,6 +175,7 @@ def test_every_page_flashes_call_and_a_way_back_and_needs_more_confidence(sessio
         steps = one.attempt("Call")
         assert flashed(steps) == set(events(steps, Prior)[0].probabilities) >= {"Item1", "Back", "Call"}
         assert events(steps, Confidence) == [Confidence(0.99)]
+        assert all(len(flash.keys) == 1 for flash in events(steps, Flash))
     assert len(one.calls) == 3
     one.attempt("Back")
     one.attempt("Back")

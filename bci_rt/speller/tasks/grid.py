@@ -9,10 +9,10 @@ import numpy as np
 from bci_rt.core.markers import Flash
 from bci_rt.framework.task import Context, Step, Task
 from bci_rt.speller import wording
-from bci_rt.speller.layout import CALL, SLEEP, Layout
+from bci_rt.speller.layout import CALL, SLEEP
 from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.tasks.flashing import Group, Posterior, adaptive, sequence, singly
-from bci_rt.speller.tasks.pages import Pages, menu_shape
+from bci_rt.speller.tasks.pages import Pages
 from bci_rt.speller.views import GridView
 
 
@@ -60,13 +60,8 @@ class GridTask(Task):
         settings, rng = self.settings, self.context.rng
         if view.asleep:
             return singly([(key,) for key in view.marked], posterior, rng)
-        if settings.few_choices:
+        if view.page:  # on a menu's few keys, groups would often hold two rivals
             return singly(view.page, posterior, rng)
-        if view.menu:  # a short page has too few keys for rows, columns or a checkerboard
-            names, (columns, _) = ["".join(cell) for cell in view.page], menu_shape(few_choices=False)
-            rows = [names[start : start + columns] for start in range(0, len(names) - 1, columns)]
-            page = Layout.model_construct(rows=rows).with_row_above(names[-1:])
-            return adaptive(page, list(keys), posterior, rng)
         if settings.flashes_adaptively():
             return adaptive(self.grid, list(keys), posterior, rng)
         return chain.from_iterable(sequence(settings.flashing, self.grid, rng) for _ in count())
