@@ -68,9 +68,11 @@ def _reported(result: Result, key: str, args: Namespace, options: Options) -> Re
 def _demo(args: Namespace, options: Options) -> Result:
     from bci_rt.session.demo import demo
 
-    result = demo(args.paradigm, _simulation(args), options)
-    training = _reported(result["training"], "calibration", args, replace(options, hardware=None))
-    return _reported({**result, "training": training}, "recording", args, options)
+    result: Result = demo(args.paradigm, _simulation(args), options)
+    if "training" in result:
+        training = _reported(result["training"], "calibration", args, replace(options, hardware=None))
+        result = {**result, "training": training}
+    return _reported(result, "recording", args, options)
 
 
 def _calibrate(args: Namespace, options: Options) -> Result:

@@ -77,4 +77,4 @@ class CalibrationResult(TrainingResult):
 
 class DemoResult(SessionResult):
     simulated: bool
-    training: CalibrationResult
+    training: NotRequired[CalibrationResult]

@@ -1,14 +1,11 @@
 """Saving what the decoder has learned while the session runs, so that a crash loses only minutes of it."""
 
 from concurrent.futures import Executor, Future
-from contextlib import suppress
 from pathlib import Path
 
-from bci_rt.core.errors import BciError
 from bci_rt.core.log import explained
-from bci_rt.recordings.calibration import load_calibration
+from bci_rt.framework.decoder import Model
 from bci_rt.session.calibration import LoadedCalibration
-from bci_rt.session.choice import Saved
 from bci_rt.session.engine import Engine
 from bci_rt.session.learning import keep_learned
 
@@ -23,6 +20,8 @@ class Checkpoints:
         self._saving: Future[None] | None = None
         self._saved_at = engine.clock()
         self._newest: Path | None = None
+        self._learned: tuple[LoadedCalibration | None, Model | None] = (None, None)
+        """The last snapshot, saved or not, and the calibration from which it grew."""
 
     @property
     def idle(self) -> bool:
@@ -47,12 +46,11 @@ class Checkpoints:
 
     def calibrations(self) -> list[LoadedCalibration]:
         """Those from which fresh decoders go on: the ones in use, or what the first has become."""
-        loaded = list(self._engine.calibrations)
-        if self._newest and not loaded[0].left_out:
-            with suppress(BciError):  # somebody has removed it
-                saved = Saved(self._newest, load_calibration(self._newest))
-                loaded[0] = LoadedCalibration.of(saved, loaded[0].protocol)
-        return loaded
+        engine, (source, model) = self._engine, self._learned
+        first, *others = engine.calibrations
+        if source is first and model and not first.left_out:
+            first = first.having_learned(model).without((), engine.feed.amplifier, engine.options)
+        return [first, *others]
 
     def _save(self) -> None:
         engine, self._saved_at = self._engine, self._engine.clock()
@@ -63,6 +61,7 @@ class Checkpoints:
         def save() -> None:
             try:
                 if model := learned():
+                    self._learned = (loaded, model)
                     where = (engine.options.workspace, engine.plan.participant)
                     self._newest = keep_learned(loaded, model, recording, *where) or self._newest
             except Exception as error:
