@@ -150,7 +150,7 @@ class AnswerTask(ImageryTask):
     def _answer(self, question: _OpenQuestion) -> Iterator[Step]:
         answer, self._question = self._answers[-1]["answer"], None
         self.complete()
-        yield Step(Answered(question.text, answer, self.voice.failed), _READING_SECONDS, (Result(answer),))
+        yield Step(Answered(question.text, answer), _READING_SECONDS, (Result(answer),))
 
     def shown(self, marker: Marker) -> None:
         """Speech starts here, with the screen that it belongs to."""

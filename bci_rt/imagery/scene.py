@@ -85,8 +85,6 @@ class ImageryScene:
         _question(canvas, view.question)
         word = wording.say(wording.ANSWER_WORDS[view.answer], self._language)
         canvas.text(word, _X, _Y + 70, 130, WARN if view.answer == UNSURE else GOOD)
-        if view.silent:
-            canvas.text(wording.say(wording.NO_SPEECH, self._language), _X, HEIGHT - 90, 32, WARN)
 
     def _picture(self, canvas: Canvas, name: str, colour: Colour) -> None:
         caption = wording.caption(name, self._language)

@@ -53,8 +53,7 @@ class Asking(View):
 
 @dataclass(frozen=True)
 class Answered(View):
-    """`silent` tells the participant that speech has failed."""
+    """A question, and `yes`, `no` or `unsure`."""
 
     question: str
     answer: str
-    silent: bool = False

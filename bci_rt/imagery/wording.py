@@ -35,7 +35,6 @@ WAITING = "Waiting for a question"
 LISTEN = "Answer the question that you have just heard."
 SIDES = "For yes: {}. For no: {}."
 RELAX = "Relax"
-NO_SPEECH = "The voice is not working."
 
 ANSWER_WORDS = {YES: "Yes", NO: "No", UNSURE: "Cannot tell"}
 CAPTIONS = {
@@ -83,7 +82,6 @@ TRANSLATIONS = {
         LISTEN: "به سؤالی که شنیدید پاسخ دهید.",
         SIDES: "برای بله: {}. برای نه: {}.",
         RELAX: "راحت باشید",
-        NO_SPEECH: "صدا کار نمی‌کند.",
         "Yes": "بله",
         "No": "نه",
         "Cannot tell": "معلوم نشد",
