@@ -117,7 +117,9 @@ def test_neither_chunks_nor_snapshots_nor_a_slow_search_change_a_decision(monkey
     run = make_run(11, "ABCD", (9, 5, 0), TODAY)
     expected = decode(fresh(), run.eeg, run.markers)
     free, search, clock = threading.Event(), learner.search, count(0, 100)
-    monkeypatch.setattr(learner, "search", lambda *given: free.wait(60) and search(*given))
+    monkeypatch.setattr(
+        learner, "search", lambda *given, thorough: free.wait(60) and search(*given, thorough)
+    )
     monkeypatch.setattr(learner, "monotonic", lambda: 0 if free.is_set() else next(clock))  # as if live
     decoder, made = fresh(), []
     for marker in run.markers:

@@ -23,7 +23,7 @@ from bci_rt.speller.analysis.verdict import judge_learned
 from bci_rt.speller.decoding.epochs import ReadyEvent
 from bci_rt.speller.decoding.response import STRENGTHS, ResponseTracker, ScoreStatistics
 from bci_rt.speller.decoding.scorer import EpochScorer, fit_scorer, score
-from bci_rt.speller.decoding.search import Finding, UnlabelledAttempt, search
+from bci_rt.speller.decoding.search import FEWEST_FLASHES, Finding, RecentAttempts, UnlabelledAttempt, search
 from bci_rt.speller.decoding.selector import Example, Selector
 from bci_rt.speller.markers import Attempt, Stage
 from bci_rt.speller.settings import SpellerSettings
@@ -43,8 +43,6 @@ _FEWEST_KEYS = 3
 _FIT_SECONDS, _SEARCH_SECONDS = 10.0, 0.5
 """The time that a fit and a search are given, before their result takes over."""
 
-_FEWEST_FLASHES, _MOST_FLASHES = 24, 600
-"""An attempt is searched from this many flashes on, and only so many of them are kept."""
 _SEARCH_EVERY = {Stage.SEARCHING: 1.5, Stage.NOTHING_FOUND: 4.0, Stage.LEARNING: 1.5, Stage.READY: 4.0}
 """The seconds from one search to the next."""
 _SLOW_FLASHES = 120
@@ -55,7 +53,8 @@ _MISFIT = 0.8
 """A scorer is given up if it has less than this share of the strength of a response that was found."""
 _CAUTIOUS_KEYS, _FOUNDING_KEYS = 6, 10
 """The first keys need more evidence. After these further ones, the search's labels stand in for cues."""
-_MOST_UNTYPED = 4
+_CHECKED_KEYS = 4
+"""How many slow keys are kept for checking a scorer."""
 _PATIENCE_SECONDS = 180.0
 _WEAKEST, _STRENGTH_SPREAD = 0.7, 0.45
 """The least d′ that is expected of a response that was found, and the deviation of its logarithm."""
@@ -191,12 +190,10 @@ class ScorerLearner:
         self._labelled: deque[tuple[float, bool]] = deque(maxlen=3000)
         self._keys = 0
 
-        self._attempts: list[UnlabelledAttempt] = []
-        self._open: UnlabelledAttempt | None = None
+        self._recent = RecentAttempts()
         self._searching: tuple[_Background[Finding], UnlabelledAttempt] | None = None
         self._finding: Finding | None = None
-        self._searched_at = self._flashed_at = -np.inf
-        self._fruitless_seconds = 0.0
+        self._searched_at = -np.inf
 
     def late(self, ready: ReadyEvent, newest: float) -> bool:
         """Whether this event must wait for work that has taken longer than it was given."""
@@ -223,65 +220,42 @@ class ScorerLearner:
             if finding.evidence < _FOUND or finding.former_strength() > _MISFIT * finding.strength:
                 return None
             self._start_afresh()
-        if self.stage is not Stage.LEARNING or last is not self._open:  # else it would follow its own guess
+        # Once there is a response, an attempt is not scored by weights that its own flashes have shaped.
+        if self.stage is not Stage.LEARNING or last is not self._recent.open:
             self._adopt(finding)
-        return finding if last is self._open else None
+        return finding if last is self._recent.open else None
 
     def see(self, keys: Sequence[str], epoch: np.ndarray, ratio: float | None, time: float) -> None:
         """Take in a flash with good EEG, and start a search if one is due."""
         prior = self.selector.searchable
         if prior is None:
             return
-        if self._open is None:
-            self._open = UnlabelledAttempt(prior)
-        attempt = self._open
-        for values, value in ((attempt.lit, keys), (attempt.epochs, epoch), (attempt.scores, ratio or 0.0)):
-            values.append(value)
-            del values[:-_MOST_FLASHES]
-        self._fruitless_seconds += min(time - self._flashed_at, 1.0)
-        self._flashed_at = time
-        attempts = [*self._attempts, attempt]
-        slow = self.stage is not Stage.READY or sum(len(each.lit) for each in attempts) >= _SLOW_FLASHES
-        if (
-            slow
-            and time >= self._searched_at + _SEARCH_EVERY[self.stage]
-            and len(attempt.lit) >= _FEWEST_FLASHES
-            and not attempt.typed
-            and not self._searching
-        ):
-            self._search(attempts, time)
+        recent = self._recent
+        attempt = recent.add(prior, keys, epoch, ratio or 0.0, time)
+        slow = self.stage is not Stage.READY or recent.flashes >= _SLOW_FLASHES
+        due = time >= self._searched_at + _SEARCH_EVERY[self.stage] and not self._searching
+        if slow and due and len(attempt.lit) >= FEWEST_FLASHES and not attempt.typed:
+            self._search(time)
 
     def typed(self, key: str) -> None:
         """Take in the open attempt's decision."""
-        if self._open and key:
-            self._open.typed, self._fruitless_seconds = key, 0.0
+        self._recent.typed(key)
 
     def end_attempt(self, time: float) -> None:
         """Keep the attempt that has ended, if a search may need it."""
-        attempt, self._open = self._open, None
-        if attempt is None:
-            return
-        if self.stage is Stage.READY and attempt.typed and len(attempt.lit) < _SLOW_FLASHES:
-            self._attempts = []
-        elif attempt.typed or len(attempt.lit) >= _FEWEST_FLASHES:
-            attempts = [*self._attempts, attempt]
-            most_typed = _MOST_UNTYPED if self.stage is Stage.READY else _FOUNDING_KEYS
-            kept = [each for each in attempts if each.typed][-most_typed:]
-            kept += [each for each in attempts if not each.typed][-_MOST_UNTYPED:]
-            self._attempts = [each for each in attempts if each in kept]
-            if self.stage is not Stage.READY:
-                self._search(self._attempts, time)
+        attempt, ready = self._recent.open, self.stage is Stage.READY
+        if attempt and ready and attempt.typed and len(attempt.lit) < _SLOW_FLASHES:
+            self._recent = RecentAttempts()
+        elif self._recent.close(_CHECKED_KEYS if ready else _FOUNDING_KEYS) and not ready:
+            self._search(time)
 
     def snapshot(self) -> Callable[[], Model | None]:
         """As `Learner.snapshot`. The keys that are still on probation count as if they had been let stand."""
         waiting = self.selector.probation.waiting()
         examples = [example for each in waiting for example in each]
         labelled = [*self._labelled, *((example.score, example.target) for example in examples)]
-        keys, undecided, targets = (
-            self._keys + len(waiting),
-            self.selector.probation.undecided,
-            sum(t for _, t in labelled),
-        )
+        keys, undecided = self._keys + len(waiting), self.selector.probation.undecided
+        targets = sum(target for _, target in labelled)
         enough = keys >= _FEWEST_KEYS and min(targets, len(labelled) - targets) >= _FEWEST_NEW_TARGETS
         if not enough or self.scorer is None or self.stage not in (Stage.LEARNING, Stage.READY):
             return lambda: None
@@ -312,16 +286,17 @@ class ScorerLearner:
         if not self._fitting and (training := self._epochs.training(_NEW_SHARE)):
             self._fitting = _Background(training, time, _FIT_SECONDS)
 
-    def _search(self, attempts: Sequence[UnlabelledAttempt], time: float) -> None:
+    def _search(self, time: float) -> None:
+        attempts = self._recent.attempts
         work = partial(
-            search, [attempt.so_far() for attempt in attempts], self._model, attempts[-1] is not self._open
+            search, [each.so_far() for each in attempts], self._model, thorough=not self._recent.open
         )
         self._searching, self._searched_at = (_Background(work, time, _SEARCH_SECONDS), attempts[-1]), time
 
     def _start_afresh(self) -> None:
         """Give up the scorer, and all that was learned with it."""
         self.stage, self._fitting = Stage.SEARCHING, None
-        self.selector.probation.release(self._flashed_at)
+        self.selector.probation.release(self._searched_at)
         self._labelled.clear()
         self._keys = 0
 
@@ -331,19 +306,18 @@ class ScorerLearner:
         likelihood = sqrt(response.variance) * finding.arrays["likelihood"] + (0.0, response.mean)
         self.scorer = EpochScorer(finding.arrays | {"likelihood": likelihood})
         self._finding = finding
-        keys = sum(bool(attempt.typed) for attempt in self._attempts)
+        keys = self._recent.keys
         if self.stage is not Stage.LEARNING:  # attempts that had no response to go by do not count against it
             self.selector.probation.undecided = 0
         if finding.evidence < _FOUND or not finding.examples:
-            self.stage = (
-                Stage.NOTHING_FOUND if self._fruitless_seconds >= _PATIENCE_SECONDS else Stage.SEARCHING
-            )
+            patient = self._recent.fruitless_seconds < _PATIENCE_SECONDS
+            self.stage = Stage.SEARCHING if patient else Stage.NOTHING_FOUND
         elif keys < _FOUNDING_KEYS:
             self.stage = Stage.LEARNING
         else:
-            self.selector.probation.release(self._flashed_at)
+            self.selector.probation.release(self._searched_at)
             self._epochs = _Epochs(self._model.parameters["decoder"], _as_cued(finding))
-            self.stage, self._finding, self._attempts = Stage.READY, None, []
+            self.stage, self._finding, self._recent = Stage.READY, None, RecentAttempts()
         self.selector.cautious = keys < _CAUTIOUS_KEYS
         response.expect(max(finding.strength, _WEAKEST), _STRENGTH_SPREAD)
 

@@ -1,7 +1,6 @@
 """Finding the participant's response in attempts whose keys nobody knows."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -29,7 +28,11 @@ _SHRINKAGE = 0.7
 _RIVAL_MARGIN = 1.5
 """Nats that are granted to every key but the best, since real responses are less alike than the model's."""
 _SURE = 0.9
+"""The probability from which an attempt's likeliest key labels its flashes."""
 _FEWEST_TARGETS = 30
+FEWEST_FLASHES, _MOST_FLASHES = 24, 600
+"""An attempt is searched from this many flashes on, and only so many of them are kept."""
+_MOST_UNDECIDED = 4
 
 
 @dataclass(eq=False)
@@ -45,6 +48,60 @@ class UnlabelledAttempt:
     def so_far(self) -> Self:
         """A copy that later flashes do not change."""
         return replace(self, lit=[*self.lit], epochs=[*self.epochs], scores=[*self.scores])
+
+
+class RecentAttempts:
+    """The attempts that a search is given, the oldest first.
+
+    Attributes:
+        open: the last of them, while it is flashing.
+        fruitless_seconds: of flashing since the last key.
+    """
+
+    def __init__(self) -> None:
+        self.attempts: list[UnlabelledAttempt] = []
+        self.open: UnlabelledAttempt | None = None
+        self.fruitless_seconds = 0.0
+        self._flashed_at = -np.inf
+
+    @property
+    def flashes(self) -> int:
+        return sum(len(attempt.lit) for attempt in self.attempts)
+
+    @property
+    def keys(self) -> int:
+        return sum(bool(attempt.typed) for attempt in self.attempts)
+
+    def add(
+        self, prior: Mapping[str, float], lit: Sequence[str], epoch: np.ndarray, ratio: float, time: float
+    ) -> UnlabelledAttempt:
+        """Add a flash to the open attempt, or open one with this `prior`."""
+        if self.open is None:
+            self.open = UnlabelledAttempt(prior)
+            self.attempts.append(self.open)
+        attempt = self.open
+        attempt.lit.append(lit)
+        attempt.epochs.append(epoch)
+        attempt.scores.append(ratio)
+        if len(attempt.lit) > _MOST_FLASHES:
+            del attempt.lit[0], attempt.epochs[0], attempt.scores[0]
+        self.fruitless_seconds += min(time - self._flashed_at, 1.0)
+        self._flashed_at = time
+        return attempt
+
+    def typed(self, key: str) -> None:
+        if self.open and key:
+            self.open.typed, self.fruitless_seconds = key, 0.0
+
+    def close(self, most_keys: int) -> bool:
+        """End the open attempt, and say whether it is kept. Long idling never pushes out the typed ones."""
+        ended, self.open = self.open, None
+        kept = [each for each in self.attempts if each.typed][-most_keys:]
+        undecided = [each for each in self.attempts if not each.typed and len(each.lit) >= FEWEST_FLASHES]
+        self.attempts = [
+            each for each in self.attempts if each in kept or each in undecided[-_MOST_UNDECIDED:]
+        ]
+        return ended in self.attempts
 
 
 @dataclass(frozen=True)
@@ -96,7 +153,7 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool =
     solution = ResponseMixture(trials, textbook, features.variances).solve()
 
     examples: list[Example] = []
-    targets = []
+    targets: list[bool] = []
     for attempt, trial, attended in zip(attempts, trials, solution.attended, strict=True):
         labels = trial.lit[:, attended.argmax()] & (attended.max() > _SURE)
         targets += labels.tolist()
@@ -104,25 +161,33 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool =
             examples += map(Example, labels.tolist(), attempt.scores, attempt.epochs)
     others = ~np.array(targets) | all(targets)
     weights = features.weights(solution.classifier)
-    arrays = {
-        "deviation": deviation,
-        "limit": limit,
-        "weights": weights / (np.tensordot(epochs, weights, 2).std() + 1e-12),
-        "offset": np.zeros(()),
-    }
-    if thorough and min(sum(targets), len(examples) - sum(targets)) >= _FEWEST_TARGETS:
-        X, y = np.array([each.epoch for each in examples]), np.array([each.target for each in examples])
-        with suppress(np.linalg.LinAlgError):
-            usual = fit_scorer(model.parameters["decoder"], X, y)
-            arrays = usual | {"weights": usual["weights"] + 2 * arrays["weights"]}  # the usual has two parts
+    weights /= np.tensordot(epochs, weights, 2).std() + 1e-12
+    arrays = {"deviation": deviation, "limit": limit, "weights": weights, "offset": np.zeros(())}
+    if thorough:
+        arrays = _with_usual_scorer(arrays, examples, model.parameters["decoder"])
     baseline = score(arrays, epochs[others])
     arrays["likelihood"] = np.array([1, -baseline.mean()]) / (baseline.std() + 1e-12)
+
     keys = list(attempts[-1].prior)
     log_odds = solution.log_odds[: len(keys)]
     log_odds = np.minimum(log_odds + _RIVAL_MARGIN, log_odds.max())
     noise = (np.vstack([trial.features for trial in trials]) @ solution.classifier)[others].std()
     strength = _SHRINKAGE * float(solution.classifier @ solution.classifier / (noise + 1e-12))
     return Finding(solution.evidence, arrays, strength, Belief(keys, log_odds), examples)
+
+
+def _with_usual_scorer(
+    arrays: dict[str, np.ndarray], examples: Sequence[Example], decoder: str
+) -> dict[str, np.ndarray]:
+    """The sum of a linear scorer and the usual one, which has two parts, so that each weighs half."""
+    targets = np.array([example.target for example in examples], dtype=bool)
+    if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
+        return arrays
+    try:
+        usual = fit_scorer(decoder, np.array([example.epoch for example in examples]), targets)
+    except np.linalg.LinAlgError:
+        return arrays
+    return usual | {"weights": usual["weights"] + 2 * arrays["weights"]}
 
 
 def _lit(attempt: UnlabelledAttempt) -> np.ndarray:

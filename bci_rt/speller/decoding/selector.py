@@ -15,8 +15,7 @@ from bci_rt.speller.decoding.evidence import Belief, KeyEvidence
 from bci_rt.speller.decoding.response import ResponseTracker, ScoreStatistics
 from bci_rt.speller.decoding.scorer import MAX_LOG_RATIO
 from bci_rt.speller.layout import BACKSPACE, CALL, DELETE_WORD, SLEEP
-from bci_rt.speller.markers import KEY as KEY
-from bci_rt.speller.markers import RULES, Asleep, Attempt, Confidence, Occasion, Prior, Rules
+from bci_rt.speller.markers import KEY, RULES, Asleep, Attempt, Confidence, Occasion, Prior, Rules
 from bci_rt.speller.settings import SpellerSettings
 
 _Chosen = tuple[str, float]
