@@ -173,7 +173,7 @@ class PhrasesTab(QWidget):
 
     def _change(self, **parts: object) -> None:
         try:
-            write_phrase_book(self._folder, PhraseBook(**read_phrase_book(self._folder).model_dump() | parts))
+            write_phrase_book(self._folder, read_phrase_book(self._folder).model_copy(update=parts))
         except BciError as error:
             self._complain(str(error))
 

@@ -21,8 +21,6 @@ def run_home(options: Options, participant: str | None = None) -> None:
     from PyQt6.QtCore import QLockFile, QTimer
     from PyQt6.QtWidgets import QMessageBox
 
-    from bci_rt.home.window import Home
-
     setup = recall_setup(participant, options) if participant else None
     with suppress(OSError):  # a lock that cannot be written, as on a full disk, stops nothing
         options.workspace.mkdir(parents=True, exist_ok=True)
@@ -35,6 +33,8 @@ def run_home(options: Options, participant: str | None = None) -> None:
             QTimer.singleShot(_REFUSAL_MILLISECONDS, box.accept)
             box.exec()
         raise BciError(wording.ALREADY_OPEN)
+    from bci_rt.home.window import Home
+
     home = Home(options, participant or "", setup)
     try:
         handle_signals(application.exit)

@@ -96,21 +96,22 @@ class CapWatch:
         self, setup: HomeSetup, calibration: Saved | None, options: Options, background: BackgroundCalls
     ) -> None:
         self._setup, self._given, self._background = setup, options, background
-        self._needed = unpack(calibration.calibration)[0].needed if calibration else None
+        self._needed: list[str] = []
         self._monitor: Monitor | None = None
         self._baseline: Baseline | None = None
         self._several = self._listed = self._closed = False
         self._search_at = 0.0
         self.options = self._options_for(pick_stream([], setup, options) or setup.stream or None)
         if calibration:
-            background.call(lambda: baseline_of(calibration.calibration, options), self._take_baseline)
+            made = calibration.calibration
+            background.call(lambda: (unpack(made)[0].needed, baseline_of(made, options)), self._take_leads)
 
     def look(self) -> CapState:
         if self._monitor:
             self._monitor.baseline = self._baseline
         if self._monitor and (assessment := self._monitor.assessment) and assessment.leads:
             states = {lead.label: lead.state if lead.bad else "good" for lead in assessment.leads}
-            labels = (self._needed and present(list(states), self._needed)) or list(states)
+            labels = present(self._needed, list(states)) or list(states)
             places = {label: assessment.places[label] for label in labels if label in assessment.places}
             return CapState({label: states[label] for label in labels}, places)
         if time.monotonic() > self._search_at:
@@ -127,8 +128,8 @@ class CapWatch:
         if self._monitor:
             self._monitor.close()
 
-    def _take_baseline(self, baseline: Baseline | None) -> None:
-        self._baseline = baseline
+    def _take_leads(self, leads: tuple[list[str], Baseline | None]) -> None:
+        self._needed, self._baseline = leads
 
     def _options_for(self, stream: str | None) -> Options:
         hardware = self._setup.hardware if stream == self._setup.stream else None
