@@ -27,6 +27,7 @@ BENCHMARKS = {
     "typing": "typing_rate",
     "language": "language",
     "speller": "speller",
+    "speller-uncalibrated": "speller_uncalibrated",
     "switch": "switch",
     "switch-artefacts": "switch_artefacts",
     "leads": "leads",
