@@ -69,7 +69,7 @@ class _SlowScore:
 
 
 class _Novelty:
-    """Gives the masks of `NoveltyGate` for each chunk, and the classifier's log power of it.
+    """Takes a chunk and the classifier's log power of it, and gives the two masks of `NoveltyGate`.
 
     A model that is older than the test learns its reference from the first stretch of clean signal in
     which that power is about as in the calibration. Until then nothing is novel.

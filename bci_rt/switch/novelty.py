@@ -126,7 +126,7 @@ class NoveltyGate:
     """
 
     def __init__(self, reference: Reference, rate: float) -> None:
-        used = reference.spatial.any(axis=1)
+        used = np.asarray(reference.spatial.any(axis=1))
         self._used = np.flatnonzero(used)
         bands = np.nonzero(used)[0][:, None] == np.arange(len(used))
         self._band_means = bands / np.maximum(bands.sum(axis=0), 1)

@@ -54,8 +54,8 @@ def operating_point(
     examples: Examples, scores: np.ndarray, sigmoid: list[float] | None, settings: SwitchSettings
 ) -> tuple[float, float]:
     """The threshold and the dwell in seconds, from cross-validated scores. The settings may fix either."""
-    usual_dwell = _DEFAULT_DWELL if settings.decoder == "default" else _PAPER_DWELL
-    dwell = usual_dwell if settings.dwell is None else settings.dwell
+    default_dwell = _DEFAULT_DWELL if settings.decoder == "default" else _PAPER_DWELL
+    dwell = default_dwell if settings.dwell is None else settings.dwell
     if settings.threshold is not None:
         return settings.threshold, dwell
     if (allowed := budget(settings)) is None:

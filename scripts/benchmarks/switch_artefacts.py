@@ -100,7 +100,7 @@ def without_novelty(model: Model) -> Model:
 def new_people(data: Path) -> list[dict[str, Any]]:
     """Each run is left out in turn. The test of novelty is the trained one, one learnt live, or none."""
     options, rng = Options(), np.random.default_rng(0)
-    protocol = load_protocol("switch", options.workspace, _FISTS)
+    protocol: Any = load_protocol("switch", options.workspace, _FISTS)
     unscreened = protocol.settings.model_copy(update={"screen_old_calibrations": False})
     outcomes: dict[tuple[str, str], list[metrics.Outcome]] = {}
     for first in sorted(data.glob("eegmmidb/S*R04.edf")):
@@ -142,7 +142,7 @@ def _hours(rest: Chunk, rate: float, artefact: Artefact, hours: int) -> Iterator
 def idle_board(data: Path, person: str, artefact: str, hours: int = 10) -> dict[str, Any]:
     """What the board makes of a real switch's activations, while a person who means nothing is at rest."""
     options = Options()
-    protocol = load_protocol("switch-board", options.workspace, CUED)
+    protocol: Any = load_protocol("switch-board", options.workspace, CUED)
     rest, *moved = read_all([data / f"eegmmidb/{person}R{run:02}.edf" for run in (1, 5, 9, 13)], options)
     preprocessing, model = fit(protocol, moved, TrainingJob())
     conditioner, decoder = Conditioner(preprocessing, rest.signal), SwitchDecoder(model, protocol.settings)

@@ -83,7 +83,7 @@ class BoardSession:
             SimulatedSwitch(switch, rng),
             BoardUser(wish, Script(script) if script else None),
         )
-        board = load_protocol("switch-board", folder, settings).settings
+        board: Any = load_protocol("switch-board", folder, settings).settings
         self.task = BoardTask(board, self.context, assumed or switch, predictor)
         self.spoken = self.task.speaker.voice.spoken
         self.now = 0.0

@@ -311,11 +311,14 @@ def test_the_longest_menus_fit_the_screen():
             assert top < 828
 
 
-def test_with_a_weak_switch_answers_are_right_and_idle_hours_quiet(tmp_path):
-    answers = switch_board.answers(tmp_path, 40)
+@pytest.mark.parametrize(
+    ("questions", "hours"), [(20, 1), pytest.param(100, 10, marks=pytest.mark.exhaustive)]
+)
+def test_with_a_weak_switch_answers_are_right_and_idle_hours_quiet(tmp_path, questions, hours):
+    answers = switch_board.answers(tmp_path, questions)
     assert answers["right"] >= 0.95
     assert answers["median_seconds"] <= 40
-    assert switch_board.quiet_hours(tmp_path, 3) == 3
+    assert switch_board.quiet_hours(tmp_path, hours) == hours
 
 
 def test_the_baseline_takes_the_time_that_its_rules_give():

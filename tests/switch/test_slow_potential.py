@@ -52,7 +52,7 @@ def test_both_signs_are_joined_and_decode_alike_in_any_chunks(make_run):
 
 
 @pytest.mark.parametrize("stills", [True, False])
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.exhaustive)])
 def test_a_response_to_the_cue_alone_is_not_learnt(make_run, stills, seed):
     run = make_run(seed, moves=30, rebound=1, evoked=15, stills=stills, **SMALL)
     assert "not above chance" in fit(run).verdict.text

@@ -85,6 +85,16 @@ def test_cues_are_spoken_for_closed_eyes(context):
     task.close()
 
 
+def test_instructions_and_breaks_are_spoken_for_closed_eyes_and_a_dead_voice_is_told(context):
+    for make in (CalibrationTask, online_task):
+        task = make(SwitchSettings(by_voice=True), context)
+        task.announce("Take a break.")
+        assert (task._voice.prompted, task.status().trouble) == ("Take a break.", "")
+        task._voice.failed = True
+        assert "loudspeaker" in task.status().trouble
+        task.close()
+
+
 def test_a_calibration_of_longer_movements_does_not_fit():
     assert SwitchSettings(hit_window=(4, 7)).conditions() != SwitchSettings().conditions()
     assert SwitchSettings(board=True, language="fa").conditions() == SwitchSettings().conditions()

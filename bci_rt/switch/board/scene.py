@@ -81,7 +81,7 @@ def _lay_out(labels: tuple[str, ...], mirrored: bool) -> list[tuple[float, float
         if sum(other + _GAP for other in rows[-1]) + across > _ROOM:
             rows.append([])
         rows[-1].append(across)
-    tiles = []
+    tiles: list[tuple[float, float, float]] = []
     for number, row in enumerate(rows):
         left = (WIDTH + _GAP - sum(across + _GAP for across in row)) / 2
         for across in row:
