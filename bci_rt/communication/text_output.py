@@ -17,6 +17,7 @@ from bci_rt.communication.text_file import RECENT_BYTES, TextFile
 from bci_rt.core.events import OFF, ON, PRIVATE, TEXT, Decision
 from bci_rt.core.permissions import make_private
 from bci_rt.core.text import read_optional
+from bci_rt.core.worker import Worker
 from bci_rt.framework.task import Context
 
 PREDICTION_SECONDS = 0.7
@@ -64,6 +65,7 @@ class TextOutput:
         self._settings, self._context, self._copying = settings, context, copying
         self._given = {keys.language: predictor}
         self._sender = KeySender(context) if settings.keystrokes else None
+        self._closer = Worker("language model", context.warn)
         self._names: list[str] = []
         self._published_private = False
         self.heard, self._heard_at, self._news = "", 0.0, list[str]()
@@ -142,9 +144,10 @@ class TextOutput:
 
     def change_keys(self, keys: KeySet) -> None:
         """Go on in the text of another language. In private mode, a new private text begins."""
-        private = self.private
-        self._close_language()
-        self._open(keys, private)
+        self._file.close()
+        if self._predictor:
+            self._closer.submit(self._predictor.close)  # its process may take seconds to end
+        self._open(keys, self.private)
 
     def predicting(self) -> bool:
         """Whether better offers are on their way. Before each selection, ask until the answer is no.
@@ -192,9 +195,10 @@ class TextOutput:
         return said
 
     def close(self) -> None:
-        self._close_language()
-        if self._sender:
-            self._sender.close()
+        self._closer.shutdown()
+        for part in (self._file, self._predictor, self._sender):
+            if part:
+                part.close()
 
     def _open(self, keys: KeySet, private: bool) -> None:
         """Read the text of the keys' language, and start its models."""
@@ -230,11 +234,6 @@ class TextOutput:
         """The offers before the last letter of the open word."""
         self._take_names()
         self._ask()
-
-    def _close_language(self) -> None:
-        self._file.close()
-        if self._predictor:
-            self._predictor.close()
 
     def _toggle_private(self) -> None:
         if not self._copying:

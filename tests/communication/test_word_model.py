@@ -1,5 +1,8 @@
+import threading
+
 import pytest
 
+from bci_rt.communication.keys import KeySet
 from bci_rt.communication.prediction import Predictor, Query, Turn
 from bci_rt.communication.word_model import WordModel
 
@@ -130,3 +133,14 @@ def test_both_choices_of_a_question_are_offered_beside_what_the_model_expects(mo
     output.hear("Tea or coffee?")
     assert not output.predicting()
     assert {"TEA", "COFFEE", "THANK YOU."} <= set(output.words.values())
+
+
+def test_a_change_of_language_does_not_wait_for_the_model_to_end(model, writing, keys):
+    changed, seen = threading.Event(), []
+    predictor = AtOnce(model)
+    predictor.close = lambda: seen.append(changed.wait(10))
+    output = writing(predictor)
+    output.change_keys(KeySet(keys.names, "de"))
+    changed.set()
+    output.close()
+    assert seen == [True]
