@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -142,15 +143,17 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool =
     epochs = np.array([epoch for attempt in attempts for epoch in attempt.epochs], dtype=float)
     deviation = robust_deviation(epochs)
     limit = WINSOR * deviation
-    epochs = np.clip(epochs, -limit, limit)
+    np.clip(epochs, -limit, limit, out=epochs)
     features = Features.fit(epochs, rate)
     ends = np.cumsum([len(attempt.epochs) for attempt in attempts])
     trials = [
         Trial(features.of(own), _lit(attempt), np.array([*attempt.prior.values()]))
         for attempt, own in zip(attempts, np.split(epochs, ends[:-1]), strict=True)
     ]
-    textbook = _textbook(features, model.channels, form, np.arange(epochs.shape[2]) / rate)
-    solution = ResponseMixture(trials, textbook, features.variances).solve()
+    mean = np.zeros(len(features.variances))
+    for strength, wave in _textbook(tuple(model.channels), form, rate, epochs.shape[2]):
+        mean += strength * features.direction(wave)
+    solution = ResponseMixture(trials, mean, features.variances).solve()
 
     examples: list[Example] = []
     targets: list[bool] = []
@@ -199,19 +202,18 @@ def _lit(attempt: UnlabelledAttempt) -> np.ndarray:
     return lit
 
 
+@lru_cache(maxsize=4)
 def _textbook(
-    features: Features, channels: Sequence[str], form: EpochFormat, seconds: np.ndarray
-) -> np.ndarray:
-    """The prior's mean, as the epochs' filter passes it. Channels of unknown place have no part in it."""
+    channels: tuple[str, ...], form: EpochFormat, rate: float, times: int
+) -> list[tuple[float, np.ndarray]]:
+    """Each wave's d′ and (channels, times) response, as the filter passes it. Unknown leads have no part."""
     known = [row for row, name in enumerate(channels) if is_site(name)]
-    sites, fine = [canonical(channels[row]) for row in known], np.arange(500) / 500
-    mean, pattern = np.zeros(len(features.variances)), np.zeros(len(channels))
     if not known:
-        return mean
+        return []
+    sites, fine = [canonical(channels[row]) for row in known], np.arange(500) / 500
+    sections, pattern, waves = butterworth(form.low, form.high, form.order, 500), np.zeros(len(channels)), []
     for strength, peak, width, centres, reach in _TEXTBOOK:
-        wave = sosfilt(
-            butterworth(form.low, form.high, form.order, 500), np.exp(-0.5 * ((fine - peak) / width) ** 2)
-        )
+        wave = sosfilt(sections, np.exp(-0.5 * ((fine - peak) / width) ** 2))
         pattern[known] = sum(spread(sites, centre, reach) for centre in centres)
-        mean += strength * features.direction(np.outer(pattern, np.interp(seconds, fine, wave)))
-    return mean
+        waves.append((strength, np.outer(pattern, np.interp(np.arange(times) / rate, fine, wave))))
+    return waves
