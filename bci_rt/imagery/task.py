@@ -40,9 +40,8 @@ class ImageryTask(Task):
         self.settings = settings
         self.language, self.wording = settings.language, wording.TRANSLATIONS[settings.language]
         model = context.state.model
-        self._window_end = (Specification.saved(model.parameters, model.rate) if model else settings).window[
-            1
-        ]
+        trained = Specification.saved(model.parameters, model.rate) if model else settings
+        self._window_end = trained.window[1]
         self._imagery_seconds = max(settings.imagery_seconds, self._window_end)
         self._bar_moves = settings.feedback_after < self._imagery_seconds
         self._cued_at: float | None = None

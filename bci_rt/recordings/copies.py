@@ -16,6 +16,7 @@ from scipy import signal
 
 from bci_rt.core.channels import find, present
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import EndOfFile
 from bci_rt.recordings.calibration import Calibration
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
@@ -116,7 +117,7 @@ def find_copy(
     traces = [_traces(recording, channels) for recording in everyone]
     for i, j in combinations(range(len(everyone)), 2):
         first, second = everyone[i], everyone[j]
-        if (others is not None and not i < len(recordings) <= j) or _simulated_twice(first, second):
+        if (others is not None and not i < len(recordings) <= j) or _two_sessions(first, second):
             continue
         shorter, longer = sorted((traces[i], traces[j]), key=np.size)
         if first.path.resolve() == second.path.resolve() or _occurs(_excerpts(shorter), longer):
@@ -124,10 +125,13 @@ def find_copy(
     return None
 
 
-def _simulated_twice(first: Recording, second: Recording) -> bool:
-    """Two sessions with the simulator have the same noise if they had the same seed, and are no copies."""
+def _two_sessions(first: Recording, second: Recording) -> bool:
+    """Whether bci-rt recorded them at different times, and neither from a replay.
+
+    These are no copies, although a simulator with a fixed seed gives both the same noise.
+    """
     one, other = first.logged("session"), second.logged("session")
-    return bool(one.get("simulated") and other.get("simulated")) and one != other
+    return bool(one and other and one != other) and not EndOfFile.among([*first.markers, *second.markers])
 
 
 def require_distinct(recordings: Sequence[Recording], test: Sequence[Recording] = ()) -> None:

@@ -21,7 +21,6 @@ from bci_rt.imagery.views import Waiting
 from bci_rt.protocols import load_protocol
 from bci_rt.recordings.read import read_recording
 from bci_rt.reports.report import write_report
-from bci_rt.session.virtual import VirtualLab
 from scripts.benchmarks.imagery_answers import PARTICIPANTS
 from tests.communication.test_keystrokes import desktop, editor  # noqa: F401
 from tests.sessions import QUICK
@@ -75,10 +74,9 @@ def test_speech_that_fails_is_an_obstacle_and_is_tried_again(settings, context):
     assert task.voice.prompted == "Waiting for a question"
 
 
-def test_the_operator_asks_and_the_simulated_participant_answers(tmp_path):
-    lab, published, seen = VirtualLab(tmp_path), [], {}
+def test_the_operator_asks_and_the_simulated_participant_answers(calibrated, tmp_path):
+    lab, published, seen = calibrated("imagery"), [], {}
     lab.person = replace(lab.person, text="NO NO YES")
-    lab.calibrate("imagery", **QUICK["imagery"] | {"trials": 16})
     lab.options = replace(lab.options, on_decision=published.append)
 
     def trials():

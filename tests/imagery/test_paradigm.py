@@ -43,6 +43,7 @@ def test_a_participant_without_a_response_is_told_so(tmp_path):
     assert "not above chance" in result["verdict"]
 
 
+@pytest.mark.exhaustive
 def test_the_default_on_four_people(real_data, tmp_path):
     options = Options(
         workspace=tmp_path, settings={"events": {"T1": "left", "T2": "right"}, "window": [0.5, 3.5]}

@@ -13,6 +13,7 @@ import bci_rt
 from bci_rt.core.channels import Signal
 from bci_rt.core.chunk import Chunk
 from bci_rt.core.errors import BciError
+from bci_rt.core.markers import EndOfFile
 from bci_rt.evaluation.export import export
 from bci_rt.options import Options
 from bci_rt.recordings.calibration import load_calibration
@@ -93,11 +94,13 @@ def test_what_two_sessions_may_have_in_common_makes_no_copy(common):
     assert not find_copy([recording_of(raw_of(data), f"{i}") for i, data in enumerate(pair)])
 
 
-def test_two_simulated_sessions_of_one_seed_are_no_copies():
+def test_two_simulated_sessions_of_one_seed_are_no_copies_but_a_replay_is():
     first = read_recording(FIXTURES / "imagery-v1.xdf")
     copy = replace(first, path=Path("copy.xdf"))
     assert find_copy([first, copy])
-    assert not find_copy([first, replace(copy, log=[first.logged("session") | {"started": "later"}])])
+    later = replace(copy, log=[first.logged("session") | {"started": "later"}])
+    assert not find_copy([first, later])
+    assert find_copy([first, replace(later, markers=[*later.markers, EndOfFile().at(2000)])])
 
 
 def test_a_saved_fingerprint_still_knows_its_eeg():

@@ -79,7 +79,7 @@ def test_a_pin_shows_nowhere_although_the_new_decisions_do_not_say_that_it_is_pr
     (training,), (calibration,) = tmp_path.rglob("*.xdf"), tmp_path.rglob("*.npz")
     lab.person = replace(lab.person, keys=("9", "2", "7", "Private", "Q", "X", "away:600"))
     plain = {"private": True, "language_prior": False, "completions": False}
-    path = Path(lab.run("speller", seconds=60, **QUICK["speller"], **plain)["recording"])
+    path = Path(lab.run("speller", seconds=36, **QUICK["speller"], **plain)["recording"])
     keys = [each.value for each in read_recording(path).decisions if each.kind == "key" and each.value]
     assert keys == ["9", "2", "7", "Private", "Q", "X"]
 
