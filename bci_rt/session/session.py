@@ -162,7 +162,7 @@ class Session:
     def obstacles(self) -> tuple[Obstacle, ...]:
         """Why the participant cannot call now, the gravest first; in a lab's task, why it is paused."""
         found: set[Obstacle | None] = {*self.timeline.obstacles}
-        if self.task.talks:
+        if self.task.talks and self.timeline.state is not State.FINISHED:
             found |= {self._leads.hold, self.task.status().obstacle}
             if self.timeline.state is not State.RUNNING and not self.timeline.obstacles:
                 found = {Obstacle.WAITING}
