@@ -90,6 +90,8 @@ def _only_session(participant: str, options: Options) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except Timeout as error:
+        if options.supervisor:  # the other session has a supervisor of its own
+            options.supervisor(Ended("another session", by_hand=True))
         raise BciError(f"A session of {participant} is running already. Stop that one first.") from error
     except (OSError, NotImplementedError):  # a disk that is full, or has no locks, must not cost the voice
         pass

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from bci_rt.core import log
@@ -21,6 +22,7 @@ _NO_STREAM_SECONDS = 20.0
 """After this long without EEG the connector is started again; then after twice as long, and so on."""
 _LONGEST_WAIT = 30.0
 _STEADY_SECONDS = 60.0
+_LOOK_SECONDS = 1.0
 
 Start = Callable[[str, Callable[[Any], None], Sequence[str]], Child]
 """Makes a child as `Child` does."""
@@ -68,7 +70,8 @@ class Supervisor:
         """Whether a session should be running, since the participant depends on it."""
         self._stopped = False
         self._dead: Obstacle | None = None
-        self._unheard = self._no_stream = 0.0
+        self._unheard = self._no_stream = self._unlooked = 0.0
+        self._recordings: set[Path] | None = None
         self._stream_patience = _NO_STREAM_SECONDS
         self._alarm = Alarm()
         self._resume_with: dict[str, Any] = {}
@@ -126,6 +129,7 @@ class Supervisor:
             self._to_session(alarm)
             if self._at_home:
                 self._tell(alarm)
+        self._look_for_successor(seconds)
         self._keep_session(seconds)
         self._keep_connector(seconds)
         return alarm
@@ -201,6 +205,16 @@ class Supervisor:
             self._tell(message)
         elif self._session.child:
             self._session.child.send(message)
+
+    def _look_for_successor(self, seconds: float) -> None:
+        """A dead session is no fault any longer once a person has started another, with a new recording."""
+        self._unlooked += seconds
+        if self._at_home or not (self._dead and self.status.about.folder) or self._unlooked < _LOOK_SECONDS:
+            return
+        recordings, self._unlooked = set(Path(self.status.about.folder).glob("*.xdf")), 0.0
+        if self._recordings is not None and recordings - self._recordings:
+            self._ended(Ended("a new session"))
+        self._recordings = recordings
 
     def _keep_session(self, seconds: float) -> None:
         session = self._session

@@ -9,7 +9,7 @@ import pytest
 from bci_rt.core.child import Failed, Gone
 from bci_rt.core.commands import AnswerCall, Silence, Stop
 from bci_rt.core.obstacles import Alarm, Obstacle, advice
-from bci_rt.framework.status import State, Status, TaskStatus
+from bci_rt.framework.status import About, State, Status, TaskStatus
 from bci_rt.supervisor.messages import Called, Ended, KeepConnector, KeepSession, Quit
 from bci_rt.supervisor.supervisor import Supervisor
 
@@ -116,6 +116,15 @@ def test_an_orderly_end_is_no_fault_and_only_a_person_ends_a_call(by_hand, calls
     goes_on = calls and not by_hand
     assert rig.wait(600) == Alarm(calling=goes_on)
     assert rig.supervisor.needs_notice == goes_on != rig.supervisor.finished
+
+
+def test_a_new_session_ends_the_fault_of_a_dead_one_but_not_its_call(tmp_path):
+    rig = Rig()
+    for message in (Status(State.RUNNING, About(folder=str(tmp_path))), Called(), Gone()):
+        rig.say(message)
+    assert rig.wait(60).sounding
+    (tmp_path / "new.xdf").touch()
+    assert rig.wait(2) == Alarm(calling=True)
 
 
 def test_a_session_that_hangs_is_a_fault_but_one_that_never_opened_is_not():
