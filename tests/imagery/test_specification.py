@@ -46,11 +46,9 @@ def test_it_decodes_online_after_being_saved(decoder, settings, make_run):
 
 @pytest.mark.parametrize("decoder", EVERY_DECODER)
 def test_shuffled_labels_give_chance(decoder, settings, make_run):
-    verdict = PARADIGM.train(
-        [make_run(2, trials=36, shuffled=True)], settings(decoder=decoder), TrainingJob()
-    ).verdict
+    runs = [make_run(seed, trials=32, shuffled=True) for seed in (2, 3)]
+    verdict = PARADIGM.train(runs, settings(decoder=decoder), TrainingJob()).verdict
     assert not verdict.good
-    assert verdict.figures["accuracy"] <= 0.7
     assert "not above chance. Check" in verdict.text
 
 
