@@ -22,7 +22,7 @@ from bci_rt.framework.run import prepare
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol
 from bci_rt.recordings.calibration import Calibration, Provenance, is_calibration, save_calibration
-from bci_rt.recordings.copies import require_distinct
+from bci_rt.recordings.copies import without_copies
 from bci_rt.recordings.read import read_recording
 from bci_rt.recordings.recording import Recording
 from bci_rt.recordings.workspace import Workspace, check_participant, located
@@ -179,8 +179,7 @@ def _calibration(
 def train(protocol: Protocol, paths: Sequence[Path], participant: str, options: Options) -> TrainingResult:
     """Fit, judge and save. A calibration is saved whatever the verdict, and keeps it."""
     participant = check_participant(participant)
-    recordings = read_all(paths, options)
-    require_distinct(recordings)  # a copy among them would flatter the verdict
+    recordings = without_copies(read_all(paths, options), options.note)
     calibration = make_calibration(protocol, recordings, participant, options)
     path = save_calibration(calibration, Workspace(options.workspace).calibration_folder(participant))
     verdict = Verdict(**calibration.verdict)

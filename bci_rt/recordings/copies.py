@@ -140,3 +140,13 @@ def require_distinct(recordings: Sequence[Recording], test: Sequence[Recording] 
         first, second = (recording.path for recording in found)
         twice = "is given twice" if first.resolve() == second.resolve() else f"holds the same EEG as {second}"
         raise BciError(f"{first} {twice}, so it would be tested on itself. Give each recording once.")
+
+
+def without_copies(recordings: Sequence[Recording], note: Callable[[str], None]) -> list[Recording]:
+    """Of two that share EEG, the longer. A copy would flatter a calibration's verdict."""
+    kept = list(recordings)
+    while found := find_copy(kept):
+        original, copy = sorted(found, key=lambda each: -len(each.samples) / each.signal.rate)
+        note(f"Warning: {copy.path} holds the same EEG as {original.path}, and is left out.")
+        kept.pop(max(index for index, each in enumerate(kept) if each is copy))
+    return kept

@@ -222,12 +222,13 @@ def _of_recording(
     if protocol is None:
         return data
     if given:
-        if trained_on(_apply(data, given), [recording], lambda note: None):
-            raise BciError(
-                f"{given} was trained on the EEG of {recording.path.name}, so it would be tested on itself.",
-                "Leave out --calibration to have it cross-validated, or give another recording.",
-            )
-        return replace(data, summary=f"Decoded with {given.name}: {data.scores['summary']}")
+        seen = trained_on(_apply(data, given), [recording], lambda note: None)
+        summary = f"Decoded with {given.name}: {data.scores['summary']}"
+        if seen:
+            warning = f"Warning: {given.name} was trained on this EEG, so these scores are too high."
+            options.note(warning)
+            summary = f"{warning} {summary}"
+        return replace(data, summary=summary)
     try:
         if online:
             folder = Workspace(options.workspace).calibration_folder(session["participant"])

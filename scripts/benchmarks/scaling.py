@@ -75,7 +75,8 @@ def _paradigm(name: str) -> dict[str, Any]:
         train = ("--participant", "p", "--no-report")
         once = lab.calibrate(name, **_PUBLISHED[name])["recording"]
         seconds, megabytes = command_cost(folder, "train", name, once, *train)
-        seconds_10, megabytes_10 = command_cost(folder, "train", name, *[once] * 10, *train)
+        more = [lab.calibrate(name, **_PUBLISHED[name])["recording"] for _ in range(9)]
+        seconds_10, megabytes_10 = command_cost(folder, "train", name, once, *more, *train)
         hour = lab.calibrate(name, **_HOUR[name])["recording"]
         evaluation, peak = command_cost(folder, "evaluate", name, hour)
     return {

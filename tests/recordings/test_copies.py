@@ -112,7 +112,7 @@ def test_a_saved_fingerprint_still_knows_its_eeg():
     assert trained_on(calibration, [recording_of(raw_of(noise(0)), "other"), known], pytest.fail) is known
 
 
-def test_evaluate_study_and_report_refuse_a_copy(tmp_path):
+def test_no_command_is_flattered_by_a_copy(tmp_path):
     original, other = (saved(raw_of(noise(seed)), tmp_path / f"{seed}_raw.fif") for seed in (0, 1))
     converted = Path(export(original, tmp_path / "bids", "bids", "P01", False, Options())["output"])
     for files, test in (([original], [converted]), ([original, other, converted], []), ([other], [other])):
@@ -120,10 +120,12 @@ def test_evaluate_study_and_report_refuse_a_copy(tmp_path):
             bci_rt.evaluate("imagery", files, test=test)
         (row,) = evaluate_rows([Row("P01", "a", "imagery", files, test)], Options(tmp_path), jobs=1)["rows"]
         assert "tested on itself" in row["error"]
-    calibration = Path(bci_rt.train("imagery", [original], "P01", workspace=tmp_path)["calibration"])
+    trained = bci_rt.train("imagery", [original, converted, original], "P01", workspace=tmp_path)
+    calibration = Path(trained["calibration"])
+    assert len(load_calibration(calibration).source["recordings"]) == 1
     for recording in (converted, shutil.move(original, tmp_path / "moved_raw.fif")):
-        with pytest.raises(BciError, match="tested on itself"):
-            write_report(Path(recording), Options(tmp_path), calibration=calibration)
+        report = write_report(Path(recording), Options(tmp_path), calibration=calibration)
+        assert "was trained on this EEG" in report.read_text(encoding="utf-8")
 
 
 @pytest.mark.exhaustive
