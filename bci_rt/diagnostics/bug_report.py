@@ -37,7 +37,7 @@ def write_bug_report(path: Path, checks: Sequence[Mapping[str, str]], options: O
     """Gives the file, which has another name if `path` exists already."""
     names = _private_names(options.workspace)
     findings = {
-        "Checks": [f"{c['check']} ({c['state']}): {c['finding']}. {c['remedy']}" for c in checks],
+        "Checks": [f"{c['check']} ({c['state']}): {c['finding']}\n  {c['remedy']}".rstrip() for c in checks],
         "Streams": list(_streams(options)),
         "Recent logs": _recent_logs(),
     }
