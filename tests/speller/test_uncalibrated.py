@@ -49,7 +49,7 @@ def test_it_finds_the_response_after_idling_and_becomes_an_ordinary_calibration(
     assert spell(SpellerDecoder(learned, SETTINGS), make_run(2, "FA", (9, 5, 0), TODAY)) == ("FA", [])
 
 
-@pytest.mark.parametrize("channels", [CHANNELS, ["1", "2", "3"]])
+@pytest.mark.parametrize("channels", [CHANNELS, pytest.param(["1", "2", "3"], marks=pytest.mark.exhaustive)])
 def test_a_response_that_is_upside_down_or_on_unknown_leads_is_found(channels):
     assert spell(fresh(channels), make_run(3, "FED", (-9, -5, 3), TODAY))[0] in ("FED", "-ED")
 
@@ -156,6 +156,7 @@ def test_what_cannot_learn_says_so(tmp_path, protocol):
         lab.run(protocol)
 
 
+@pytest.mark.exhaustive
 def test_real_flashes_and_real_idling(real_data):
     files = [real_data / f"p300-idle/e-{part}_raw.fif" for part in ("train", "test")]
     dynamic = bci_rt.evaluate("speller", files, no_calibration=True)["dynamic"]
