@@ -22,7 +22,7 @@ WAKE_BY_KEY = "Asleep. To wake the speller, count the flashes of the sleep key."
 WAKE_BY_KEY_OR_SWITCH = "Asleep. To wake the speller, use your switch or the sleep key."
 SWITCH_AGAIN = "To put the speller to sleep, use your switch once more."
 NOTHING = "No key was chosen."
-SPEECH_FAILED = "The sound does not work: your words were not spoken."
+SPEECH_FAILED = "The sound does not work, so your words cannot be spoken."
 PRIVATE = "Private: this text is not learnt. The same key clears it, and goes back."
 MODEL_FAILED = "The language model does not answer, so the words on offer are simpler."
 SEARCHING = "Still learning. Keep looking at your first key, and count its flashes."
@@ -65,7 +65,7 @@ TRANSLATIONS = {
         WAKE_BY_KEY: "در خواب. برای بیدار کردن، چشمک‌های کلید خواب را بشمارید.",
         WAKE_BY_KEY_OR_SWITCH: "در خواب. برای بیدار کردن، سوئیچ خود یا کلید خواب را به کار ببرید.",
         SWITCH_AGAIN: "برای خواباندن هجی‌کننده، سوئیچ را یک بار دیگر به کار ببرید.",
-        SPEECH_FAILED: "صدا کار نمی‌کند: سخن شما گفته نشد.",
+        SPEECH_FAILED: "صدا کار نمی‌کند: سخن شما گفته نمی‌شود.",
         PRIVATE: "خصوصی: این نوشته یاد گرفته نمی‌شود. همین کلید آن را پاک می‌کند و برمی‌گردد.",
         HOW_TO_MENU: "عبارت‌های بیشتر و تنظیمات خودتان در منو است.",
         DARK_NOW: "اکنون صفحه مانند حالت خواب تاریک می‌شود. چشمک‌های کلیدی را که لبهٔ قرمز دارد بشمارید.",

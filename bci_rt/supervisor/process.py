@@ -23,7 +23,7 @@ from bci_rt.supervisor.supervisor import Supervisor
 _TICK_SECONDS = 0.1
 _LONGEST_TICK = 1.0
 """A longer wait means that the computer slept, and so did the session."""
-_REOPEN_SECONDS = 10.0
+_REOPEN_SECONDS, _LONGEST_REOPEN = 10.0, 3600.0
 
 
 def supervise(parent: Parent) -> None:
@@ -78,7 +78,7 @@ class _NoticeWindow:
         self._start, self._obey = start, obey
         self._child: Child | None = None
         self._shown: Notice | None = None
-        self._open_at = 0.0
+        self._open_at, self._wait = 0.0, _REOPEN_SECONDS
         self.failed = False
 
     def show(self, notice: Notice | None, now: float) -> None:
@@ -86,10 +86,11 @@ class _NoticeWindow:
             child: Child = self._start(
                 "bci_rt.supervisor.notice:show", lambda message: self._receive(child, message)
             )
-            self._child, self._shown, self._open_at = child, None, now + _REOPEN_SECONDS
+            self._child, self._shown, self._open_at = child, None, now + self._wait
+            self._wait = min(2 * self._wait, _LONGEST_REOPEN)
         if self._child and not notice:
             self._child.release()
-            self._child, self._open_at = None, 0.0
+            self._child, self._open_at, self._wait = None, 0.0, _REOPEN_SECONDS
         if self._child and notice != self._shown:
             self._shown = notice
             self._child.send(notice)
