@@ -68,7 +68,15 @@ class TextOutput:
         self._closer = Worker("language model", context.warn)
         self._names: list[str] = []
         self._published_private = False
-        self.heard, self._heard_at, self._news = "", 0.0, list[str]()
+        self.heard, self._heard_at = "", 0.0
+        self._news: list[str] = []
+        """What has been heard since the model was last asked."""
+        self._deadline: float | None = None
+        """While the model's answer is awaited, the time at which the word list stands in."""
+        self._passed: Counter[str] = Counter()
+        """How often each offer for the open word was not taken."""
+        self._shown: dict[str, str] = {}
+        """The offers before the last letter of the open word."""
         self._open(keys, settings.private)
 
     @property
@@ -186,8 +194,7 @@ class TextOutput:
         if said:
             self.heard = ""
         if edit.erased or key == "Private" or not open_word(self.composer.text):
-            self._passed.clear()
-            self._shown = {}
+            self._begin_word()
         elif edit.added:
             self._passed.update(self.words.values())
             self._shown = self.words
@@ -228,12 +235,12 @@ class TextOutput:
                 self._predictor = start_model(settings.language_model, keys.language, context.warn)
         self._conversation = Conversation(keys.language)
         self._answered, self._unanswered = False, 0
-        self._passed: Counter[str] = Counter()
-        """How often each offer for the open word was not taken."""
-        self._shown: dict[str, str] = {}
-        """The offers before the last letter of the open word."""
+        self._begin_word()
         self._take_names()
         self._ask()
+
+    def _begin_word(self) -> None:
+        self._passed, self._shown = Counter(), {}
 
     def _toggle_private(self) -> None:
         if not self._copying:
@@ -257,8 +264,7 @@ class TextOutput:
         while self._news:
             self._conversation.hear(self._news.pop(0), text)
         self.outdated = False
-        predictor = self._predictor
-        self._deadline: float | None = None
+        predictor, self._deadline = self._predictor, None
         if predictor and not self.private and (query := self._conversation.query(text, self.cased)):
             predictor.ask(query)
             if predictor.working() or predictor.answer() is None:
