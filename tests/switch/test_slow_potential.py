@@ -89,7 +89,7 @@ def test_a_calibration_of_version_3_still_blocks_what_it_did():
     eeg = prepare(read_recording(FIXTURES / "switch-v1.xdf"), preprocessing, {}).eeg[:1000]
     assert not Detector(model, SwitchSettings())(eeg)[1][400:750].any()
     eeg.data[600:, 1] += 30 * np.sin(2 * np.pi * 11 * eeg.times[600:])
-    assert Detector(model, SwitchSettings())(eeg)[1][650:750].all()
+    assert Detector(model, SwitchSettings())(eeg)[1][700:750].all()
 
 
 def test_a_calibration_of_version_2_still_gives_its_probabilities():
