@@ -96,11 +96,15 @@ class Features:
 
 @dataclass(frozen=True)
 class Trial:
-    """The (flashes, features) of one trial, which keys were `lit` (flashes, keys), and each key's `prior`."""
+    """The (flashes, features) of one trial, which keys were `lit` (flashes, keys), and each key's `prior`.
+
+    One start takes the trial's `guess` at its key, if it has one, so that a solution is not lost again.
+    """
 
     features: np.ndarray
     lit: np.ndarray
     prior: np.ndarray
+    guess: int | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +131,7 @@ class ResponseMixture:
         self._mean, self._variances = mean, variances
         shape = len(trials), max(len(trial.prior) for trial in trials)
         self._sums, self._counts = np.zeros((*shape, len(mean))), np.zeros(shape)
+        self._guessed = np.zeros(shape)
         self._log_prior = np.full((shape[0], shape[1] + 1), -1e9)
         self._log_prior[:, -1] = np.log(0.5)
         for row, trial in enumerate(trials):
@@ -134,9 +139,11 @@ class ResponseMixture:
             self._sums[row, :keys] = labels.T @ trial.features
             self._counts[row, :keys] = (labels**2).sum(axis=0)
             self._log_prior[row, :keys] = np.log(0.5 * trial.prior / trial.prior.sum())
+            if trial.guess is not None:
+                self._guessed[row, trial.guess] = 1
 
     def solve(self) -> Solution:
-        """Iterate from the prior's mean and from random classifiers. The same trials give the same result."""
+        """Iterate from the prior's mean, the guesses and random classifiers, which are always the same."""
         trials = len(self._counts)
         noise = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, len(self._mean)))
         starts = self._mean + np.sqrt(self._variances) * np.vstack([np.zeros((3, len(self._mean))), noise])
@@ -146,6 +153,7 @@ class ResponseMixture:
         # Some starts take only the last trials as attended, since the participant may just have begun.
         spans = np.resize([trials, 1, 2, trials], len(starts))
         attended *= (np.arange(trials) >= trials - spans[:, None])[..., None]
+        attended = np.concatenate([attended, self._guessed[None]])
         evidence, classifiers, attended = self._iterate(
             attended, self._log_prior, _ITERATIONS, _ITERATIONS // 2
         )

@@ -21,6 +21,7 @@ from bci_rt.speller.analysis.training import train, untrained
 from bci_rt.speller.decoding import learner
 from bci_rt.speller.decoding.decoder import SpellerDecoder
 from bci_rt.speller.markers import KEY, LEARNING, RULES, Attempt, Occasion, Prior
+from bci_rt.speller.simulated import SpellerResponses
 from tests.sessions import decoded_again
 from tests.speller.test_learner import FREE, KEYS, RATE, SETTINGS, auc, make_run
 
@@ -106,6 +107,21 @@ def test_it_recovers_from_a_shifted_cap_or_a_changed_delay(calibrated, pattern, 
     keys, stages = spell(SpellerDecoder(calibrated, SETTINGS), session(TODAY))
     assert (keys[0], keys[2:], stages) == ("-", "CDE", ["learning"])
     assert spell(SpellerDecoder(calibrated, SETTINGS), session(FREE)) == ("-----", [])  # as it was released
+
+
+def test_a_session_recovers_by_itself_from_a_slower_screen_and_keeps_the_calibration(tmp_path, monkeypatch):
+    lab, see = VirtualLab(tmp_path, skill=0.8, seed=2), SpellerResponses.see
+    lab.calibrate("speller", calibration_words=["CAT", "GO"])
+
+    def see_later(self, marker):
+        see(self, Marker(marker.time + 0.15, marker.text) if lab.elapsed > 30 else marker)
+
+    monkeypatch.setattr(SpellerResponses, "see", see_later)
+    result = lab.run("speller", text="HELLO THERE", language_prior=False, completions=False, seconds=300)
+    assert result["text"] == "HELLO THERE"
+    stages = [d.value for d in read_recording(Path(result["recording"])).decisions if d.kind == LEARNING]
+    assert stages in (["learning"], ["learning", "ready"])
+    assert "learned_calibration" not in result
 
 
 def test_looking_away_does_not_cost_a_calibration(calibrated):

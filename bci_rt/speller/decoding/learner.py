@@ -40,6 +40,7 @@ _FEWEST_WITHOUT_CUED = 200
 """The targets that are needed where the calibration kept no epochs, as those of version 1 did not."""
 _HELD_OUT = 100
 _FEWEST_KEYS = 3
+"""What a search has found is not saved before so many keys."""
 _FIT_SECONDS, _SEARCH_SECONDS = 10.0, 0.5
 """The time that a fit and a search are given, before their result takes over."""
 
@@ -256,8 +257,10 @@ class ScorerLearner:
         labelled = [*self._labelled, *((example.score, example.target) for example in examples)]
         keys, undecided = self._keys + len(waiting), self.selector.probation.undecided
         targets = sum(target for _, target in labelled)
-        enough = keys >= _FEWEST_KEYS and min(targets, len(labelled) - targets) >= _FEWEST_NEW_TARGETS
-        if not enough or self.scorer is None or self.stage not in (Stage.LEARNING, Stage.READY):
+        enough = min(targets, len(labelled) - targets) >= _FEWEST_NEW_TARGETS
+        if not enough or (self._finding and keys < _FEWEST_KEYS):
+            return lambda: None
+        if self.scorer is None or self.stage not in (Stage.LEARNING, Stage.READY):
             return lambda: None
         scorer, fitting, finding = dict(self.scorer.arrays), self._fitting, self._finding
         epochs, response = self._epochs.copy(), copy(self.selector.response)

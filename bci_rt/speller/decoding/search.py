@@ -147,7 +147,7 @@ def search(attempts: Sequence[UnlabelledAttempt], model: Model, thorough: bool =
     features = Features.fit(epochs, rate)
     ends = np.cumsum([len(attempt.epochs) for attempt in attempts])
     trials = [
-        Trial(features.of(own), _lit(attempt), np.array([*attempt.prior.values()]))
+        _trial(attempt, features.of(own))
         for attempt, own in zip(attempts, np.split(epochs, ends[:-1]), strict=True)
     ]
     mean = np.zeros(len(features.variances))
@@ -193,13 +193,12 @@ def _with_usual_scorer(
     return usual | {"weights": usual["weights"] + 2 * arrays["weights"]}
 
 
-def _lit(attempt: UnlabelledAttempt) -> np.ndarray:
-    """(flashes, keys)."""
+def _trial(attempt: UnlabelledAttempt, features: np.ndarray) -> Trial:
     columns = {key: column for column, key in enumerate(attempt.prior)}
     lit = np.zeros((len(attempt.lit), len(columns)), dtype=bool)
     for row, keys in enumerate(attempt.lit):
         lit[row, [columns[key] for key in keys if key in columns]] = True
-    return lit
+    return Trial(features, lit, np.array([*attempt.prior.values()]), columns.get(attempt.typed))
 
 
 @lru_cache(maxsize=4)
