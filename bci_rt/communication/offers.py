@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 MAX_OFFER_CHARACTERS = 22
 SECONDS_PER_EXTRA_WORD = 0.25
 """The reading time of each word of an offer after its first: 240 words a minute."""
-_WORTH_A_PHRASE, _WORTH_A_MARK = 0.08, 0.025
+_WORTH_A_PHRASE, _WORTH_A_MARK = 0.12, 0.015
 """The least probability of an offer of several words, and of one word with its punctuation."""
 
 _ENGLISH_SLURS = (

@@ -26,11 +26,13 @@ application.exec()
 """
 _PARTICIPANTS_WINDOW = """
 import time
+from bci_rt.display.controls import Pointer
 from bci_rt.display.window import Window
 window = Window((320, 240), False, 0)
 while True:
-    for key in window.pressed():
-        print(key, flush=True)
+    for event in window.inputs():
+        if not isinstance(event, Pointer):
+            print(getattr(event, "name", event), flush=True)
     time.sleep(0.01)
 """
 _ESCAPE, _F5 = "16777216", "16777268"
@@ -43,7 +45,7 @@ def desktop(context):
 
     if not (shutil.which("openbox") and shutil.which("xdotool")):
         pytest.skip("needs openbox and xdotool")
-    context.live, started = True, []
+    vars(context)["live"], started = True, []
 
     def start(code, title):
         started.append(
@@ -115,7 +117,7 @@ def test_our_own_windows_get_the_operators_keys_and_never_the_participants(deskt
     sender.type("Esc", Edit())
     sender.close()
     xdotool("key", "Escape")
-    assert own.line() in ("escape", f"{_ESCAPE} ''")
+    assert own.line() in ("ESCAPE", f"{_ESCAPE} ''")
     (warning,) = context.warnings
     assert "has the focus" in warning
 
