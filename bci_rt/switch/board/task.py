@@ -387,7 +387,7 @@ class BoardTask(Task):
         said = " / ".join(text.splitlines()[-3:])
         result: BoardResult = {
             "summary": f"{self._selections} selection{'' if self._selections == 1 else 's'} in {minutes:.1f} "
-            f"minutes of scanning. {f'Said: {said}' if said else 'Nothing was said.'}",
+            f"minutes of scanning. {f'Said: “{said}”.' if said else 'Nothing was said.'}",
             "text": text,
             "selections": self._selections,
             "calls": self._calls,
