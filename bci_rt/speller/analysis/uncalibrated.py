@@ -112,5 +112,7 @@ def score(runs: Sequence[Run], settings: SpellerSettings) -> UncalibratedScores:
     if cued := [selection.cue for selection, _ in outcomes if selection.cue]:
         figures["cued"], figures["accuracy"] = spelled(cued), dynamic["right"] / len(cued)
         figures["summary"] += f" (cued: {figures['cued']})"
-    figures["summary"] += f"{describe(dynamic)}\n{figures['verdict'] or 'It learned too little to save.'}"
+    figures["summary"] += describe(dynamic)
+    if verdict is None:
+        figures["summary"] += "\nIt learned too little to save a calibration."
     return figures
