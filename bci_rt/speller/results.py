@@ -65,12 +65,12 @@ class UncalibratedScores(SpellerScores):
     """Of recordings that are spelled through with no calibration.
 
     The AUC is of each flash before it was learned from. `good` and `verdict` are of the calibration that the
-    session would have saved, and `verdict` is None if it would have saved none.
+    session would have saved, and `verdict` is absent if it would have saved none.
     """
 
     selections: list[SelectionScore]
     good: bool
-    verdict: str | None
+    verdict: NotRequired[str]
 
 
 class VerdictFigures(TypedDict):

@@ -107,12 +107,13 @@ def score(runs: Sequence[Run], settings: SpellerSettings) -> UncalibratedScores:
             for selection, made in outcomes
         ],
         good=bool(verdict and verdict.good),
-        verdict=verdict.text if verdict else None,
     )
     if cued := [selection.cue for selection, _ in outcomes if selection.cue]:
         figures["cued"], figures["accuracy"] = spelled(cued), dynamic["right"] / len(cued)
         figures["summary"] += f" (cued: {figures['cued']})"
     figures["summary"] += describe(dynamic)
-    if verdict is None:
+    if verdict:
+        figures["verdict"] = verdict.text
+    else:
         figures["summary"] += "\nIt learned too little to save a calibration."
     return figures
