@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bci_rt.core.errors import BciError, choices
 
@@ -21,6 +21,28 @@ PARADIGMS = {
 
 DEFAULT_PROTOCOL = next(iter(PARADIGMS))
 """What the demo runs, and the console offers first."""
+
+
+class AtHome(NamedTuple):
+    """How `home` offers a paradigm: its protocol for each language, and a carer's words for it."""
+
+    protocols: dict[str, str]
+    english: str
+    persian: str
+
+
+AT_HOME = {
+    "speller": AtHome(
+        {"en": "speller", "fa": "speller-persian"},
+        "By looking at letters on the screen",
+        "با نگاه کردن به حرف‌های روی صفحه",
+    ),
+    "switch": AtHome(
+        {"en": "switch-board", "fa": "switch-board-persian"},
+        "By trying to move the feet, also with closed eyes",
+        "با تلاش برای حرکت دادن پاها، حتی با چشم بسته",
+    ),
+}
 
 
 def paradigm_named(name: str, source: str = "The settings") -> Paradigm[Any]:

@@ -5,8 +5,9 @@ import os
 import re
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
+from glob import escape
 from io import TextIOWrapper
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -138,9 +139,16 @@ def write_whole(path: Path, content: str | bytes) -> None:
 
 
 def write_new(path: Path, content: str | bytes) -> Path:
-    """Like `write_whole`, but nothing is replaced: the file gets the first free one of `numbered(path)`."""
+    """Like `write_whole`, but nothing is replaced: the file gets one of the names in `numbered(path)`.
+
+    Its number is above all that are there, even after some were deleted, so the numbers give the order.
+    """
+    endings = (
+        each.stem.rpartition("-")[2] for each in path.parent.glob(f"{escape(path.stem)}-*{path.suffix}")
+    )
+    highest = max((int(each) for each in endings if each.isdecimal() and len(each) < 6), default=0)
     with _draft(path, content) as draft:
-        return next(name for name in numbered(path) if _claim(draft, name))
+        return next(name for name in islice(numbered(path), highest, None) if _claim(draft, name))
 
 
 def numbered(path: Path) -> Iterator[Path]:

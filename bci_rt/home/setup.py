@@ -17,16 +17,13 @@ from bci_rt.core.text import numbered, read_text, write_whole
 from bci_rt.options import Options
 from bci_rt.protocols import Protocol, load_protocol, saved_protocol
 from bci_rt.recordings.workspace import Workspace
+from bci_rt.registry import AT_HOME
 from bci_rt.session.choice import Saved, calibrations, choose_calibration
 
 _VERSION = 1
 _FILE = "home.json"
 _MAX_BYTES = 100_000
-_PROTOCOLS = {
-    "speller": {"en": "speller", "fa": "speller-persian"},
-    "switch": {"en": "switch-board", "fa": "switch-board-persian"},
-}
-_AT_HOME = {"wait_for_key": False, "text": ""}
+_UNATTENDED = {"wait_for_key": False, "text": ""}
 """Nobody is there to press Space, and nobody has set a text to copy."""
 
 
@@ -41,7 +38,7 @@ class HomeSetup(BaseModel):
     """
 
     version: int = Field(default=_VERSION, ge=1, le=_VERSION)
-    paradigm: Literal["speller", "switch"] = "speller"
+    paradigm: str = Field(default=next(iter(AT_HOME)), pattern=f"^({'|'.join(AT_HOME)})$")
     language: Literal["en", "fa"] = "en"
     protocol: str = ""
     stream: str = ""
@@ -100,7 +97,7 @@ def _setups_that_fit(participant: str, options: Options) -> Iterator[HomeSetup]:
     choices = _console_choices(participant, options)
     for saved in calibrations(participant, options):
         made = saved.calibration
-        if not saved.good or made.paradigm not in _PROTOCOLS:
+        if not saved.good or made.paradigm not in AT_HOME:
             continue
         own, language = "", made.settings.get("language")
         for name in (choices.protocol, made.protocol):
@@ -124,7 +121,7 @@ def find_routine(setup: HomeSetup, participant: str, options: Options) -> Routin
     The settings that were changed in the console hold at home too. If they or the participant's own
     protocol can no longer be used, the shipped protocol stands in.
     """
-    shipped = _PROTOCOLS[setup.paradigm][setup.language]
+    shipped = AT_HOME[setup.paradigm].protocols[setup.language]
     name = setup.protocol or shipped
     try:
         typed = _console_choices(participant, options).settings.get(name, Typed())
@@ -136,7 +133,9 @@ def find_routine(setup: HomeSetup, participant: str, options: Options) -> Routin
 
 def _routine(name: str, typed: Typed, participant: str, options: Options) -> Routine:
     workspace = options.workspace
-    overrides = typed.overrides(load_protocol(name, workspace).settings) | _AT_HOME | dict(options.settings)
+    overrides = (
+        typed.overrides(load_protocol(name, workspace).settings) | _UNATTENDED | dict(options.settings)
+    )
     protocol = load_protocol(name, workspace, overrides)
     saved = choose_calibration(protocol, participant, replace(options, settings=overrides)).saved
     if saved and saved.good:

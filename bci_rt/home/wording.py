@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from bci_rt.console import board
 from bci_rt.console.wording import CONNECT
+from bci_rt.registry import AT_HOME
 
 _PERSIAN = {
     CONNECT: "وصل کردن دستگاه",
@@ -52,12 +53,7 @@ NAME = _both("Who will use it?", "چه کسی از آن استفاده می‌ک
 NAME_HINT = _both("A first name or a code", "نام کوچک یا یک کد")
 BAD_NAME = _both("Please give a name of letters and digits.", "لطفا نامی با حرف و رقم بنویسید.")
 HOW = _both("How will they talk?", "چگونه سخن می‌گوید؟")
-PARADIGMS = {
-    "speller": _both("By looking at letters on the screen", "با نگاه کردن به حرف‌های روی صفحه"),
-    "switch": _both(
-        "By trying to move the feet, also with closed eyes", "با تلاش برای حرکت دادن پاها، حتی با چشم بسته"
-    ),
-}
+PARADIGMS = {name: _both(way.english, way.persian) for name, way in AT_HOME.items()}
 WHICH_CAP = _both("Which cap?", "کدام کلاه؟")
 ANY_CAP = _both("The one that is switched on", "همان که روشن است")
 FROM_LIST = _both("Choose a make…", "انتخاب مدل")

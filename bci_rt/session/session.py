@@ -68,7 +68,7 @@ class Session:
         self.task = plan.task(self.context)
         self.task.done = plan.done
         attended = not (engine.feed.amplifier.simulated or engine.options.supervised)
-        self.timeline = self.director = Timeline(self.task, plan.protocol.settings, engine.mark, attended)
+        self.timeline = Timeline(self.task, plan.protocol.settings, engine.mark, attended)
         self._leads, self._checkpoints = LeadWatch(engine, executor), Checkpoints(engine, executor)
         self._about = About(
             plan.participant,

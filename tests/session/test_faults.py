@@ -19,8 +19,8 @@ def watch_states(lab):
     states = []
 
     def look(stage, device):
-        if not states or states[-1][1] != stage.director.state:
-            states.append((lab.elapsed, stage.director.state))
+        if not states or states[-1][1] != stage.timeline.state:
+            states.append((lab.elapsed, stage.timeline.state))
 
     lab.on_tick = look
     return states

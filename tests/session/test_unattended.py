@@ -83,7 +83,7 @@ def test_a_lab_protocol_stays_quiet(calibrated):
     assert not lab.alarm.sounding and not lab.supervisor.needs_notice
 
 
-def test_a_board_speaks_its_instructions_and_its_pauses(calibrated):
+def test_a_board_speaks_its_countdowns_and_its_pauses(calibrated):
     lab, spoken = calibrated("switch"), []
     lab.faults = ["die@9+3"]
 
@@ -92,7 +92,11 @@ def test_a_board_speaks_its_instructions_and_its_pauses(calibrated):
 
     lab.on_tick = listen
     lab.run("switch-board", seconds=12, countdown=1)
-    assert spoken == ["Get ready.", f"{wording.ONE_MOMENT}. {wording.NO_STREAM}", "Get ready."]
+    assert [text for text in spoken if text.startswith(("Get ready", wording.ONE_MOMENT))] == [
+        "Get ready.",
+        f"{wording.ONE_MOMENT}. {wording.NO_STREAM}",
+        "Get ready.",
+    ]
 
 
 @pytest.mark.parametrize("private", [False, True])

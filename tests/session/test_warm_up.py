@@ -13,8 +13,8 @@ def loaded():
     return {*sys.modules, *(f"{k.__name__}{types}" for k in kernels for types in k.signatures)}
 
 def look(stage, device):
-    if stage.director.state in ("instructions", "finished"):
-        seen.setdefault(stage.director.state, loaded())
+    if stage.timeline.state in ("instructions", "finished"):
+        seen.setdefault(stage.timeline.state, loaded())
 
 lab = VirtualLab(Path())
 lab.on_tick = look
