@@ -42,13 +42,13 @@ class Watch:
             first, self._unable = Obstacle.OPERATOR, 0.0
         self._obstacle, self._silenced = first, self._silenced - seconds
         if first is None:
-            self._unable, self._paused = max(0.0, self._unable - seconds), 0.0
-            self._able += seconds
+            self._able, self._paused = self._able + seconds, 0.0
             if self._able >= _MENDED_SECONDS:
                 self._silenced = 0.0
             return
-        self._able = 0.0
+        unnoticed = min(self._able, _NOTICED_AFTER.get(first, 0.0))
+        self._unable, self._able = max(0.0, self._unable - (self._able - unnoticed)) + unnoticed, 0.0
         if first in (Obstacle.OPERATOR, Obstacle.WAITING) and not self._unable:
             self._paused += seconds
         else:
-            self._unable = min(FAULT_SECONDS, max(self._unable, _NOTICED_AFTER.get(first, 0.0)) + seconds)
+            self._unable = min(FAULT_SECONDS, self._unable + seconds)

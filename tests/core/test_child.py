@@ -144,7 +144,9 @@ def test_an_error_planted_in_each_child_leaves_its_traceback(tmp_path, monkeypat
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), str(ROOT)]))
     monkeypatch.setenv(log.LOGS_VARIABLE, str(tmp_path))
     process = Child(
-        f"bci_rt.{target}", (messages := []).append, ["a", "b"] if "communication" in target else []
+        f"bci_rt.{target}",
+        (messages := []).append,
+        ["a", "b"] if "communication" in target else ["a"] if "simulat" in target else [],
     )
     wait_for(lambda: Gone() in messages)
     process.close()

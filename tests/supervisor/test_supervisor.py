@@ -56,6 +56,7 @@ FAULTS = [each for each in Obstacle if each not in (Obstacle.OPERATOR, Obstacle.
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_sounds_within_30_seconds_and_until_it_is_mended(fault):
     rig = Rig()
+    rig.run(60)
     assert rig.run(15, fault) == Alarm(obstacle=fault)
     assert rig.run(14, fault) == rig.run(600, fault) == Alarm(obstacle=fault, sounding=True)
     assert rig.run(0.5) == Alarm() == rig.told[-1]
