@@ -137,4 +137,4 @@ class LeadMonitor:
 
 
 def _most(flags: np.ndarray) -> bool:
-    return mostly(np.count_nonzero(flags), len(flags))
+    return mostly(int(np.count_nonzero(flags)), len(flags))

@@ -40,7 +40,8 @@ def public(events: list[E], recording: Recording) -> list[E]:
     changes = _changes(recording)
     if not changes:
         return events
-    times, states = [time for time, _ in changes], [not changes[0][1], *(on for _, on in changes)]
+    times = [time for time, _ in changes]
+    states = [not changes[0][1]] + [on for _, on in changes]
     kept, hidden = [], False
     for event in events:
         if read(event.text, _HARMLESS) or _NEVER_PRIVATE.fullmatch(event.text):

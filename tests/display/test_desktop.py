@@ -49,9 +49,15 @@ def other_window(title):
         window.set_wm_name(title)
         window.map()
         connection.sync()
-        xdotool("windowmove", "--sync", str(window.id), "400", "200", "windowactivate", str(window.id))
-        wait_for(lambda: pixel(683, 384) == (0, 0, 255))
-        yield
+
+        def ask():
+            """Openbox sets itself up again after a change of keyboard, and may miss a request meanwhile."""
+            handle = str(window.id)
+            xdotool("windowmap", handle, "windowmove", handle, "400", "200", "windowactivate", handle)
+
+        ask()
+        wait_for(lambda: pixel(683, 384) == (0, 0, 255), ask)
+        yield str(window.id)
 
 
 class Desktop:
@@ -125,17 +131,15 @@ def test_a_covered_window_says_so_but_not_for_our_own_notice(desktop, composited
         if composited:
             compositor.screen().root.composite_redirect_subwindows(composite.RedirectAutomatic)
             compositor.sync()
-        with other_window("Mail"):
+        with other_window("Mail") as mail:
             assert desktop.next(Hidden).hidden
-            xdotool(
-                "search", "--name", "^Mail$", "set_window", "--name", NOTICE_TITLE, "windowmove", "401", "200"
-            )
+            xdotool("set_window", "--name", NOTICE_TITLE, mail, "windowmove", mail, "401", "200")
             assert not desktop.next(Hidden).hidden
 
 
 def test_a_minimised_window_says_so_and_escape_blanks_it_without_the_sessions_help(desktop):
-    handle = xdotool("search", "--onlyvisible", "--name", "^bci-rt$")
-    xdotool("windowminimize", handle)
+    handle = wait_for(lambda: xdotool("search", "--name", "^bci-rt$"))  # it fails while a window closes
+    xdotool("windowminimize", "--sync", handle)
     assert desktop.next(Hidden).hidden
     xdotool("windowactivate", "--sync", handle)
     assert not desktop.next(Hidden).hidden
