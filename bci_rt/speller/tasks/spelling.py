@@ -38,14 +38,11 @@ from bci_rt.speller.settings import SpellerSettings
 from bci_rt.speller.tasks.copying import CopySpelling
 from bci_rt.speller.tasks.grid import GridTask
 from bci_rt.speller.tasks.pages import menu_page, menu_room
+from bci_rt.speller.tasks.priors import asleep_prior, grid_prior, menu_prior
+from bci_rt.speller.tasks.sleep import SleepSwitch, looking_away
 from bci_rt.speller.tasks.tally import Tally
 from bci_rt.speller.views import GridView
 
-_AWAKE_PRIOR = {CALL: 0.002, SLEEP: 0.001, PRIVATE: 0.001, MENU: 0.002}
-_ASLEEP_PRIOR = {CALL: 0.005, SLEEP: 0.1}
-_PHRASE_PRIOR = 0.001
-_BETWEEN_SENTENCES = 10
-"""The menu and the phrases are so many times likelier where a sentence would begin."""
 _MENU_CONFIDENCE = 0.99
 """At least, since a menu's key speaks or acts at once, and must undo a setting that was too fast."""
 _SEQUENCES_ADDED = {"faster": -1, "usual": 0, "surer": 2}
@@ -56,13 +53,6 @@ _FEEDBACK_SHARE = 0.35
 _FLASHES_ON_A_PAGE = 12
 """At least, before it is turned."""
 _SHORTEST_ATTEMPT_SECONDS = 10.0
-_LOOKING_AWAY = 1e-3
-"""The probability of trying, under which the participant is taken to be looking away."""
-_PATIENCE = 10
-"""After this many times `sleep_seconds`, it is enough that looking away is the likelier."""
-_SECOND_ACTIVATION_SECONDS = 10.0
-_DEAF_SECONDS = 3.0
-"""After waking or falling asleep, so that a late activation with the same aim does not undo it."""
 _SEARCHING_ATTEMPTS = 3
 """Undecided attempts that copy spelling allows besides, while the decoder knows no response."""
 _USUAL_FLASHING_SECONDS = 3.0
@@ -124,7 +114,7 @@ class SpellingTask(GridTask):
         self._attempt: _OpenAttempt | None = None
         self._undecided: list[Decision] = []
         """The attempts in a row that chose no key."""
-        self._undecided_since = self._deaf_until = self._second_activation_until = -inf
+        self._undecided_since, self._switch = -inf, SleepSwitch()
         self._woken = False
         self._chosen = ""
         """The last key, until a `Screen` marker has told of it."""
@@ -205,26 +195,10 @@ class SpellingTask(GridTask):
         return scaled(pause), scaled(extra)
 
     def _prior(self) -> dict[str, float]:
-        """The language's prior, or an even one on a menu's page, with fixed shares for the other keys."""
-        if self.menu.is_open:
-            weights, fixed = dict.fromkeys(self.menu.items, 1.0), {CALL: _AWAKE_PRIOR[CALL]}
-        else:
-            phrases = self.speaker.phrases
-            fixed = _AWAKE_PRIOR | dict.fromkeys(
-                phrases if self.settings.language_prior else (), _PHRASE_PRIOR
-            )
-            if not self._mid_sentence():
-                fixed |= {key: _BETWEEN_SENTENCES * fixed[key] for key in (MENU, *phrases) if key in fixed}
-            blank = set(self.settings.key_set().slots("Phrase")) - phrases.keys()
-            weights = {
-                key: p for key, p in self.output.prior.items() if key not in fixed and key not in blank
-            }
         offered = set(self.grid.keys) - ({PRIVATE, MENU} if self._copy else set())
-        fixed = {key: share for key, share in fixed.items() if key in offered}
-        total = sum(fixed.values())
-        fixed = {key: share * min(1.0, 0.5 / total) for key, share in fixed.items()}  # a layout of phrases
-        scale = (1 - sum(fixed.values())) / (sum(weights.values()) or 1)
-        return {key: scale * weight for key, weight in weights.items()} | fixed
+        if self.menu.is_open:
+            return menu_prior(self.menu.items, offered)
+        return grid_prior(self.speaker, self.settings, offered, self._mid_sentence())
 
     def _opening(self, view: GridView, prior: Mapping[str, float]) -> tuple[Event, ...]:
         assert self._attempt
@@ -289,9 +263,9 @@ class SpellingTask(GridTask):
         """Sleep and Call go on flashing whatever else can wake it, since a switch may fail unnoticed."""
         state, view = self.context.state, self._view()
         self.speaker.predicting()  # it tells the recording if the session has begun in private
-        prior = {key: _ASLEEP_PRIOR[key] for key in view.marked}
+        prior = asleep_prior(view.marked)
         how = wording.WAKE_BY_KEY_OR_SWITCH if state.has_activations else wording.WAKE_BY_KEY
-        just_fallen = state.now < self._deaf_until
+        just_fallen = state.now < self._switch.deaf_until
         self._attempt = _OpenAttempt(state.now)
         asleep = ASLEEP_WITH_SWITCH if state.has_activations else Asleep()
         yield Step(
@@ -332,25 +306,20 @@ class SpellingTask(GridTask):
         return self.output.outdated and not (self.asleep or self._searching)
 
     def _toggled(self) -> bool:
-        """Whether the switch or the operator asks it to sleep or to wake.
-
-        In mid-sentence sleep takes two activations in a row, since one may be false.
-        """
+        """Whether the switch or the operator asks it to sleep or to wake."""
         pressed, self._woken = self._woken, False
-        activation = self.take(ACTIVATION, self._deaf_until)
+        activation = self.take(ACTIVATION, self._switch.deaf_until)
         if self.asleep:
             return pressed or activation is not None
         if activation is None or self._searching:
             return False
-        met = not self._mid_sentence() or activation.time < self._second_activation_until
-        self._second_activation_until = -inf if met else activation.time + _SECOND_ACTIVATION_SECONDS
-        return met
+        return self._switch.asks_for_sleep(activation.time, self._mid_sentence())
 
     def _toggle(self, to_sleep: bool) -> None:
         self._enter(State.ASLEEP if to_sleep else State.READY)
         self.menu.leave()
         self._said = ""
-        self._deaf_until = self.context.state.now + _DEAF_SECONDS
+        self._switch.toggled(self.context.state.now)
 
     def _enter(self, state: State) -> None:
         self.state, self._attempt, self._undecided = state, None, []
@@ -399,15 +368,10 @@ class SpellingTask(GridTask):
             self._type(attempt.cue, decision)
             if not self.settings.corrections:  # the next letter is cued
                 self._undecided = []
-        if self._looking_away(decision):
+        may_sleep = self.settings.stopping == "dynamic" and not self._searching
+        waited = decision.time - self._undecided_since
+        if may_sleep and looking_away(self.settings.sleep_seconds, waited, decision.confidence):
             self._toggle(to_sleep=True)
-
-    def _looking_away(self, undecided: Decision) -> bool:
-        """No key for `sleep_seconds`, and the flashes show that this is not for want of trying."""
-        limit, waited = self.settings.sleep_seconds, undecided.time - self._undecided_since
-        if self.settings.stopping != "dynamic" or self._searching or not 0 < limit <= waited:
-            return False
-        return undecided.confidence < (0.5 if waited >= _PATIENCE * limit else _LOOKING_AWAY)
 
     def _type(self, cue: str | None, decision: Decision) -> None:
         output, length = self.output, len(self.output.text)
@@ -457,7 +421,7 @@ class SpellingTask(GridTask):
         applies = {
             wording.SPEECH_FAILED: self.speaker.voice.failed,
             notice: bool(notice),
-            wording.SWITCH_AGAIN: self.context.state.now < self._second_activation_until,
+            wording.SWITCH_AGAIN: self._switch.wants_another(self.context.state.now),
             wording.PRIVATE: self.output.private,
             wording.NOTHING_FOUND: self._stage is Stage.NOTHING_FOUND,
             wording.SEARCHING: self._stage is Stage.SEARCHING,
