@@ -188,11 +188,12 @@ class Supervisor:
             self._tell(ended)
         self._expected, self._dead, self._session.arguments = False, None, ()
         self._stopped = not self._at_home
-        self.status, self._unheard = (
-            Status(State.ENDED, self.status.about, language=self.status.language),
-            0.0,
-        )
+        self._presume(State.ENDED)
         self.watch = Watch(self.watch.calling and not ended.by_hand)
+
+    def _presume(self, state: State) -> None:
+        """Stand in for a session that cannot report. The participant and their language stay."""
+        self.status, self._unheard = Status(state, self.status.about, language=self.status.language), 0.0
 
     def _heed(self, command: Command) -> None:
         if isinstance(command, AnswerCall):
@@ -221,11 +222,8 @@ class Supervisor:
         slow = self.status.state in (State.STARTING, State.ENDED)
         if session.due(seconds):
             settings = [f"--set={name}={json.dumps(value)}" for name, value in self._resume_with.items()]
-            self.status, self._unheard, session.age = (
-                Status(about=self.status.about, language=self.status.language),
-                0.0,
-                0.0,
-            )
+            self._presume(State.STARTING)
+            session.age = 0.0
             session.child = self._start(_COMMAND, self._from_session, [*session.arguments, *settings])
         elif session.child and self._unheard > (_STARTING_SECONDS if slow else _HUNG_SECONDS):
             log.write("supervisor", "The session does not answer, and is ended.")
@@ -243,10 +241,8 @@ class Supervisor:
             connector.child = self._start(_COMMAND, self._from_connector, connector.arguments)
         elif connector.child and min(self._no_stream, connector.age) > self._stream_patience:
             log.write("supervisor", "No EEG comes, so the connector is started again.")
-            self._no_stream, self._stream_patience = (
-                0.0,
-                min(2 * self._stream_patience, 8 * _NO_STREAM_SECONDS),
-            )
+            self._no_stream = 0.0
+            self._stream_patience = min(2 * self._stream_patience, 8 * _NO_STREAM_SECONDS)
             self._end(connector)
 
     def _from_connector(self, message: object) -> None:
